@@ -1,0 +1,1 @@
+"""One person's answer as numbers. Imports no Django."""

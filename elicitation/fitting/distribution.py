@@ -1,0 +1,79 @@
+"""One panelist's distribution (Atwood 2004, section 3)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from elicitation.fitting import piecewise
+from elicitation.fitting.scales import Array, Scale
+
+# Levels at which a simulated distribution is kept: evenly spaced in z, with the reported percentiles among them.
+_GRID = ndtr(np.arange(-36, 37) * piecewise.Z95 / 16)
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """The transformed value is piecewise linear in z(p) through the knots, and its end pieces extend to infinity.
+
+    With the 5th, 50th and 95th percentiles on a log scale this is the split lognormal. It returns every stated
+    percentile exactly. `known_mean` is for a simulated distribution whose mean is known better than its knots give.
+    """
+
+    scale: Scale
+    z: Array
+    y: Array
+    known_mean: float | None = None
+
+    @classmethod
+    def from_percentiles(cls, scale: Scale, percentiles: Mapping[float, float]) -> Self:
+        """`percentiles` maps at least two levels, in percent, to values that do not decrease."""
+        levels = sorted(percentiles)
+        values = [percentiles[level] for level in levels]
+        if len(levels) < 2 or not 0 < levels[0] < levels[-1] < 100:
+            raise ValueError("A distribution needs at least two levels between 0 and 100.")
+        if values != sorted(values) or not scale.holds(values):
+            raise ValueError(f"Percentiles must not decrease, and must lie on the {scale} scale.")
+        return cls(scale, ndtri(np.array(levels) / 100), scale.forward(values))
+
+    @classmethod
+    def from_sample(cls, sample: Array, mean: float) -> Self:
+        """A fine grid of the sample's percentiles, on the linear scale."""
+        return cls(Scale.LINEAR, ndtri(_GRID), np.quantile(sample, _GRID, method="hazen"), mean)
+
+    def on(self, scale: Scale) -> Self:
+        """The same knots, joined on another scale."""
+        return type(self)(scale, self.z, scale.forward(self.scale.inverse(self.y)), self.known_mean)
+
+    def transformed(self, scores: ArrayLike) -> Array:
+        return piecewise.value_at(self.z, self.y, scores)
+
+    def quantile(self, probabilities: ArrayLike) -> Array:
+        return self.scale.inverse(self.transformed(ndtri(probabilities)))
+
+    def cdf(self, values: ArrayLike) -> Array:
+        return piecewise.cdf(self.z, self.y, np.atleast_1d(self.scale.forward(values)))
+
+    def above(self, value: float) -> float:
+        """P(X > value), accurate far into the upper tail."""
+        return float(ndtr(-piecewise.score_of(self.z, self.y, np.atleast_1d(self.scale.forward(value))))[0])
+
+    def mean(self) -> float:
+        return self.truncated_mean(0) if self.known_mean is None else self.known_mean
+
+    def log_mean(self) -> float:
+        """ln of the mean on a log scale. It stays finite where the mean overflows."""
+        if self.known_mean is not None:
+            return float(self.scale.forward(self.known_mean))
+        return float(piecewise.log_mean(self.z, self.y))
+
+    def truncated_mean(self, tail: float) -> float:
+        """The mean after cutting probability `tail` from each end."""
+        return float(piecewise.mean(self.scale, self.z, self.y, tail))
+
+    def mean_lower(self) -> float:
+        """On a log scale, the mean of the split log-triangular, whose tails end."""
+        return float(self.scale.inverse(piecewise.log_triangular_mean(self.z, self.y)))

@@ -1,0 +1,176 @@
+"""What every table's row can do. One declaration per table validates forms, the API and files."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from elicitation.fitting.numbers import Convention
+from elicitation.fitting.wording import listing
+from elicitation.tables.fields import Code, Flag, Holds, Line, Prose, is_blank, slug, whole
+from elicitation.tables.problems import InputError, Problem, suggestion
+
+# Stands in the panelist column for the group's agreed answer, which is shown but never pooled.
+AGREED = "(agreed)"
+
+
+class Record(BaseModel):
+    """Named cells, validated together."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    spellings: ClassVar[Mapping[str, str]] = {}
+
+    @classmethod
+    def parse(cls, cells: Mapping[str, Any], convention: Convention = None) -> Self:
+        """Validate what someone typed. A blank cell takes its column's default."""
+        given = {column: cell for column, cell in cells.items() if not is_blank(cell)}
+        try:
+            return cls.model_validate(given, context={"convention": convention})
+        except ValidationError as error:
+            raise InputError(map(cls._problem, error.errors())) from None
+
+    @classmethod
+    def column_for(cls, heading: object) -> str | None:
+        name = cls.spellings.get(slug(heading), slug(heading))
+        return name if name in cls.model_fields else None
+
+    @classmethod
+    def required_columns(cls) -> list[str]:
+        return [name for name, field in cls.model_fields.items() if field.is_required()]
+
+    @classmethod
+    def holds_number(cls, column: str) -> bool:
+        return column not in cls.model_fields or Holds.NUMBER in cls.model_fields[column].metadata
+
+    def cells(self) -> dict[str, Any]:
+        """What `parse` needs to give this record back."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    @classmethod
+    def _problem(cls, error: ErrorDetails) -> Problem:
+        column = str(error["loc"][0]) if error["loc"] else None
+        match error["type"]:
+            case "missing":
+                return Problem("This is empty, and a value is needed.", column)
+            case "extra_forbidden":
+                hint = suggestion(column or "", cls.model_fields) or f" Use {listing(list(cls.model_fields), 'or')}."
+                return Problem(f"There is no such column.{hint}", column)
+            case "value_error":
+                return Problem(str(error["ctx"]["error"]), column)
+        return Problem(f"{error['msg']}.", column)
+
+
+R = TypeVar("R", bound="Row")
+
+
+class Lookup(Protocol):
+    def get(self, kind: type[R], code: str) -> R | None: ...
+
+    def rows(self, kind: type[R]) -> tuple[R, ...]: ...
+
+
+class Row(Record):
+    """A row of a table. `refers` maps a column to the table whose code it holds."""
+
+    table: ClassVar[str]
+    noun: ClassVar[str]
+    key_columns: ClassVar[tuple[str, ...]] = ("code",)
+    refers: ClassVar[Mapping[str, str]] = {}
+    limit: ClassVar[int | None] = None
+    # Columns beyond the declared fields that a blank template shows.
+    usual_columns: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, column) for column in self.key_columns)
+
+    @property
+    def own_code(self) -> str:
+        """What other rows call this one, if they can."""
+        return self.key[0] if len(self.key) == 1 else ""
+
+    @property
+    def label(self) -> str:
+        return " / ".join(str(part) for part in self.key if part)
+
+    @classmethod
+    def column_order(cls, extra: set[str]) -> list[str]:
+        return [*cls.model_fields, *sorted(extra)]
+
+    @classmethod
+    def extra_columns(cls, study: Lookup) -> list[str]:
+        """The columns that this study's other tables add, such as one for each parameter."""
+        return []
+
+    def references(self) -> Iterator[tuple[str, str, str]]:
+        """(column, table, code) for each row that this one needs."""
+        for column, table in self.refers.items():
+            if code := getattr(self, column):
+                yield column, table, code
+
+    def renamed(self, table: str, old: str, new: str) -> Self:
+        changes = {column: new for column, *target in self.references() if target == [table, old]}
+        return self.model_copy(update=changes)
+
+    def check(self, study: Lookup) -> Iterator[Problem]:
+        """Problems that involve several cells or other rows. Every reference is known to exist."""
+        yield from ()
+
+    def too_thin(self) -> str | None:
+        """Why an importer leaves this row out with a note, where a form would refuse it."""
+        return None
+
+    @classmethod
+    def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
+        """Problems that involve the whole table."""
+        yield from ()
+
+
+class JudgementRow(Row):
+    """One panelist's judgement of the set-up rows named in `refers`."""
+
+    panelist: Code
+    round: Annotated[int, whole(1, 1000)] = 1
+    rationale: Prose = ""
+    declined: Flag = Field(False, description="The panelist answered “outside my expertise”.")
+    entered_by: Line = Field("", description="Who typed the answer, if not the panelist.")
+
+    spellings = {"expert": "panelist", "panellist": "panelist"}
+
+    @property
+    def subject(self) -> tuple[str, ...]:
+        return tuple(getattr(self, column) for column in self.refers)
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return (self.panelist, *self.subject, self.round)
+
+    @property
+    def label(self) -> str:
+        return f"{self.panelist}’s answer on {' / '.join(self.subject)}"
+
+    @classmethod
+    def column_order(cls, extra: set[str]) -> list[str]:
+        first, *last = JudgementRow.model_fields
+        return [first, *(name for name in super().column_order(extra) if name not in JudgementRow.model_fields), *last]
+
+    @classmethod
+    def asks(cls, subject: Row) -> bool:
+        """Whether panelists are asked about this set-up row."""
+        return True
+
+    def value(self) -> dict[str, Any]:
+        """The judgement itself, without who made it, when and about what."""
+        skipped = {*JudgementRow.model_fields, *self.refers}
+        return {column: cell for column, cell in self.cells().items() if column not in skipped}
+
+    def check(self, study: Lookup) -> Iterator[Problem]:
+        if not self.declined:
+            yield from self.check_answer(study)
+        elif self.value():
+            yield Problem("The row is marked as declined but holds an answer. Remove one or the other.", "declined")
+
+    def check_answer(self, study: Lookup) -> Iterator[Problem]:
+        yield from ()
