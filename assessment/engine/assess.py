@@ -1,0 +1,85 @@
+"""Runs every method for which a study has inputs."""
+
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+from pydantic import Field
+
+from assessment import VERSION
+from assessment.engine import questions
+from assessment.engine.job import Job, Progress, Result
+from assessment.engine.panel import Panel
+from elicitation.tables import InputError, Problem, Snapshot
+
+
+class Method(Protocol):
+    """A module that fills one section of the results."""
+
+    def applies(self, snapshot: Snapshot) -> bool:
+        """Whether the study is set up for this method."""
+
+    def missing(self, snapshot: Snapshot) -> Iterator[Problem]:
+        """What the method still needs, each with the table that it belongs in."""
+
+    def run(self, job: Job, notes: list[str]) -> Any:
+        """The section. Warnings that concern the whole study are added to `notes`."""
+
+
+METHODS: dict[str, Method] = {"questions": questions}
+
+
+class Results(Result):
+    """A section is present when the study has its inputs."""
+
+    title: str
+    origin: str
+    version: str
+    snapshot_sha256: str
+    samples: int
+    seed: int
+    notes: list[str]
+    questions: dict[str, Panel] | None = Field(None, description="A panel for each question that has answers.")
+
+    def to_json(self, indent: int | None = None) -> str:
+        return self.model_dump_json(exclude={name for name, section in self if section is None}, indent=indent)
+
+
+def obstacles(snapshot: Snapshot) -> list[Problem]:
+    """Everything that keeps a run from starting. One method that is ready is enough."""
+    needs = [list(method.missing(snapshot)) for method in METHODS.values() if method.applies(snapshot)]
+    if not needs:
+        return [Problem("The study has nothing to assess yet. Add a question.", table="questions")]
+    return [problem for problems in needs for problem in problems] if all(needs) else []
+
+
+def assess(
+    snapshot: Snapshot, *, samples: int | None = None, seed: int | None = None, progress: Progress | None = None
+) -> Results:
+    """Compute a study's results. `samples` and `seed` default to its settings. Raises InputError if nothing can run."""
+    if problems := obstacles(snapshot):
+        raise InputError(problems)
+    samples = snapshot.study.samples if samples is None else samples
+    seed = snapshot.study.seed if seed is None else seed
+    methods = {name: method for name, method in METHODS.items() if method.applies(snapshot)}
+    notes: list[str] = []
+    sections = {}
+    for done, (name, method) in enumerate(methods.items()):
+
+        def report(share: float, step: str, done: int = done) -> None:
+            if progress:
+                progress((done + share) / len(methods), step)
+
+        if needs := list(method.missing(snapshot)):
+            notes += [f"Part of the study was not assessed. {problem.message}" for problem in needs]
+        else:
+            sections[name] = method.run(Job(snapshot, samples, seed, report), notes)
+    return Results(
+        title=snapshot.study.title,
+        origin=snapshot.study.origin,
+        version=VERSION,
+        snapshot_sha256=snapshot.sha256(),
+        samples=samples,
+        seed=seed,
+        notes=notes,
+        **sections,
+    )

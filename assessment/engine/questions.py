@@ -1,0 +1,62 @@
+"""Questions answered with percentiles."""
+
+from collections.abc import Iterator
+
+from assessment.engine.derived import derive
+from assessment.engine.job import Job
+from assessment.engine.panel import Panel, pool_panel
+from assessment.engine.panel.overconfidence import widen
+from elicitation.fitting.distribution import Distribution
+from elicitation.fitting.wording import listing
+from elicitation.tables import Problem, Snapshot
+from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.rows import AGREED
+
+
+def applies(snapshot: Snapshot) -> bool:
+    return bool(snapshot.rows(Question))
+
+
+def missing(snapshot: Snapshot) -> Iterator[Problem]:
+    if not any(snapshot.answers(Percentiles, question.code) for question in snapshot.rows(Question)):
+        yield Problem("Nobody has answered a question yet.", table=Percentiles.table)
+
+
+def run(job: Job, notes: list[str]) -> dict[str, Panel]:
+    questions = job.snapshot.rows(Question)
+    answers: dict[str, dict[str, Distribution]] = {}
+    remarks: dict[str, list[str]] = {}
+    for question in questions:
+        if not question.formula:
+            answers[question.code], remarks[question.code] = _stated(job.snapshot, question)
+
+    panels, unanswered = {}, []
+    for done, question in enumerate(questions):
+        code = question.code
+        job.progress(done / len(questions), f"Question {code}")
+        members, said = derive(job, question, answers) if question.formula else (answers[code], remarks[code])
+        if members:
+            panels[code] = pool_panel(
+                job,
+                members,
+                result="questions",
+                question=code,
+                scale=question.scale,
+                target=question.target,
+                notes=said,
+            )
+        else:
+            unanswered.append(code)
+            notes += [f"{code}: {note}" for note in said]
+    if unanswered:
+        notes.append(f"Not assessed, for lack of usable answers: {listing(unanswered)}.")
+    return panels
+
+
+def _stated(snapshot: Snapshot, question: Question) -> tuple[dict[str, Distribution], list[str]]:
+    rows = snapshot.answers(Percentiles, question.code)
+    members = {name: row.distribution(question.scale) for name, row in rows.items()}
+    panelists = {name: member for name, member in members.items() if name != AGREED}
+    if snapshot.study.overconfidence and panelists and (widened := widen(panelists)):
+        return members | widened, [f"Widened to adjust for overconfidence: {listing(list(widened))}."]
+    return members, []

@@ -1,0 +1,1 @@
+"""Results as one report model, which pages and files are drawn from. Imports no Django."""

@@ -1,0 +1,79 @@
+"""The pieces that a report is made of. All text in them is plain text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from reports.charts.shapes import Chart
+
+
+@dataclass(frozen=True)
+class Text:
+    kind: ClassVar = "text"
+    text: str
+
+
+@dataclass(frozen=True)
+class Point:
+    """A statement about someone or something, with supporting lines and their own words."""
+
+    title: str
+    text: str
+    details: Sequence[str] = ()
+    quote: str = ""
+
+
+@dataclass(frozen=True)
+class Points:
+    kind: ClassVar = "points"
+    points: Sequence[Point]
+    dissent: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first cell heads its row. Columns listed in `prose` hold words; the others hold numbers."""
+
+    kind: ClassVar = "table"
+    title: str
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    prose: Sequence[int] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart, and the table behind it. `switches` names the view options that change it."""
+
+    kind: ClassVar = "figure"
+    chart: Chart
+    table: Table
+    caption: str = ""
+    switches: Sequence[str] = ()
+
+
+Block = Text | Points | Table | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: str
+    detail: str = ""
+    alert: bool = False
+
+
+@dataclass(frozen=True)
+class View:
+    """A reader's choices. With `log` unset, each topic picks its axis."""
+
+    log: bool | None = None
+    density: bool = False

@@ -1,0 +1,1 @@
+"""Charts as plain data, and the libraries that draw them."""

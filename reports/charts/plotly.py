@@ -1,0 +1,178 @@
+"""Charts as Plotly figures. Plain dictionaries, because building graph objects is slow."""
+
+import html
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from functools import singledispatch
+from typing import Any
+
+from reports.charts.axes import Axis
+from reports.charts.shapes import Curves, Ink, Intervals
+
+Json = dict[str, Any]
+_TEXT, _GRID = "#1c2430", "#e3e7ec"
+_FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+
+
+@singledispatch
+def figure(chart: object) -> Json:
+    raise TypeError(f"Plotly cannot draw {type(chart).__name__}.")
+
+
+@figure.register
+def _intervals(chart: Intervals) -> Json:
+    traces = []
+    for ink in dict.fromkeys(span.ink for span in chart.spans):
+        rows = [(at, span) for at, span in enumerate(chart.spans) if span.ink is ink]
+        bold = ink not in (Ink.PANELIST, Ink.OUTLIER)
+        traces += [
+            _segments([(at, (span.low, span.high)) for at, span in rows], ink, 5 if bold else 2.5),
+            _segments([(at + 0.3, span.means) for at, span in rows], ink, 1.2)
+            | {"mode": "lines+markers", "marker": {"symbol": "triangle-up", "size": 6, "color": ink.colour}},
+            {
+                "x": [span.middle for _, span in rows],
+                "y": [at for at, _ in rows],
+                "mode": "markers",
+                "marker": {
+                    "symbol": ink.marker,
+                    "size": 12 if bold else 10,
+                    "color": ink.colour,
+                    "line": {"color": "white", "width": 1},
+                },
+                "hovertext": [f"<b>{_text(span.label, 40)}</b><br>{_text(span.tip, 40)}" for _, span in rows],
+                "hoverinfo": "text",
+            },
+        ]
+    shapes = _marks(chart.marks)
+    if chart.band:
+        shapes.append(_upright(*chart.band, type="rect", fillcolor=_faint(Ink.CONSENSUS), line={"width": 0}))
+    return _rows_figure(traces, chart.axis, [span.label for span in chart.spans], shapes)
+
+
+@figure.register
+def _curves(chart: Curves) -> Json:
+    traces = [
+        {
+            "x": _short(curve.x, 9),
+            "y": _short(curve.y, 4),
+            "mode": "lines",
+            "line": {"color": curve.ink.colour, "dash": curve.ink.dash, "width": _WIDTHS.get(curve.ink, 3)},
+            "opacity": 0.55 if curve.ink is Ink.PANELIST else 1,
+            "hovertemplate": _text(curve.label, 40).replace("%", "&#37;") + "<br>%{x:.3g}, %{y:.3g}<extra></extra>",
+        }
+        for curve in chart.curves
+    ]
+    names = [
+        {
+            "xref": "x domain",
+            "yref": "y domain",
+            "x": (along := chart.axis.share(curve.x[curve.named_at])),
+            "y": chart.y_axis.share(curve.y[curve.named_at]),
+            "xanchor": "right" if along > 0.5 else "left",
+            "text": _text(curve.label, 14, lines=1),
+            "font": {"color": curve.ink.colour},
+            "bgcolor": "rgba(255,255,255,0.8)",
+            "showarrow": False,
+        }
+        for curve in chart.curves
+        if curve.named_at is not None
+    ]
+    axes = {"xaxis": _axis(chart.axis), "yaxis": _axis(chart.y_axis)}
+    return _figure(traces, 360, **axes, shapes=_marks(chart.marks), annotations=names)
+
+
+_WIDTHS = {Ink.PANELIST: 1, Ink.OUTLIER: 1.8, Ink.REFERENCE: 1.5}
+
+
+def _figure(traces: list[Json], height: int, **layout: Any) -> Json:
+    return {
+        "data": [{"type": "scatter", **trace} for trace in traces],
+        "layout": {
+            "height": height,
+            "margin": {"l": 8, "r": 20, "t": 8, "b": 8},
+            "font": {"family": _FONT, "size": 13, "color": _TEXT},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "showlegend": False,
+            "dragmode": False,
+            "hovermode": "closest",
+            "hoverlabel": {"bgcolor": "white", "font": {"color": _TEXT}},
+            **layout,
+        },
+    }
+
+
+def _rows_figure(traces: list[Json], axis: Axis, labels: Sequence[str], shapes: list[Json]) -> Json:
+    texts = [_text(label, 16, lines=2) for label in labels]
+    step = 38 if any("<br>" in text for text in texts) else 32 if len(labels) < 20 else 24
+    rows = {
+        "tickvals": list(range(len(labels))),
+        "ticktext": texts,
+        "range": [len(labels) - 0.3, -0.7],
+        "showgrid": False,
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+        "ticklabelstandoff": 6,
+    }
+    # A tall chart repeats its scale at the top.
+    across = _axis(axis)
+    extra = {"xaxis2": {**across, "title": None, "overlaying": "x", "side": "top"}} if len(labels) > 20 else {}
+    traces = [*traces, *({"x": [], "y": [], "xaxis": "x2"} for _ in extra)]
+    return _figure(traces, 70 + step * len(labels), xaxis=across, yaxis=rows, shapes=shapes, **extra)
+
+
+def _axis(axis: Axis) -> Json:
+    ticks = axis.ticks()
+    return {
+        "type": "log" if axis.log else "linear",
+        "range": [math.log10(end) if axis.log else end for end in (axis.low, axis.high)],
+        "title": {"text": _text(axis.label, 34, lines=3), "standoff": 10, "font": {"size": 13}},
+        "tickvals": [value for value, _ in ticks],
+        "ticktext": [label for _, label in ticks],
+        "tickangle": 0,
+        "gridcolor": _GRID,
+        "linecolor": "#aab2bd",
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+    }
+
+
+def _segments(rows: Sequence[tuple[float, Sequence[float | None]]], ink: Ink, width: float) -> Json:
+    return {
+        "x": [x for _, ends in rows for x in (*ends, None)],
+        "y": [at for at, ends in rows for _ in (*ends, None)],
+        "mode": "lines",
+        "line": {"color": ink.colour, "width": width},
+        "hoverinfo": "skip",
+    }
+
+
+def _marks(marks: Iterable[tuple[float, Ink]]) -> list[Json]:
+    return [
+        _upright(value, value, type="line", layer="above", line={"color": ink.colour, "dash": ink.dash, "width": 1.5})
+        for value, ink in marks
+    ]
+
+
+def _upright(left: float, right: float, **style: Any) -> Json:
+    return {"xref": "x", "yref": "paper", "x0": left, "x1": right, "y0": 0, "y1": 1, "layer": "below", **style}
+
+
+def _faint(ink: Ink) -> str:
+    return "rgba({},{},{},0.1)".format(*bytes.fromhex(ink.colour[1:]))
+
+
+def _short(values: Sequence[float], digits: int) -> list[float | None]:
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values]
+
+
+def _text(text: str, width: int, lines: int | None = None) -> str:
+    """Plotly reads a subset of HTML in labels, so users' text is escaped."""
+    wrapped = [line for part in text.split("\n") for line in textwrap.wrap(part, width)]
+    if lines and len(wrapped) > lines:
+        # Long names often differ only at the end.
+        wrapped = [*wrapped[: lines - 1], "…" + text[-(width - 1) :].lstrip()]
+    return "<br>".join(html.escape(line, quote=False) for line in wrapped)

@@ -1,0 +1,75 @@
+"""What a chart shows, independent of how it is drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+from reports.charts.axes import Axis
+
+
+class Ink(Enum):
+    """A colour-blind-safe palette. Marker and dash repeat each distinction, so it also survives printing."""
+
+    PANELIST = ("#748091", "circle", "solid")
+    OUTLIER = ("#c8500a", "diamond", "dot")
+    CONSENSUS = ("#0b5cad", "square", "solid")
+    SPREAD = ("#00805e", "square", "dash")
+    EXTRA = ("#9a4a90", "star", "dashdot")
+    REFERENCE = ("#1c2430", "circle", "dash")
+
+    def __init__(self, colour: str, marker: str, dash: str) -> None:
+        self.colour, self.marker, self.dash = colour, marker, dash
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a chart's legend. `shape` is line, interval, mean or area."""
+
+    label: str
+    ink: Ink
+    shape: str = "line"
+
+
+@dataclass(frozen=True)
+class Span:
+    label: str
+    ink: Ink
+    low: float | None
+    middle: float | None
+    high: float | None
+    means: Sequence[float] = ()
+    tip: str = ""
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """One row for each span. `band` shades a range behind them all, and `marks` are vertical lines."""
+
+    axis: Axis
+    spans: Sequence[Span]
+    keys: Sequence[Key] = ()
+    band: tuple[float, float] | None = None
+    marks: Sequence[tuple[float, Ink]] = ()
+
+
+@dataclass(frozen=True)
+class Curve:
+    """With `named_at`, the label is printed beside the point with that index."""
+
+    label: str
+    ink: Ink
+    x: Sequence[float]
+    y: Sequence[float]
+    named_at: int | None = None
+
+
+@dataclass(frozen=True)
+class Curves:
+    axis: Axis
+    y_axis: Axis
+    curves: Sequence[Curve]
+    keys: Sequence[Key] = ()
+    marks: Sequence[tuple[float, Ink]] = ()
+
+
+Chart = Intervals | Curves

@@ -1,0 +1,53 @@
+import math
+from dataclasses import dataclass
+
+from assessment.engine import Results
+from elicitation.fitting.wording import listing
+from elicitation.tables import Snapshot
+from elicitation.tables.questions import Percentiles, Question
+from reports.blocks import Block, Point, Points, Section, Text, View
+from reports.panel.topic import PanelTopic
+from reports.topic import Topic
+
+
+def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
+    """The largest disagreement first."""
+    found = [
+        QuestionTopic(
+            snapshot,
+            "questions",
+            question.code,
+            question.text or question.code,
+            panel,
+            question.unit,
+            {name: row.rationale for name, row in snapshot.latest(Percentiles, question.code).items() if row.rationale},
+        )
+        for question in snapshot.rows(Question)
+        if (panel := (results.questions or {}).get(question.code))
+    ]
+    return [*sorted(found, key=_dispute, reverse=True)]
+
+
+def _dispute(topic: PanelTopic) -> tuple[float, float]:
+    """The share of outliers, then how much wider the full spread is than the consensus."""
+    return len(topic.panel.outliers) / len(topic.panel.panelists), topic.panel.disagreement or math.inf
+
+
+@dataclass
+class QuestionTopic(PanelTopic):
+    def sections(self, view: View) -> list[Section]:
+        question = self.snapshot.get(Question, self.code)
+        assert question
+        latest = self.snapshot.latest(Percentiles, self.code)
+        blocks: list[Block] = []
+        if question.formula:
+            inputs = "independent" if question.dependence == "independent" else "fully dependent"
+            blocks.append(Text(f"Computed for each panelist as {question.formula}, taking the inputs as {inputs}."))
+        if self.rationales:
+            blocks.append(Points([Point(name, "", quote=words) for name, words in self.rationales.items()]))
+        if declined := [name for name, row in latest.items() if row.declined]:
+            blocks.append(Text(f"Outside their expertise: {listing(declined)}."))
+        blocks += [
+            Text(f"{row.entered_by} typed the answer of {name}.") for name, row in latest.items() if row.entered_by
+        ]
+        return [*super().sections(view), *([Section("reasons", "Behind the answers", blocks)] if blocks else [])]

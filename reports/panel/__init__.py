@@ -1,0 +1,1 @@
+"""How any pooled panel reads: intervals, dissent, curves and means."""

@@ -1,0 +1,113 @@
+"""One panel's numbers, worded and scaled the same way wherever they appear."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from assessment.engine.panel import Member, Panel, Summary
+from elicitation.fitting.scales import Scale
+from elicitation.fitting.wording import digits_for, percent, rounded
+from reports.blocks import Table, View
+from reports.charts.axes import Axis
+from reports.charts.shapes import Ink, Key, Span
+
+Line = tuple[str, Ink, Summary]
+
+
+@dataclass
+class PanelReading:
+    panel: Panel
+    unit: str
+    level: str = "90%"
+
+    @cached_property
+    def digits(self) -> int:
+        return digits_for([self.panel.geometric.p5, self.panel.geometric.p95], least=2 if self._wide else 3)
+
+    def ends(self, summary: Summary) -> tuple[float | None, float | None]:
+        return summary.p5, summary.p95
+
+    def number(self, value: float | None) -> str:
+        tiny = 0 < abs(self.panel.geometric.p50 or 0) < 1e-3  # then one notation serves the whole panel
+        return rounded(value, self.digits, plain_from=-1 if tiny else -3)
+
+    def with_unit(self, text: str) -> str:
+        return f"{text} {self.unit}".strip()
+
+    def interval(self, summary: Summary) -> str:
+        return " to ".join(map(self.number, self.ends(summary)))
+
+    def means(self, summary: Summary) -> list[float | None]:
+        """The ends of the mean's range. Narrow answers can put `mean_lower` above `mean`."""
+        if summary.mean_lower is None:
+            return [summary.mean]
+        return [summary.mean_lower, None] if summary.mean is None else [*sorted([summary.mean_lower, summary.mean])]
+
+    def mean(self, summary: Summary) -> str:
+        return " to ".join(dict.fromkeys(map(self.number, self.means(summary))))
+
+    def pools(self) -> list[Line]:
+        lines: list[Line] = []
+        if len(self.panel.panelists) > 1:
+            lines += [
+                ("Consensus", Ink.CONSENSUS, self.panel.geometric),
+                ("Full spread", Ink.SPREAD, self.panel.mixture),
+            ]
+        return [*lines, *([("Agreed answer", Ink.EXTRA, self.panel.agreed)] if self.panel.agreed else [])]
+
+    def people(self) -> list[tuple[str, Ink, Member]]:
+        """Highest median first."""
+        ranked = sorted(self.panel.panelists.items(), key=lambda entry: -(entry[1].p50 or 0))
+        return [(name, Ink.OUTLIER if name in self.panel.outliers else Ink.PANELIST, each) for name, each in ranked]
+
+    @cached_property
+    def can_be_log(self) -> bool:
+        return all((self.ends(summary)[0] or 0) > 0 for *_, summary in (*self.pools(), *self.people()))
+
+    def is_log(self, view: View) -> bool:
+        return self.can_be_log and (self.panel.scale is Scale.LOG or self._wide if view.log is None else view.log)
+
+    def axis(self, view: View, pad: float = 0.05, also: Iterable[float | None] = ()) -> Axis:
+        summaries = [summary for *_, summary in (*self.pools(), *self.people())]
+        log = self.is_log(view)
+        label = self.unit or ("probability" if self.panel.scale is Scale.PROBABILITY else "value")
+        values = [*(end for summary in summaries for end in self.ends(summary)), self.panel.target, *also]
+        means = [mean for summary in summaries for mean in self.means(summary)]
+        return Axis.around(label + (" (log axis)" if log else ""), values, log, if_near=means, pad=pad)
+
+    @property
+    def switches(self) -> list[str]:
+        return ["axis"] if self.can_be_log else []
+
+    def marks(self) -> list[tuple[float, Ink]]:
+        return [] if self.panel.target is None else [(self.panel.target, Ink.REFERENCE)]
+
+    def mark_keys(self) -> list[Key]:
+        return [Key("Target", Ink.REFERENCE) for _ in self.marks()]
+
+    def span(self, label: str, ink: Ink, summary: Summary) -> Span:
+        low, high = self.ends(summary)
+        tip = f"Median {self.number(summary.p50)}\n{self.level}: {self.interval(summary)}\nMean {self.mean(summary)}"
+        return Span(label, ink, low, summary.p50, high, [mean for mean in self.means(summary) if mean is not None], tip)
+
+    def table(self, title: str, lines: Iterable[Line]) -> Table:
+        target = self.panel.target is not None
+        rows = [
+            [
+                label + (" (outlier)" if ink is Ink.OUTLIER else ""),
+                *(self.number(getattr(each, key)) + "†" * (key in each.extrapolated) for key in ("p5", "p50", "p95")),
+                self.mean(each),
+                *([percent(each.above_target or 0)] if target else []),
+            ]
+            for label, ink, each in lines
+        ]
+        head = ["Who", "5th percentile", "Median", "95th percentile", "Mean", *(["Above target"] if target else [])]
+        note = "† Extrapolated beyond the percentiles that were stated." if "†" in str(rows) else ""
+        return Table(f"{title}, {self.unit}" if self.unit else title, head, rows, note=note)
+
+    @cached_property
+    def _wide(self) -> bool:
+        """The answers span so many powers of ten that a linear axis would hide most of them."""
+        medians = [each.p50 or 0 for each in self.panel.panelists.values()]
+        highest = max(each.p95 or 0 for each in self.panel.panelists.values())
+        return min(medians) > 0 and highest > 300 * min(medians)

@@ -1,0 +1,104 @@
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from assessment.engine.panel import Panel
+from elicitation.fitting.wording import counted, listing, percent, rounded
+from reports.blocks import KeyFigure, Section, View
+from reports.panel import curves, dissent, intervals, means
+from reports.panel.reading import PanelReading
+from reports.topic import Topic
+
+
+@dataclass
+class PanelTopic(Topic):
+    """`rationales` holds each panelist's own words, and `causes` the judgements that set an outlier apart."""
+
+    panel: Panel
+    unit: str
+    rationales: Mapping[str, str] = field(default_factory=dict)
+    causes: Mapping[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def reading(self) -> PanelReading:
+        return PanelReading(self.panel, self.unit)
+
+    def headline(self) -> str:
+        read, consensus = self.reading, self.panel.geometric
+        who = "The consensus" if len(self.panel.panelists) > 1 else "The only answer"
+        if self.panel.no_consensus:
+            return (
+                "The panel has no consensus. Its answers spread from "
+                f"{read.with_unit(read.interval(self.panel.mixture))} ({read.level} credibility interval)."
+            )
+        return (
+            f"{who} has a median of {read.with_unit(read.number(consensus.p50))}, with a {read.level} credibility "
+            f"interval from {read.interval(consensus)}. {self.agreement()}"
+        ).strip()
+
+    def agreement(self) -> str:
+        count, outliers = len(self.panel.panelists), self.panel.outliers
+        if outliers:
+            who = listing(outliers) if len(outliers) <= 4 else f"{len(outliers)} of the {count} panelists"
+            return f"{who} {'dissents' if len(outliers) == 1 else 'dissent'}."
+        return f"None of the {count} panelists is an outlier." if count >= 3 else ""
+
+    def key_figures(self) -> list[KeyFigure]:
+        read, panel = self.reading, self.panel
+        figures = [
+            KeyFigure(
+                "Consensus median", read.number(panel.geometric.p50), f"{read.level}: {read.interval(panel.geometric)}"
+            ),
+            KeyFigure("Consensus mean", read.mean(panel.geometric), f"Full spread: {read.mean(panel.mixture)}"),
+        ]
+        return [*figures, *self.verdict_figures()]
+
+    def verdict_figures(self) -> list[KeyFigure]:
+        panel, figures = self.panel, []
+        if panel.geometric.above_target is not None and panel.mixture.above_target is not None:
+            figures.append(
+                KeyFigure(
+                    "Chance above target",
+                    percent(panel.geometric.above_target),
+                    f"Full spread: {percent(panel.mixture.above_target)}. Target: {rounded(panel.target, 6)}",
+                )
+            )
+        count = counted(len(panel.panelists), "panelist")
+        if len(panel.panelists) < 3 and not panel.outliers:
+            return [*figures, KeyFigure("Agreement", "Not tested", f"Only {count}")]
+        verdict = "No consensus" if panel.no_consensus else counted(len(panel.outliers), "outlier")
+        return [
+            *figures,
+            KeyFigure(
+                "Agreement", verdict if panel.outliers else "No outliers", f"Among {count}", bool(panel.outliers)
+            ),
+        ]
+
+    def warnings(self) -> list[str]:
+        panel, found = self.panel, []
+        if panel.no_consensus:
+            found.append(
+                f"There is no consensus: {len(panel.outliers)} of the {len(panel.panelists)} panelists are outliers. "
+                "The “consensus” figures are a compromise that few of them hold."
+            )
+        pools = {"consensus": panel.geometric, "full spread": panel.mixture}
+        if driven := [name for name, pool in pools.items() if means.tail_driven(pool)]:
+            found.append(
+                f"The mean of the {listing(driven, 'and of the')} lies above its 95th percentile. "
+                "It is driven by a tail that nobody stated."
+            )
+        return [*found, *panel.notes]
+
+    def sections(self, view: View) -> list[Section]:
+        return [*self.opening(view), *self.closing(view)]
+
+    def opening(self, view: View) -> list[Section]:
+        read = self.reading
+        return [intervals.section(read, view), dissent.section(read, view, self.rationales, self.causes)]
+
+    def closing(self, view: View) -> list[Section]:
+        read = self.reading
+        return [
+            intervals.three_views(read),
+            curves.section(read, view),
+            means.section(read, self.snapshot.study.truncation),
+        ]

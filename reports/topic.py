@@ -1,0 +1,34 @@
+"""A topic is one thing that a study found out: a question, a risk, a set of scores."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from elicitation.tables import Snapshot
+from reports.blocks import KeyFigure, Section, View
+
+
+@dataclass
+class Topic(ABC):
+    """`result` is its section in the results, and `code` tells the topics of one section apart."""
+
+    snapshot: Snapshot
+    result: str
+    code: str
+    title: str
+
+    @property
+    def key(self) -> str:
+        return f"{self.result}:{self.code}" if self.code else self.result
+
+    @abstractmethod
+    def headline(self) -> str: ...
+
+    def key_figures(self) -> list[KeyFigure]:
+        return []
+
+    def warnings(self) -> list[str]:
+        return []
+
+    @abstractmethod
+    def sections(self, view: View) -> list[Section]:
+        """The first section is the one that a summary shows."""
