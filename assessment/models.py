@@ -1,0 +1,58 @@
+from django.db import models
+
+from elicitation.models import Study
+
+
+class RunManager(models.Manager["Run"]):
+    def get_queryset(self) -> models.QuerySet["Run"]:
+        return super().get_queryset().defer("snapshot", "results")
+
+
+class Run(models.Model):
+    """One computation. Its inputs never change, and this row, not the queue, is the truth about the job."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        FINISHED = "finished"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    ACTIVE = (State.QUEUED, State.RUNNING)
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="runs")
+    number = models.PositiveIntegerField()
+    started_by = models.CharField(max_length=254)
+    created = models.DateTimeField(auto_now_add=True)
+
+    # JSON is kept as text, because PostgreSQL's jsonb would reorder its keys.
+    snapshot = models.TextField()
+    snapshot_sha256 = models.CharField(max_length=64)
+    samples = models.PositiveIntegerField()
+    seed = models.PositiveIntegerField()
+    # How far the study had come, for telling when the results are out of date.
+    revision = models.UUIDField()
+    last_judgement = models.BigIntegerField()
+
+    state = models.CharField(max_length=20, choices=State, default=State.QUEUED, db_index=True)
+    attempts = models.PositiveIntegerField(default=0)
+    heartbeat = models.DateTimeField()
+    progress = models.FloatField(default=0)
+    step = models.CharField(max_length=200, blank=True)
+    finished = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
+    version = models.CharField(max_length=40, blank=True)
+    results = models.TextField(blank=True)
+
+    objects = RunManager()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(fields=["study", "number"], name="runs_are_numbered")]
+
+    def __str__(self) -> str:
+        return f"Run {self.number}"
+
+    @property
+    def active(self) -> bool:
+        return self.state in self.ACTIVE

@@ -1,0 +1,59 @@
+"""Starting and stopping runs, and what a page needs to know about them."""
+
+import hashlib
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from assessment.engine import obstacles
+from assessment.models import Run
+from assessment.tasks import dispatch
+from elicitation.models import Study
+from elicitation.storage import judgements_of, locked, snapshot_with
+from elicitation.tables.problems import refuse
+from elicitation.tables.study import StudyInfo
+
+
+def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None = None) -> Run:
+    """Queue a run of the study as it is now. `options` may set `samples` and `seed`."""
+    with locked(study):
+        # Judgements are only added, and under this lock, so the last id fixes which ones the run sees.
+        last = judgements_of(study).aggregate(last=Max("id"))["last"] or 0
+    settings = StudyInfo.parse({**study.settings, **(options or {})})
+    snapshot = snapshot_with(study, judgements_of(study).filter(id__lte=last))
+    refuse(obstacles(snapshot))
+    text, revision = snapshot.to_json(), study.revision
+    with locked(study):
+        run = Run.objects.create(
+            study=study,
+            number=(study.runs.aggregate(last=Max("number"))["last"] or 0) + 1,
+            started_by=started_by,
+            snapshot=text,
+            snapshot_sha256=hashlib.sha256(text.encode()).hexdigest(),
+            samples=settings.samples,
+            seed=settings.seed,
+            revision=revision,
+            last_judgement=last,
+            heartbeat=timezone.now(),
+        )
+        transaction.on_commit(partial(dispatch, run.pk))
+    return run
+
+
+def cancel_run(run: Run) -> None:
+    """Whoever is computing it stops at their next report of progress."""
+    Run.objects.filter(pk=run.pk, state__in=Run.ACTIVE).update(state=Run.State.CANCELLED, finished=timezone.now())
+    run.refresh_from_db()
+
+
+def newer_answers(run: Run) -> int:
+    newer = judgements_of(run.study).filter(id__gt=run.last_judgement)
+    return newer.order_by().values("panelist", "table", "subject", "second_subject").distinct().count()
+
+
+def setup_changed(run: Run) -> bool:
+    return run.revision != run.study.revision

@@ -1,0 +1,154 @@
+"""Computing runs. The same task runs on a Celery worker, or on a thread when there is no broker."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import timedelta
+from functools import cache
+
+from celery import shared_task
+from django.conf import settings
+from django.db import DatabaseError, connections
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from assessment.engine import assess
+from assessment.models import Run
+from elicitation.tables import InputError, Snapshot
+
+log = logging.getLogger(__name__)
+
+HEARTBEAT = timedelta(seconds=5)
+PRESUMED_DEAD = timedelta(seconds=30)
+MOST_ATTEMPTS = 3
+
+_threads = ThreadPoolExecutor(max_workers=2, thread_name_prefix="run")
+
+
+class SupersededError(Exception):
+    """The run was cancelled or deleted, or another attempt has taken it over."""
+
+
+@shared_task(name="riskpanel.compute")
+def compute(pk: int) -> None:
+    """Safe to deliver twice: only the delivery that claims the row does the work."""
+    run = Run.objects.filter(pk=pk, state=Run.State.QUEUED).first()
+    if run is None:
+        return
+    waiting = Run.objects.filter(pk=pk, state=Run.State.QUEUED, attempts=run.attempts)
+    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
+        return
+    mine = Run.objects.filter(pk=pk, state=Run.State.RUNNING, attempts=run.attempts + 1)
+    try:
+        with _heartbeat(mine):
+            snapshot = Snapshot.from_json(run.snapshot)
+            results = assess(snapshot, samples=run.samples, seed=run.seed, progress=_Reporter(mine))
+        outcome = {"state": Run.State.FINISHED, "results": results.to_json(), "version": results.version, "progress": 1}
+    except SupersededError:
+        return
+    except DatabaseError:
+        raise  # the row stays running, so the sweep tries again
+    except InputError as error:
+        outcome = {"state": Run.State.FAILED, "error": str(error)}
+    except Exception as error:
+        log.exception("Run %s failed", pk)
+        reason = f"The computation stopped on an internal error ({type(error).__name__}). The server’s log has details."
+        outcome = {"state": Run.State.FAILED, "error": reason}
+    mine.update(**outcome, step="", finished=timezone.now())
+
+
+def dispatch(pk: int) -> None:
+    """If this fails the row stays queued, and the sweep sends it again."""
+    if not settings.REDIS_URL:
+        _threads.submit(_compute_here, pk)
+        return
+    try:
+        compute.delay(pk)
+    except OperationalError as error:
+        log.warning("Run %s stays queued, because Redis cannot be reached: %s", pk, error)
+
+
+def sweep() -> None:
+    """Requeue what a dead process left, and send again what may have been lost on the way."""
+    now = timezone.now()
+    silent = Run.objects.filter(heartbeat__lt=now - PRESUMED_DEAD)
+    silent.filter(state=Run.State.RUNNING, attempts__gte=MOST_ATTEMPTS).update(
+        state=Run.State.FAILED,
+        finished=now,
+        error=f"The computation was interrupted {MOST_ATTEMPTS} times. It may need more memory than the machine has.",
+    )
+    for pk in list(silent.filter(state__in=Run.ACTIVE).values_list("pk", flat=True)):
+        if silent.filter(pk=pk, state__in=Run.ACTIVE).update(
+            state=Run.State.QUEUED, heartbeat=now, progress=0, step=""
+        ):
+            dispatch(pk)
+
+
+@cache
+def start_sweeper() -> None:
+    def forever() -> None:
+        while True:
+            with _own_connection():
+                sweep()
+            time.sleep(HEARTBEAT.total_seconds())
+
+    threading.Thread(target=forever, name="sweeper", daemon=True).start()
+
+
+class _Reporter:
+    """Writes progress a few times a second at most."""
+
+    def __init__(self, mine: QuerySet[Run]) -> None:
+        self.mine, self.due = mine, 0.0
+
+    def __call__(self, share: float, step: str) -> None:
+        if not threading.main_thread().is_alive():  # the server is stopping; the next one takes the run over
+            raise SupersededError
+        if time.monotonic() >= self.due:
+            self.due = time.monotonic() + 0.3
+            if not self.mine.update(progress=share, step=step[:200], heartbeat=timezone.now()):
+                raise SupersededError
+
+
+@contextmanager
+def _heartbeat(mine: QuerySet[Run]) -> Iterator[None]:
+    """Shows that the process lives during a step that reports no progress."""
+    done = threading.Event()
+
+    def beat() -> None:
+        while not done.wait(HEARTBEAT.total_seconds()):
+            with _own_connection():
+                mine.all().update(heartbeat=timezone.now())
+
+    threading.Thread(target=beat, name="heartbeat", daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
+@contextmanager
+def _own_connection() -> Iterator[None]:
+    """For background threads, which outlive a database outage and have no request to close their connection."""
+    try:
+        yield
+    except DatabaseError as error:
+        log.warning("The database cannot be reached: %s", error)
+    finally:
+        connections.close_all()
+
+
+def _compute_here(pk: int) -> None:
+    with _own_connection():
+        compute.apply((pk,), throw=True)
+
+
+def wait_for(run: Run) -> None:
+    """For commands. No request waits for a run."""
+    while run.active:
+        time.sleep(0.05)
+        run.refresh_from_db(fields=["state"])

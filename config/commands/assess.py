@@ -1,0 +1,58 @@
+import io
+import sys
+from argparse import Namespace
+
+from tqdm import tqdm
+
+from assessment.engine import assess
+from elicitation.tables import InputError, read_paths
+from elicitation.tables.study import StudyInfo
+from reports.downloads import writer_for
+from reports.report import Report
+from reports.text import summary
+
+MOST_PROBLEMS = 200
+
+
+def run(options: Namespace) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        _assess(options)
+    except InputError as error:
+        for problem in error.problems[:MOST_PROBLEMS]:
+            print(problem, file=sys.stderr)
+        if len(error.problems) > MOST_PROBLEMS:
+            print(f"… and {len(error.problems) - MOST_PROBLEMS:,} more problems.", file=sys.stderr)
+        sys.exit(2)
+
+
+def _assess(options: Namespace) -> None:
+    settings = _settings(options)
+    write = writer_for(options.report.suffix) if options.report else None
+    reading = read_paths(*options.paths)
+    for note in reading.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    with tqdm(total=1, disable=None, delay=1, leave=False, bar_format="{percentage:3.0f}% {bar:30} {desc}") as bar:
+
+        def progress(share: float, step: str) -> None:
+            bar.set_description_str(step, refresh=False)
+            bar.update(share - bar.n)
+
+        results = assess(reading.snapshot, progress=progress, **settings)
+    report = Report(reading.snapshot, results)
+    if write:
+        try:
+            options.report.write_bytes(write(report))
+        except OSError as error:
+            raise InputError.of(f"This cannot be written: {error.strerror}.", file=str(options.report)) from None
+    print(results.to_json(indent=1) if options.json else summary(report))
+
+
+def _settings(options: Namespace) -> dict[str, int]:
+    given = {name: value for name in ("samples", "seed") if (value := getattr(options, name)) is not None}
+    try:
+        return StudyInfo.parse(given).model_dump(include=set(given))
+    except InputError as error:
+        raise InputError(problem.at(file=f"--{problem.column}", column=None) for problem in error.problems) from None

@@ -1,0 +1,10 @@
+import os
+
+from django.core.wsgi import get_wsgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+application = get_wsgi_application()
+
+from assessment.tasks import start_sweeper  # noqa: E402 (needs the apps loaded)
+
+start_sweeper()

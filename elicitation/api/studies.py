@@ -1,0 +1,123 @@
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
+from pydantic import BaseModel
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from elicitation import access
+from elicitation.api.base import cells_in, changes_to, documented, list_of
+from elicitation.downloads import attachment
+from elicitation.models import Study
+from elicitation.services import studies
+from elicitation.storage import snapshot_of
+from elicitation.tables import export
+from elicitation.tables.study import StudyInfo
+from elicitation.tables.writer import FORMS, template
+
+UPLOAD = {
+    "multipart/form-data": {
+        "type": "object",
+        "properties": {"files": {"type": "array", "items": {"type": "string", "format": "binary"}}},
+    }
+}
+FILE: dict[str, Any] = {"reply": OpenApiTypes.BINARY, "status": (200, "application/octet-stream")}
+
+
+class StudyReply(StudyInfo):
+    id: int
+    role: str
+    round: int
+
+
+class ImportReply(BaseModel):
+    study: StudyReply | None
+    rows: dict[str, int]
+    notes: list[str]
+
+
+def described(request: Request, pk: int) -> dict[str, Any]:
+    return _described(access.study_to_read(request.user, pk))
+
+
+def _described(study: Study) -> dict[str, Any]:
+    return {"id": study.pk, "role": vars(study)["role"], "round": study.round, **study.info.model_dump(mode="json")}
+
+
+class Studies(APIView):
+    @documented("list_studies", "List your studies", "studies", list_of(StudyReply))
+    def get(self, request: Request) -> Response:
+        return Response([_described(study) for study in access.studies_of(request.user)])
+
+    @documented("create_study", "Create a study", "studies", StudyReply, StudyInfo, status=201)
+    def post(self, request: Request) -> Response:
+        study = studies.create_study(access.creator(request.user), cells_in(request))
+        return Response(described(request, study.pk), status=201)
+
+
+class OneStudy(APIView):
+    @documented("get_study", "Read a study’s settings", "studies", StudyReply)
+    def get(self, request: Request, study: int) -> Response:
+        return Response(described(request, study))
+
+    @documented("change_study", "Change settings", "studies", StudyReply, changes_to(StudyInfo))
+    def patch(self, request: Request, study: int) -> Response:
+        studies.change_settings(access.study_to_facilitate(request.user, study), cells_in(request))
+        return Response(described(request, study))
+
+    @documented("delete_study", "Delete a study with all its answers and runs", "studies")
+    def delete(self, request: Request, study: int) -> Response:
+        studies.delete_study(access.study_to_facilitate(request.user, study))
+        return Response(status=204)
+
+
+class Import(APIView):
+    parser_classes = [MultiPartParser]
+
+    @documented(
+        "import_study",
+        "Create a study from files",
+        "studies",
+        ImportReply,
+        UPLOAD,
+        parameters=[OpenApiParameter("preview", bool, description="Only read and check the files.")],
+    )
+    def post(self, request: Request) -> Response:
+        user = access.creator(request.user)
+        reading = studies.read_upload(request.FILES.getlist("files"))
+        preview = request.query_params.get("preview", "false").lower() not in ("false", "0")
+        return Response(
+            {
+                "study": None if preview else described(request, studies.import_study(user, reading.snapshot).pk),
+                "rows": {table: len(rows) for table, rows in reading.snapshot.tables.items()},
+                "notes": reading.notes,
+            }
+        )
+
+
+class Export(APIView):
+    @documented(
+        "export_study",
+        "Download a study",
+        "studies",
+        parameters=[OpenApiParameter("form", str, "path", enum=FORMS)],
+        **FILE,
+    )
+    def get(self, request: Request, study: int, form: str) -> HttpResponse:
+        return attachment(export(snapshot_of(access.study_to_facilitate(request.user, study)), form))
+
+
+class Template(APIView):
+    @documented(
+        "get_template",
+        "Download a blank template",
+        "studies",
+        parameters=[OpenApiParameter("form", str, "path", enum=FORMS[:2])],
+        **FILE,
+    )
+    def get(self, request: Request, form: str) -> HttpResponse:
+        return attachment(template(form))

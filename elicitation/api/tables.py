@@ -1,0 +1,143 @@
+"""Endpoints for every registered table. Each gets its own routes, so that the schema shows its columns."""
+
+import datetime
+from typing import Any
+
+from django.http import Http404
+from django.urls import URLPattern, path
+from drf_spectacular.utils import OpenApiParameter
+from pydantic import BaseModel, RootModel, create_model
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from elicitation.access import study_to_facilitate
+from elicitation.api.base import cells_in, changes_to, documented, list_of, rows_in
+from elicitation.fitting.wording import plural
+from elicitation.models import Study
+from elicitation.services import answers, setup
+from elicitation.storage import judgements_of, rows_of, setup_of, snapshot_with
+from elicitation.tables import InputError
+from elicitation.tables.fields import as_text
+from elicitation.tables.rows import JudgementRow, Row
+
+
+class Order(RootModel[list[int]]):
+    """The id of every row, in the order wanted."""
+
+
+class HistoryEntry(BaseModel):
+    created: datetime.datetime
+    state: str
+    judgement: dict[str, Any]
+
+
+def setup_routes(kind: type[Row]) -> list[URLPattern]:
+    table, nouns = kind.table, plural(kind.noun)
+    stored = create_model(f"Stored{kind.__name__}", __base__=kind, id=(int, ...))
+
+    def described(study: Study, pk: int) -> dict[str, Any]:
+        if not isinstance(row := setup_of(study).rows.get(pk), kind):
+            raise Http404
+        return {"id": pk, **row.model_dump(mode="json")}
+
+    class Rows(APIView):
+        @documented(f"list_{table}", f"List the {nouns}", table, list_of(stored))
+        def get(self, request: Request, study: int) -> Response:
+            found = study_to_facilitate(request.user, study)
+            return Response([described(found, pk) for pk in setup_of(found).table(kind)])
+
+        @documented(f"add_{table}", f"Add {nouns}, all or none", table, list_of(stored), list_of(kind), status=201)
+        def post(self, request: Request, study: int) -> Response:
+            found = study_to_facilitate(request.user, study)
+            added = setup.add_rows(found, rows_in(request, kind), setup.numbered)
+            return Response([described(found, pk) for pk in added], status=201)
+
+        @documented(
+            f"put_{table}", f"Add {nouns}, replacing those with the same key", table, list_of(stored), list_of(kind)
+        )
+        def put(self, request: Request, study: int) -> Response:
+            found = study_to_facilitate(request.user, study)
+            added = setup.add_rows(found, rows_in(request, kind), setup.numbered, replace=True)
+            return Response([described(found, pk) for pk in added])
+
+    class OneRow(APIView):
+        @documented(f"get_{table}_row", f"Read one {kind.noun}", table, stored)
+        def get(self, request: Request, study: int, row: int) -> Response:
+            return Response(described(study_to_facilitate(request.user, study), row))
+
+        @documented(f"change_{table}_row", f"Change one {kind.noun}", table, stored, changes_to(kind))
+        def patch(self, request: Request, study: int, row: int) -> Response:
+            described(found := study_to_facilitate(request.user, study), row)
+            setup.change_row(found, row, {key: cell for key, cell in cells_in(request).items() if key != "id"})
+            return Response(described(found, row))
+
+        @documented(f"remove_{table}_row", f"Remove one {kind.noun}", table)
+        def delete(self, request: Request, study: int, row: int) -> Response:
+            described(found := study_to_facilitate(request.user, study), row)
+            setup.remove_row(found, row)
+            return Response(status=204)
+
+    class Reorder(APIView):
+        @documented(f"reorder_{table}", f"Reorder the {nouns}", table, body=Order)
+        def put(self, request: Request, study: int) -> Response:
+            found = study_to_facilitate(request.user, study)
+            order: Any = request.data
+            if not isinstance(order, list) or not all(isinstance(pk, int) for pk in order):
+                raise InputError.of("Send a JSON list of ids.")
+            setup.reorder(found, kind, order)
+            return Response(status=204)
+
+    base = f"studies/<int:study>/setup/{table}/"
+    return [
+        path(base, Rows.as_view()),
+        path(f"{base}<int:row>/", OneRow.as_view()),
+        path(f"{base}order/", Reorder.as_view()),
+    ]
+
+
+def judgement_routes(kind: type[JudgementRow]) -> list[URLPattern]:
+    table, listed = kind.table, list_of(kind)
+    slot = ["panelist", *kind.refers]
+
+    def current(study: Study) -> tuple[JudgementRow, ...]:
+        return snapshot_with(study, judgements_of(study).filter(table=table)).rows(kind)
+
+    class Judgements(APIView):
+        @documented(f"list_{table}", "List the judgements that count, one per round", table, listed)
+        def get(self, request: Request, study: int) -> Response:
+            return Response([row.cells() for row in current(study_to_facilitate(request.user, study))])
+
+        @documented(
+            f"record_{table}", "Record judgements for panelists, all or none", table, listed, listed, status=201
+        )
+        def post(self, request: Request, study: int) -> Response:
+            found = study_to_facilitate(request.user, study)
+            rows = answers.record(found, rows_in(request, kind), entered_by=str(request.user), locate=setup.numbered)
+            return Response([row.cells() for row in rows], status=201)
+
+        @documented(
+            f"withdraw_{table}",
+            "Withdraw a judgement from the current round",
+            table,
+            parameters=[OpenApiParameter(column, str, required=True) for column in slot],
+        )
+        def delete(self, request: Request, study: int) -> Response:
+            found = study_to_facilitate(request.user, study)
+            key = (*(as_text(request.query_params.get(column, "")) for column in slot), found.round)
+            if not (rows := [row for row in current(found) if row.key == key]):
+                raise Http404
+            answers.record(found, [], withdrawn=rows, entered_by=str(request.user))
+            return Response(status=204)
+
+    class History(APIView):
+        @documented(f"list_{table}_history", "List every version, oldest first", table, list_of(HistoryEntry))
+        def get(self, request: Request, study: int) -> Response:
+            found = study_to_facilitate(request.user, study)
+            versions = rows_of(setup_of(found), judgements_of(found).filter(table=table))
+            return Response(
+                [{"created": at["created"], "state": at["state"], "judgement": row.cells()} for at, row in versions]
+            )
+
+    base = f"studies/<int:study>/judgements/{table}/"
+    return [path(base, Judgements.as_view()), path(f"{base}history/", History.as_view())]

@@ -1,0 +1,25 @@
+from django.urls import include, path
+
+from elicitation.api import people, studies, tables
+from elicitation.tables.registry import JUDGEMENTS, SETUP
+
+study = [
+    path("", studies.OneStudy.as_view()),
+    path("export/<slug:form>/", studies.Export.as_view()),
+    path("panelists/", people.Panelists.as_view()),
+    path("panelists/<int:panelist>/", people.OnePanelist.as_view()),
+    path("panelists/<int:panelist>/link/", people.PersonalLink.as_view()),
+    path("members/", people.Members.as_view()),
+    path("members/<int:member>/", people.OneMember.as_view()),
+    path("invitations/", people.Invitations.as_view()),
+    path("invitations/<int:invitation>/", people.OneInvitation.as_view()),
+]
+
+urlpatterns = [
+    path("studies/", studies.Studies.as_view()),
+    path("studies/import/", studies.Import.as_view()),
+    path("studies/<int:study>/", include(study)),
+    path("template/<slug:form>/", studies.Template.as_view()),
+    *(route for kind in SETUP.values() for route in tables.setup_routes(kind)),
+    *(route for kind in JUDGEMENTS.values() for route in tables.judgement_routes(kind)),
+]

@@ -1,0 +1,166 @@
+"""Storage. What a row or a judgement may hold is declared in `elicitation.tables`."""
+
+import uuid
+from datetime import timedelta
+from functools import cached_property
+
+from django.db import models
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.tokens import Link
+from elicitation.tables.registry import SETUP
+from elicitation.tables.rows import AGREED, Row
+from elicitation.tables.study import StudyInfo
+
+
+class Role(models.TextChoices):
+    FACILITATOR = "facilitator"
+    READER = "reader"
+
+
+class Study(models.Model):
+    settings = models.JSONField()
+    round = models.PositiveIntegerField(default=1)
+    # Replaced whenever the set-up changes, which tells caches and runs that they are out of date.
+    revision = models.UUIDField(default=uuid.uuid4)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.info.title
+
+    @property
+    def info(self) -> StudyInfo:
+        return StudyInfo.parse(self.settings)
+
+    @property
+    def panel(self) -> models.QuerySet["Panelist"]:
+        return self.panelists.filter(removed=False).exclude(name=AGREED)
+
+
+class Membership(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["study", "user"], name="one_role_per_study")]
+
+    def __str__(self) -> str:
+        return f"{self.user} ({self.role})"
+
+
+class Invitation(Link):
+    """A one-time link to a role. Without a study it creates the first facilitator."""
+
+    LIFETIME = timedelta(days=14)
+
+    study = models.ForeignKey(Study, models.CASCADE, null=True, related_name="invitations")
+    email = models.EmailField(blank=True)
+    role = models.CharField(max_length=20, choices=Role)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.email
+
+    @property
+    def expired(self) -> bool:
+        return timezone.now() > self.created + self.LIFETIME
+
+
+class Panelist(Link):
+    """An expert, or the holder of the group's agreed answers. Removal keeps their judgements."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="panelists")
+    name = models.CharField(max_length=100)
+    removed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return "The agreed answer" if self.name == AGREED else self.name
+
+
+class Item(models.Model):
+    """A row of any set-up table. Removal keeps the judgements about it."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="items")
+    table = models.CharField(max_length=40)
+    position = models.PositiveIntegerField()
+    cells = models.JSONField()
+    removed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["position", "id"]
+        indexes = [models.Index(fields=["study", "table", "position"])]
+
+    def __str__(self) -> str:
+        return self.row.label
+
+    @cached_property
+    def row(self) -> Row:
+        return SETUP[self.table].parse(self.cells)
+
+
+class Judgement(models.Model):
+    """A row of any judgement table. Rows are only ever added, and the latest in a round counts."""
+
+    class State(models.TextChoices):
+        ANSWERED = "answered"
+        DECLINED = "declined"
+        WITHDRAWN = "withdrawn"
+
+    panelist = models.ForeignKey(Panelist, models.CASCADE, related_name="judgements")
+    table = models.CharField(max_length=40)
+    subject = models.ForeignKey(Item, models.CASCADE, null=True, related_name="+")
+    second_subject = models.ForeignKey(Item, models.CASCADE, null=True, related_name="+")
+    round = models.PositiveIntegerField()
+    state = models.CharField(max_length=20, choices=State)
+    value = models.JSONField()
+    rationale = models.TextField(blank=True)
+    entered_by = models.CharField(max_length=254, blank=True)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.pk}"
+
+
+class Draft(models.Model):
+    """What someone typed into a form. It never enters a run.
+
+    Once it is a valid answer it is kept only for its spelling, such as "1 in 400", and `reads_as` holds the answer.
+    """
+
+    panelist = models.ForeignKey(Panelist, models.CASCADE, related_name="drafts")
+    form = models.CharField(max_length=100)
+    typed = models.JSONField()
+    reads_as = models.JSONField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["panelist", "form"], name="one_draft_per_form")]
+
+    def __str__(self) -> str:
+        return self.form
+
+
+class Upload(models.Model):
+    """A study that has been read and awaits confirmation."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="uploads")
+    snapshot = models.TextField()
+    notes = models.JSONField()
+    created = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}"

@@ -1,0 +1,88 @@
+"""Recording judgements, and keeping what is not yet one."""
+
+from collections.abc import Mapping, Sequence
+
+from elicitation.models import Draft, Judgement, Panelist, Study
+from elicitation.services.setup import Locate, unnumbered
+from elicitation.storage import judgements_of, locked, setup_of, snapshot_with
+from elicitation.tables import Problem, Snapshot
+from elicitation.tables.checks import problems_of
+from elicitation.tables.problems import refuse, suggestion
+from elicitation.tables.rows import JudgementRow
+
+
+def record(
+    study: Study,
+    rows: Sequence[JudgementRow],
+    *,
+    withdrawn: Sequence[JudgementRow] = (),
+    entered_by: str = "",
+    locate: Locate = unnumbered,
+) -> list[JudgementRow]:
+    """Add the rows that change something, all or none. A row that names no round goes into the current one.
+
+    `withdrawn` rows stop counting. `entered_by` names whoever typed for the panelists.
+    """
+    with locked(study):
+        setup = setup_of(study)
+        panel = {panelist.name.casefold(): panelist for panelist in study.panelists.filter(removed=False)}
+        refuse(locate(index, problem) for index, row in enumerate(rows) for problem in _misplaced(study, panel, row))
+        stamp = {"entered_by": entered_by[:200]}
+        rows = [
+            setup.snapshot.index.respelled(row).model_copy(
+                update={"panelist": panel[row.panelist.casefold()].name, "round": _round(study, row), **stamp}
+            )
+            for row in rows
+        ]
+        concerned = {panel[row.panelist.casefold()] for row in (*rows, *withdrawn)}
+        before = snapshot_with(study, judgements_of(study).filter(panelist__in=concerned))
+        check_answers(before, rows, withdrawn, locate)
+        stored = {(row.table, row.key): row for row in before.judgements()}
+        changed = [row for row in rows if not _same(stored.get((row.table, row.key)), row)]
+        gone = [row.model_copy(update=stamp) for row in withdrawn if (row.table, row.key) in stored]
+        Judgement.objects.bulk_create(
+            [setup.judgement(panel[row.panelist.casefold()], row) for row in changed]
+            + [setup.judgement(panel[row.panelist.casefold()], row, withdrawn=True) for row in gone]
+        )
+        return list(rows)
+
+
+def check_answers(
+    before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow], locate: Locate = unnumbered
+) -> Snapshot:
+    """The snapshot as it would be. Raises InputError if the rows are invalid alone or beside the other answers."""
+    replaced = {(row.table, row.key) for row in (*rows, *withdrawn)}
+    kept = [row for row in before.judgements() if (row.table, row.key) not in replaced]
+    after = before.with_judgements([*kept, *rows])
+    submitted = {id(row): index for index, row in enumerate(rows)}
+    refuse(
+        locate(submitted[id(row)], problem) if id(row) in submitted else problem.at(table=row.table, row=row.label)
+        for row, problem in problems_of(after, list(dict.fromkeys(table for table, _ in sorted(replaced))))
+    )
+    return after
+
+
+def keep_draft(panelist: Panelist, form: str, typed: Mapping[str, str], reads_as: Mapping[str, str] | None) -> None:
+    Draft.objects.update_or_create(panelist=panelist, form=form, defaults={"typed": typed, "reads_as": reads_as})
+
+
+def drop_draft(panelist: Panelist, form: str) -> None:
+    panelist.drafts.filter(form=form).delete()
+
+
+def _round(study: Study, row: JudgementRow) -> int:
+    return row.round if "round" in row.model_fields_set else study.round
+
+
+def _misplaced(study: Study, panel: Mapping[str, Panelist], row: JudgementRow) -> list[Problem]:
+    problems = []
+    if row.panelist.casefold() not in panel:
+        hint = suggestion(row.panelist, (panelist.name for panelist in panel.values())) or " Add them first."
+        problems.append(Problem(f"There is no panelist “{row.panelist}”.{hint}", "panelist"))
+    if _round(study, row) > study.round:
+        problems.append(Problem(f"Round {row.round} has not begun. The study is in round {study.round}.", "round"))
+    return problems
+
+
+def _same(stored: JudgementRow | None, row: JudgementRow) -> bool:
+    return stored is not None and stored.cells() | {"entered_by": ""} == row.cells() | {"entered_by": ""}

@@ -1,0 +1,130 @@
+"""Changing set-up rows. Each change is made, checked against the whole study, and undone if it breaks anything."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from django.db.models import Max
+from django.http import Http404
+
+from elicitation.fitting.wording import listing, plural
+from elicitation.models import Item, Study
+from elicitation.storage import locked, revise, setup_of, snapshot_of
+from elicitation.tables import InputError, Problem
+from elicitation.tables.checks import problems_of
+from elicitation.tables.problems import refuse
+from elicitation.tables.rows import Row
+from elicitation.tables.snapshot import Index
+
+# Gives a problem its place, from the position of its row among those submitted.
+Locate = Callable[[int, Problem], Problem]
+
+
+def numbered(index: int, problem: Problem) -> Problem:
+    return problem.at(row=index + 1)
+
+
+def unnumbered(index: int, problem: Problem) -> Problem:
+    return problem
+
+
+def add_rows(study: Study, rows: Sequence[Row], locate: Locate = unnumbered, replace: bool = False) -> list[int]:
+    """Append rows and return their ids. With `replace`, a row takes the place of one with the same key."""
+    with locked(study):
+        setup = setup_of(study)
+        index = Index([*setup.rows.values(), *rows])
+        rows = [index.respelled(row) for row in rows]
+        existing = {(row.table, *row.key): pk for pk, row in setup.rows.items() if row.key} if replace else {}
+        start = (study.items.aggregate(last=Max("position"))["last"] or 0) + 1
+        items = [
+            Item(
+                existing.pop((row.table, *row.key), None), study=study, table=row.table, position=at, cells=row.cells()
+            )
+            for at, row in enumerate(rows, start)
+        ]
+        Item.objects.bulk_update([item for item in items if item.pk], ["cells"], batch_size=500)
+        Item.objects.bulk_create([item for item in items if not item.pk], batch_size=2000)
+        revise(study)
+        check_study(study, [item.pk for item in items], locate)
+        return [item.pk for item in items]
+
+
+def change_row(study: Study, pk: int, changes: Mapping[str, Any]) -> None:
+    """A new code carries over to every row that uses the old one."""
+    with locked(study):
+        old = _row(study, pk)
+        new = setup_of(study).snapshot.index.respelled(old.parse({**old.cells(), **changes}))
+        if new.own_code != old.own_code:
+            if new.own_code in setup_of(study).snapshot.index.rows[new.table]:
+                raise InputError.of(f"The {new.noun} “{new.label}” already exists.", column=new.key_columns[0])
+            rename_references(study, old.table, old.own_code, new.own_code)
+        Item.objects.filter(pk=pk).update(cells=new.cells())
+        revise(study)
+        check_study(study, [pk])
+
+
+def remove_row(study: Study, pk: int) -> None:
+    with locked(study):
+        row = _row(study, pk)
+        remove_dependants(study, row.table, row.own_code)
+        Item.objects.filter(pk=pk).update(removed=True)
+        revise(study)
+        check_study(study)
+
+
+def reorder(study: Study, kind: type[Row], order: Sequence[int]) -> None:
+    with locked(study):
+        present = list(setup_of(study).table(kind))
+        if sorted(order) != sorted(present):
+            raise InputError.of(f"List the id of each of the {len(present)} {plural(kind.noun)} exactly once.")
+        items = [Item(pk, position=position) for position, pk in enumerate(order)]
+        Item.objects.bulk_update(items, ["position"], batch_size=500)
+        revise(study)
+
+
+def move_row(study: Study, pk: int, steps: int) -> None:
+    with locked(study):
+        kind = type(_row(study, pk))
+        order = list(setup_of(study).table(kind))
+        place = max(order.index(pk) + steps, 0)
+        order.remove(pk)
+        order.insert(place, pk)
+        reorder(study, kind, order)
+
+
+def rename_references(study: Study, table: str, old: str, new: str) -> None:
+    items = [Item(pk, cells=row.renamed(table, old, new).cells()) for pk, row in _users(study, table, old).items()]
+    Item.objects.bulk_update(items, ["cells"], batch_size=500)
+
+
+def remove_dependants(study: Study, table: str, code: str) -> None:
+    """Rows that only say something about this one go with it. Any other use blocks the removal."""
+    users = _users(study, table, code)
+    blocking = [
+        f"{row.noun} {row.label}"
+        for row in users.values()
+        if not any(row.refers.get(column) == table for column in row.key_columns)
+    ]
+    if blocking:
+        names = blocking if len(blocking) <= 6 else [*blocking[:5], f"{len(blocking) - 5:,} more"]
+        raise InputError.of(f"{code} cannot be removed while it is used by {listing(names)}.")
+    Item.objects.filter(pk__in=list(users)).update(removed=True)
+
+
+def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnumbered) -> None:
+    rows = setup_of(study).rows
+    submitted = {id(rows[pk]): index for index, pk in enumerate(edited)}
+    refuse(
+        locate(submitted[id(row)], problem) if id(row) in submitted else problem.at(table=row.table, row=row.label)
+        for row, problem in problems_of(snapshot_of(study))
+    )
+
+
+def _row(study: Study, pk: int) -> Row:
+    if (row := setup_of(study).rows.get(pk)) is None:
+        raise Http404
+    return row
+
+
+def _users(study: Study, table: str, code: str) -> dict[int, Row]:
+    rows = setup_of(study).rows.items()
+    return {pk: row for pk, row in rows if any(found[1:] == (table, code) for found in row.references())}

@@ -1,0 +1,91 @@
+"""Creating, importing, changing and deleting whole studies."""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.http import Http404
+from django.utils import timezone
+
+from accounts.models import User
+from elicitation.models import Item, Judgement, Membership, Panelist, Role, Study, Upload
+from elicitation.services.setup import check_study
+from elicitation.storage import locked, revise, setup_of
+from elicitation.tables import InputError, Reading, Snapshot, read_files
+from elicitation.tables.fields import is_blank
+from elicitation.tables.files import File, check_size
+from elicitation.tables.registry import SETUP
+from elicitation.tables.rows import AGREED
+from elicitation.tables.study import StudyInfo
+
+
+def create_study(user: User, cells: Mapping[str, Any]) -> Study:
+    return import_study(user, Snapshot.of(_settings(cells), []))
+
+
+def change_settings(study: Study, changes: Mapping[str, Any]) -> None:
+    with locked(study):
+        study.settings = _settings({**study.settings, **changes}).cells()
+        revise(study)
+        check_study(study)
+
+
+def delete_study(study: Study) -> None:
+    with locked(study):
+        Judgement.objects.filter(panelist__study=study).delete()
+        study.delete()
+
+
+@transaction.atomic
+def import_study(user: User, snapshot: Snapshot) -> Study:
+    judgements = snapshot.judgements()
+    study = Study.objects.create(
+        settings=snapshot.study.cells(), round=max((row.round for row in judgements), default=1)
+    )
+    Membership.objects.create(study=study, user=user, role=Role.FACILITATOR)
+    panel = {name: Panelist(study=study, name=name) for name in snapshot.panelists}
+    for panelist in panel.values():
+        panelist.issue()
+    panel[AGREED] = Panelist(study=study, name=AGREED)
+    Panelist.objects.bulk_create(panel.values())
+    items = (
+        Item(study=study, table=table, position=position, cells=row.cells())
+        for table, kind in SETUP.items()
+        for position, row in enumerate(snapshot.rows(kind))
+    )
+    Item.objects.bulk_create(items, batch_size=2000)
+    setup = setup_of(study)
+    Judgement.objects.bulk_create((setup.judgement(panel[row.panelist], row) for row in judgements), batch_size=2000)
+    return study
+
+
+def uploaded(files: Sequence[UploadedFile]) -> list[File]:
+    check_size(sum(file.size or 0 for file in files))
+    return [File(file.name or "", file.read()) for file in files]
+
+
+def read_upload(files: Sequence[UploadedFile]) -> Reading:
+    if not files:
+        raise InputError.of("No file was sent. Choose one or more files.")
+    return read_files(uploaded(files))
+
+
+def hold_upload(user: User, reading: Reading) -> Upload:
+    Upload.objects.filter(created__lt=timezone.now() - timedelta(days=1)).delete()
+    return Upload.objects.create(user=user, snapshot=reading.snapshot.to_json(), notes=list(reading.notes))
+
+
+def confirm_upload(upload: Upload) -> Study:
+    snapshot = Snapshot.from_json(upload.snapshot)
+    with transaction.atomic():
+        if not Upload.objects.filter(pk=upload.pk).delete()[0]:  # a second click
+            raise Http404
+        return import_study(upload.user, snapshot)
+
+
+def _settings(cells: Mapping[str, Any]) -> StudyInfo:
+    if is_blank(cells.get("title")):
+        raise InputError.of("Give the study a title.", column="title")
+    return StudyInfo.parse(cells)

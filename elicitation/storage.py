@@ -1,0 +1,107 @@
+"""Between the database and snapshots."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.db import transaction
+from django.db.models import Max, QuerySet
+from django.shortcuts import get_object_or_404
+
+from elicitation.models import Item, Judgement, Panelist, Study
+from elicitation.tables import Snapshot
+from elicitation.tables.registry import JUDGEMENTS, SETUP
+from elicitation.tables.rows import JudgementRow, Row
+from elicitation.tables.study import PanelistRow
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A study without its judgements, with the database's id for each row."""
+
+    snapshot: Snapshot
+    rows: dict[int, Row]
+    ids: dict[tuple[str, str], int]
+
+    def table(self, kind: type[Row]) -> dict[int, Row]:
+        return {pk: row for pk, row in self.rows.items() if row.table == kind.table}
+
+    def judgement(self, panelist: Panelist, row: JudgementRow, withdrawn: bool = False) -> Judgement:
+        first, second = [*(self.ids[table, code] for _, table, code in row.references()), None, None][:2]
+        return Judgement(
+            panelist=panelist,
+            table=row.table,
+            subject_id=first,
+            second_subject_id=second,
+            round=row.round,
+            state="withdrawn" if withdrawn else "declined" if row.declined else "answered",
+            value={} if withdrawn else row.value(),
+            rationale="" if withdrawn else row.rationale,
+            entered_by=row.entered_by,
+        )
+
+
+@contextmanager
+def locked(study: Study) -> Iterator[None]:
+    """A transaction in which nobody else writes to the study. Checks made inside it stay true until it commits."""
+    with transaction.atomic():
+        current = get_object_or_404(Study.objects.select_for_update(no_key=True), pk=study.pk)
+        for field in Study._meta.concrete_fields:
+            setattr(study, field.attname, getattr(current, field.attname))
+        yield
+
+
+def revise(study: Study) -> None:
+    """Call under the lock, after changing the settings, a set-up row or the panel."""
+    study.revision = uuid4()
+    study.save()
+
+
+def setup_of(study: Study) -> Setup:
+    return _setup(study.pk, study.revision)
+
+
+@lru_cache(maxsize=16)
+def _setup(pk: int, revision: UUID) -> Setup:
+    study = get_object_or_404(Study, pk=pk)
+    items = Item.objects.filter(study=study, removed=False).values_list("id", "table", "cells")
+    rows = {pk: SETUP[table].parse(cells) for pk, table, cells in items}
+    panel = [PanelistRow(name=name) for name in study.panel.values_list("name", flat=True)]
+    ids = {(row.table, row.own_code): pk for pk, row in rows.items() if row.own_code}
+    return Setup(Snapshot.of(study.info, [*panel, *rows.values()]), rows, ids)
+
+
+def judgements_of(study: Study) -> QuerySet[Judgement]:
+    return Judgement.objects.filter(panelist__study=study, panelist__removed=False)
+
+
+def snapshot_of(study: Study) -> Snapshot:
+    return snapshot_with(study, judgements_of(study))
+
+
+def snapshot_with(study: Study, judgements: QuerySet[Judgement]) -> Snapshot:
+    """The set-up with only these judgements, so a page can be built without other panelists' answers."""
+    setup = setup_of(study)
+    slot = ("panelist", "table", "subject", "second_subject", "round")
+    latest = judgements.order_by().values(*slot).annotate(last=Max("id")).values("last")
+    counting = Judgement.objects.filter(id__in=latest).exclude(state="withdrawn")
+    return setup.snapshot.with_judgements(row for _, row in rows_of(setup, counting))
+
+
+def rows_of(setup: Setup, judgements: QuerySet[Judgement]) -> Iterable[tuple[dict[str, Any], JudgementRow]]:
+    """Each stored judgement with its row. Those about removed items are passed over."""
+    for stored in judgements.values(*(field.attname for field in Judgement._meta.concrete_fields), "panelist__name"):
+        kind = JUDGEMENTS[stored["table"]]
+        subjects = [stored["subject_id"], stored["second_subject_id"]][: len(kind.refers)]
+        if all(pk in setup.rows for pk in subjects):
+            cells = {
+                **stored["value"],
+                **{column: setup.rows[pk].own_code for column, pk in zip(kind.refers, subjects, strict=True)},
+                **{column: stored[column] for column in ("round", "rationale", "entered_by")},
+                "panelist": stored["panelist__name"],
+                "declined": stored["state"] == "declined",
+            }
+            yield stored, kind.parse(cells)

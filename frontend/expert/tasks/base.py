@@ -1,0 +1,66 @@
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+from elicitation.storage import Setup
+from elicitation.tables import Snapshot
+from elicitation.tables.registry import SETUP
+from elicitation.tables.rows import JudgementRow, Row
+from elicitation.tables.writer import as_typed
+
+Typed = Mapping[str, str]
+
+
+class Task(ABC):
+    """A form that is filled in once for each of its subjects. Saving, drafts and progress are shared.
+
+    The defaults suit a form that gives one row, whose fields are that row's columns.
+    """
+
+    slug: ClassVar[str]
+    title: ClassVar[str]
+    kind: ClassVar[type[JudgementRow]]
+    minutes_each: ClassVar[float]
+    # All subjects on one page, instead of a page for each.
+    grid: ClassVar[bool] = False
+
+    @property
+    def template(self) -> str:
+        return f"expert/{self.slug}/form.html"
+
+    @property
+    def feedback_template(self) -> str:
+        return f"expert/{self.slug}/feedback.html"
+
+    def subjects(self, setup: Setup) -> dict[int, Row]:
+        rows = setup.table(SETUP[next(iter(self.kind.refers.values()))])
+        return {pk: row for pk, row in rows.items() if self.kind.asks(row)}
+
+    def stored(self, snapshot: Snapshot, subject: Any, name: str) -> list[JudgementRow]:
+        """The panelist's latest rows for this form."""
+        row = snapshot.answer(self.kind, name, subject.own_code)
+        return [row] if row else []
+
+    def typed(self, rows: Sequence[Any]) -> dict[str, str]:
+        """Stored rows as the contents of the fields."""
+        return {column: as_typed(cell) for row in rows for column, cell in row.value().items()}
+
+    def rows(self, snapshot: Snapshot, subject: Any, typed: Typed, common: Mapping[str, Any]) -> list[JudgementRow]:
+        """The fields as rows. `common` has the cells that every judgement carries. Raises InputError."""
+        return [self.kind.parse({**typed, **common, next(iter(self.kind.refers)): subject.own_code})]
+
+    @abstractmethod
+    def fields(self, snapshot: Snapshot, subject: Any, stored: Sequence[Any]) -> list[str]:
+        """The names of the form's own fields."""
+
+    @abstractmethod
+    def complete(self, subject: Any, typed: Typed) -> bool:
+        """Whether enough is filled in to be an answer."""
+
+    @abstractmethod
+    def context(self, snapshot: Snapshot, subject: Any, fields: Sequence[str]) -> dict[str, Any]:
+        """For the form's template."""
+
+    @abstractmethod
+    def feedback(self, snapshot: Snapshot, subject: Any, rows: Sequence[Any]) -> dict[str, Any]:
+        """For the template that says back what a valid answer means."""

@@ -1,0 +1,11 @@
+from django.urls import path
+
+from frontend.expert import views
+
+urlpatterns = [
+    path("", views.welcome, name="welcome"),
+    path("about/", views.about, name="about"),
+    path("tasks/", views.tasks, name="tasks"),
+    path("<slug:task>/", views.grid, name="grid"),
+    path("<slug:task>/<int:item>/", views.card, name="card"),
+]

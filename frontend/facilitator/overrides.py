@@ -1,0 +1,38 @@
+"""The facilitator's say on who is an outlier in one result."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from elicitation.models import Study
+from elicitation.services import setup
+from elicitation.storage import setup_of
+from elicitation.tables.study import Override
+from frontend.facilitator.runs import run_and_show
+from frontend.forms import RecordForm
+from frontend.guards import facilitator
+
+
+@facilitator
+def overrides(request: HttpRequest, study: Study) -> HttpResponse:
+    topic = request.GET.get("topic", "")
+    result, _, question = topic.partition(":")
+    present = {
+        pk: row
+        for pk, row in setup_of(study).table(Override).items()
+        if isinstance(row, Override) and (row.result, row.question) == (result, question)
+    }
+    if "remove" in request.POST:
+        if (pk := next((pk for pk in present if str(pk) == request.POST["remove"]), None)) is None:
+            raise Http404
+        setup.remove_row(study, pk)
+        return run_and_show(request, study, topic)
+    options = {"panelist": setup_of(study).snapshot.panelists}
+    form = RecordForm(request, Override, columns=["panelist", "outlier", "group", "reason"], options=options)
+    form.initial["outlier"] = True
+    if form.is_valid():
+        with form.showing_problems():
+            row = Override.parse({"result": result, "question": question, **form.cleaned_data})
+            setup.add_rows(study, [row], replace=True)
+            return run_and_show(request, study, topic)
+    context = {"study": study, "form": form, "present": present, "topic": topic, "question": question}
+    return render(request, "facilitator/overrides.html", context)

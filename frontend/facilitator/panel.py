@@ -1,0 +1,85 @@
+from urllib.parse import urlsplit
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from elicitation.fitting.wording import counted
+from elicitation.links import absolute, address_of
+from elicitation.models import Study
+from elicitation.services import panel as service
+from elicitation.tables import InputError
+from elicitation.tables.study import PanelistRow
+from frontend.facilitator.answers import Progress
+from frontend.forms import Form, RecordForm
+from frontend.guards import facilitator
+
+_ACTIONS = {
+    "renew": (service.renew_link, "{} has a new link. The old one no longer works."),
+    "revoke": (service.revoke_link, "The link of {} no longer works. Their answers still count."),
+    "remove": (service.remove_panelist, "{} is removed, and left out of later runs."),
+}
+
+
+class NamesForm(Form):
+    name = forms.CharField(
+        label="Names",
+        help_text="One on each line, as they should appear in the results.",
+        widget=forms.Textarea({"rows": 4}),
+    )
+
+
+@facilitator
+def panel(request: HttpRequest, study: Study) -> HttpResponse:
+    form = NamesForm(request.POST or None)
+    if form.is_valid():
+        with form.showing_problems():
+            added = service.add_panelists(study, _rows(form.cleaned_data["name"]))
+            messages.success(request, f"Added {counted(len(added), 'panelist')}. Send each their own link.")
+            return redirect("panel", study.pk)
+    progress = Progress(study)
+    seats = [(line, address_of(request, line.panelist, "expert:welcome")) for line in progress.lines]
+    context = {"study": study, "form": form, "seats": seats, "progress": progress, "local": _only_local(request)}
+    return render(request, "facilitator/panel.html", context)
+
+
+@facilitator
+def panelist(request: HttpRequest, study: Study, panelist: int) -> HttpResponse:
+    found = get_object_or_404(study.panel, pk=panelist)
+    form = RecordForm(request, PanelistRow, PanelistRow(name=found.name))
+    if form.is_valid():
+        with form.showing_problems():
+            service.change_panelist(found, PanelistRow.parse(form.cleaned_data))
+            messages.success(request, "The panelist is saved.")
+            return redirect("panel", study.pk)
+    link = address_of(request, found, "expert:welcome")
+    context = {"study": study, "panelist": found, "form": form, "link": link, "local": _only_local(request)}
+    return render(request, "facilitator/panelist.html", context)
+
+
+@require_POST
+@facilitator
+def act(request: HttpRequest, study: Study, panelist: int, action: str) -> HttpResponse:
+    found = get_object_or_404(study.panel, pk=panelist)
+    if action not in _ACTIONS:
+        raise Http404
+    change, done = _ACTIONS[action]
+    change(found)
+    messages.success(request, done.format(found.name))
+    return redirect("panel", study.pk) if found.removed else redirect("panelist", study.pk, found.pk)
+
+
+def _rows(text: str) -> list[PanelistRow]:
+    rows = []
+    for number, line in enumerate(text.splitlines(), 1):
+        try:
+            rows += [PanelistRow.parse({"name": line})] if line.strip() else []
+        except InputError as error:
+            raise InputError(problem.at(row=f"Line {number}") for problem in error.problems) from None
+    return rows
+
+
+def _only_local(request: HttpRequest) -> bool:
+    return urlsplit(absolute(request, "/")).hostname in ("localhost", "127.0.0.1", "::1")

@@ -1,0 +1,132 @@
+"""One set of pages for every set-up table."""
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from elicitation.fitting.wording import counted
+from elicitation.models import Study
+from elicitation.services import setup
+from elicitation.services.studies import uploaded
+from elicitation.storage import judgements_of, setup_of
+from elicitation.tables.reader import read_table
+from elicitation.tables.rows import Row
+from elicitation.tables.writer import as_typed
+from frontend.facilitator.catalogue import METHODS, SETUP_TABLES, SetupTable
+from frontend.forms import Files, Form, RecordForm, flashing_problems
+from frontend.guards import facilitator
+
+PAGE = 100
+
+
+class PasteForm(Form):
+    text = forms.CharField(
+        label="Rows copied from a spreadsheet",
+        help_text="Include the row of headings.",
+        required=False,
+        strip=False,
+        widget=forms.Textarea({"rows": 10, "class": "code", "wrap": "off"}),
+    )
+    file = Files(label="Or a file", help_text="A CSV file or a workbook.", required=False)
+
+
+@facilitator
+def methods(request: HttpRequest, study: Study) -> HttpResponse:
+    counts = {name: len(rows) for name, rows in setup_of(study).snapshot.tables.items()}
+    return render(request, "facilitator/setup.html", {"study": study, "methods": METHODS, "counts": counts})
+
+
+@facilitator
+def rows(request: HttpRequest, study: Study, table: str) -> HttpResponse:
+    found = _table(table)
+    page = Paginator(list(setup_of(study).table(found.kind).items()), PAGE).get_page(request.GET.get("page"))
+    cells = [row.cells() for _, row in page]
+    wanted = [*found.columns, *found.kind.extra_columns(setup_of(study).snapshot)]
+    columns = [column for column in wanted if any(as_typed(each.get(column)) for each in cells)]
+    listed = [
+        (pk, row.label, {column: as_typed(each.get(column)) for column in columns})
+        for (pk, row), each in zip(page, cells, strict=True)
+    ]
+    context = {"study": study, "table": found, "page": page, "columns": columns, "rows": listed}
+    return render(request, "facilitator/rows.html", context)
+
+
+@facilitator
+def edit(request: HttpRequest, study: Study, table: str, row: int | None = None) -> HttpResponse:
+    found = _table(table)
+    kind, snapshot = found.kind, setup_of(study).snapshot
+    current = None if row is None else _row(study, found, row)
+    options = {column: list(snapshot.index.rows[target]) for column, target in kind.refers.items()}
+    form = RecordForm(request, kind, current, [*kind.model_fields, *kind.extra_columns(snapshot)], options)
+    if form.is_valid():
+        with form.showing_problems():
+            if row is None:
+                setup.add_rows(study, [kind.parse(form.cleaned_data)])
+            else:
+                setup.change_row(study, row, form.cleaned_data)
+            messages.success(request, f"The {kind.noun} is saved.")
+            return redirect("add-row" if "another" in request.POST else "rows", study.pk, table)
+    answered = row is not None and judgements_of(study).filter(subject=row).exists()
+    # Rarely used fields are folded away, unless they hold something or need correcting.
+    unfold = any(
+        form[name].errors or form[name].value() != as_typed(kind.model_fields[name].default) for name in found.rare
+    )
+    context = {"form": form, "current": current, "pk": row, "answered": answered, "unfold": unfold}
+    return render(request, "facilitator/edit_row.html", {"study": study, "table": found, **context})
+
+
+@facilitator
+def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
+    found = _table(table)
+    form = PasteForm(request.POST, request.FILES) if request.method == "POST" else PasteForm()
+    if form.is_valid():
+        with form.showing_problems():
+            placed, notes = read_table(table, form.cleaned_data["text"], uploaded(form.cleaned_data["file"]))
+            rows = [entry.row for entry in placed]
+            setup.add_rows(study, rows, lambda index, problem: placed[index].locate(problem), replace=True)
+            messages.success(request, " ".join([f"Saved {counted(len(rows), found.noun)}.", *notes[:5]]))
+            return redirect("rows", study.pk, table)
+    columns = [*found.kind.model_fields, *found.kind.extra_columns(setup_of(study).snapshot)]
+    context = {
+        "study": study,
+        "table": found,
+        "form": form,
+        "columns": columns,
+        "needed": found.kind.required_columns(),
+    }
+    return render(request, "facilitator/paste.html", context)
+
+
+@require_POST
+@facilitator
+def move(request: HttpRequest, study: Study, table: str, row: int) -> HttpResponse:
+    _row(study, found := _table(table), row)
+    setup.move_row(study, row, -1 if "up" in request.POST else 1)
+    page = list(setup_of(study).table(found.kind)).index(row) // PAGE + 1
+    return redirect(f"{reverse('rows', args=[study.pk, table])}?page={page}#row-{row}")
+
+
+@require_POST
+@facilitator
+def remove(request: HttpRequest, study: Study, table: str, row: int) -> HttpResponse:
+    label = _row(study, _table(table), row).label
+    with flashing_problems(request):
+        setup.remove_row(study, row)
+        messages.success(request, f"{label} is removed.")
+    return redirect("rows", study.pk, table)
+
+
+def _table(name: str) -> SetupTable:
+    if name not in SETUP_TABLES:
+        raise Http404
+    return SETUP_TABLES[name]
+
+
+def _row(study: Study, table: SetupTable, pk: int) -> Row:
+    if not isinstance(row := setup_of(study).rows.get(pk), table.kind):
+        raise Http404
+    return row

@@ -1,0 +1,65 @@
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from elicitation.access import creator, facilitates
+from elicitation.models import Study
+from elicitation.services import studies
+from elicitation.storage import setup_of
+from elicitation.tables.study import StudyInfo
+from frontend.facilitator.answers import Progress
+from frontend.facilitator.catalogue import SETTINGS, SETUP_TABLES
+from frontend.facilitator.runs import readiness
+from frontend.forms import RecordForm
+from frontend.guards import facilitator, member
+
+
+@login_required
+def create(request: HttpRequest) -> HttpResponse:
+    user = creator(request.user)
+    form = RecordForm(request, StudyInfo, columns=["title", "purpose"])
+    form.initial["title"] = ""
+    if form.is_valid():
+        with form.showing_problems():
+            return redirect("study", studies.create_study(user, form.cleaned_data).pk)
+    return render(request, "facilitator/create.html", {"form": form})
+
+
+@member
+def overview(request: HttpRequest, study: Study) -> HttpResponse:
+    if not facilitates(study):
+        return redirect("results", study.pk)
+    tables = setup_of(study).snapshot.tables
+    progress = Progress(study)
+    context = {
+        "study": study,
+        "tables": [(table, len(tables[name])) for name, table in SETUP_TABLES.items() if name in tables],
+        "progress": progress,
+        "run": study.runs.first(),
+        "readers": study.memberships.filter(role="reader").count(),
+        "obstacles": readiness(study, progress.snapshot),
+    }
+    return render(request, "facilitator/overview.html", context)
+
+
+@facilitator
+def settings(request: HttpRequest, study: Study) -> HttpResponse:
+    form = RecordForm(request, StudyInfo, study.info, [column for group in SETTINGS.values() for column in group])
+    if form.is_valid():
+        with form.showing_problems():
+            studies.change_settings(study, form.cleaned_data)
+            messages.success(request, "The settings are saved. They apply from the next run.")
+            return redirect("settings", study.pk)
+        study.refresh_from_db()
+    groups = {title: [form[column] for column in columns] for title, columns in SETTINGS.items()}
+    return render(request, "facilitator/settings.html", {"study": study, "form": form, "groups": groups})
+
+
+@facilitator
+def delete(request: HttpRequest, study: Study) -> HttpResponse:
+    if request.method == "POST":
+        messages.success(request, f"“{study}” is deleted.")
+        studies.delete_study(study)
+        return redirect("home")
+    return render(request, "facilitator/delete.html", {"study": study})

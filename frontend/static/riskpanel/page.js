@@ -1,0 +1,22 @@
+// Small behaviours that any page may use.
+
+document.addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("click", async (event) => {
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  button.parentElement.querySelector("input").select();
+  // The clipboard API exists only on HTTPS and localhost, and a workshop's network is often neither.
+  await (navigator.clipboard?.writeText(button.dataset.copy) ?? Promise.reject()).catch(() => document.execCommand("copy"));
+  button.firstChild.textContent = "Copied";
+  setTimeout(() => (button.firstChild.textContent = "Copy"), 1500);
+});
+
+document.querySelector('form:not([data-autosave]) [aria-invalid="true"]')?.focus();
+
+addEventListener("beforeprint", () => {
+  for (const details of document.querySelectorAll("details.behind")) details.open = true;
+});

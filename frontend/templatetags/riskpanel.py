@@ -1,0 +1,85 @@
+import json
+from html import escape
+from typing import Any
+
+import segno
+from django import template
+from django.conf import settings
+from django.urls import reverse
+from django.utils.safestring import SafeString, mark_safe
+
+from elicitation.fitting import wording
+from elicitation.models import Study
+from reports.blocks import Table
+from reports.charts.plotly import figure
+from reports.charts.shapes import Chart
+
+# Label, route, and the first path segments of the pages under it.
+_TABS = (
+    ("Overview", "study", ""),
+    ("Set-up", "setup", "setup"),
+    ("Panel", "panel", "panel"),
+    ("Answers", "answers", "answers"),
+    ("Results", "results", "results", "runs", "outliers"),
+    ("Access", "people", "people"),
+    ("Settings", "settings", "settings", "delete"),
+)
+_STATE_CELLS = {
+    state: f'<td class="{state}"><span role="img" aria-label="{state}">{mark}</span></td>'
+    for state, mark in {"answered": "●", "draft": "◐", "declined": "–", "open": "○"}.items()
+}
+
+register = template.Library()
+register.filter("counted", wording.counted)
+register.filter("plural", wording.plural)
+
+
+@register.filter
+def plotly(chart: Chart) -> dict[str, Any]:
+    drawn = figure(chart)
+    return {"json": json.dumps(drawn, separators=(",", ":"), allow_nan=False), "height": drawn["layout"]["height"]}
+
+
+@register.filter
+def table_rows(table: Table) -> SafeString:
+    """In Python, because a template loop over thousands of cells is slow."""
+    opening = ['<td class="words">' if at in table.prose else "<td>" for at in range(1, len(table.head))]
+    return mark_safe(
+        "".join(
+            f'<tr><th scope="row">{escape(first)}</th>'
+            + "".join(f"{start}{escape(cell)}</td>" for start, cell in zip(opening, rest, strict=True))
+            + "</tr>"
+            for first, *rest in table.rows
+        )
+    )
+
+
+@register.filter
+def state_cells(states: list[str]) -> SafeString:
+    return mark_safe("".join(_STATE_CELLS[state] for state in states))
+
+
+@register.filter
+def heading(column: str) -> str:
+    return column.replace("_", " ").capitalize() if column.islower() else column
+
+
+@register.inclusion_tag("parts/tabs.html", takes_context=True)
+def tabs(context: template.RequestContext, study: Study) -> dict[str, Any]:
+    page = context.request.path.removeprefix(reverse("study", args=[study.pk])).partition("/")[0]
+    return {"tabs": [(label, reverse(route, args=[study.pk]), page in pages) for label, route, *pages in _TABS]}
+
+
+@register.filter
+def qr_code(address: str) -> SafeString:
+    return mark_safe(segno.make(address, error="m").svg_inline(omitsize=True, border=3, light="#fff", svgclass="qr"))
+
+
+@register.filter
+def entry(mapping: Any, key: Any) -> Any:
+    return mapping.get(key, "") if mapping else ""
+
+
+@register.simple_tag
+def is_demo() -> bool:
+    return settings.DEMO

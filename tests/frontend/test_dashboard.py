@@ -1,0 +1,76 @@
+import html
+import json
+import re
+
+import plotly.graph_objects as go
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from assessment.tasks import compute
+from elicitation.examples import example, example_names
+from elicitation.models import Study
+from elicitation.services.studies import change_settings, import_study
+from frontend.reader.dashboard import report_of
+from tests.support import one_question, reference, reference_files
+
+
+def figures(page):
+    return [json.loads(html.unescape(text)) for text in re.findall('data-figure="([^"]*)"', page.text)]
+
+
+def test_a_reader_sees_the_dissenter_and_why(browsing, reader, study, run):
+    page = browsing(reader).get(f"/studies/{study.pk}/results/?topic=questions:OVERFILL").text
+    assert "D is far above the consensus" in page
+    assert "Their 90% interval, 0.08 to 0.6, lies wholly above" in page
+    assert "The gauges stick in cold weather" in page
+    assert "Invented for illustration" in page
+
+
+def test_the_axis_can_be_switched(pages, study, run):
+    url = f"/studies/{study.pk}/results/?topic=questions:DETECT"
+    for query, kind in (("", "linear"), ("&axis=log&curve=density", "log")):
+        assert {figure["layout"]["xaxis"]["type"] for figure in figures(pages.get(url + query))} == {kind}
+
+
+def test_the_page_says_when_it_is_out_of_date(pages, study, run):
+    assert "Since this run" not in pages.get(f"/studies/{study.pk}/results/").text
+    change_settings(study, {"seed": 2})
+    assert "the set-up has changed" in pages.get(f"/studies/{study.pk}/results/").text
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_every_chart_of_every_example_is_a_valid_figure(pages, owner, finish, name):
+    run = finish(import_study(owner, example(name)))
+    for topic in report_of(run).topics:
+        drawn = figures(pages.get(f"/studies/{run.study.pk}/results/", {"topic": topic.key}))
+        assert all(go.Figure(figure).data for figure in drawn)
+
+
+def test_users_text_stays_text(pages, owner, finish):
+    name = "<i>x</i>"
+    answers = {name: (1e3, 1e4, 1e5), "B": (1, 2, 3), "C": (1, 2, 3)}
+    study = import_study(owner, one_question(answers, questions=f"code,text,unit,scale\nQ,{name},{name},log"))
+    finish(study)
+    page = pages.get(f"/studies/{study.pk}/results/")
+    assert "<i>" not in page.text + json.dumps(figures(page))
+    assert "&lt;i&gt;x&lt;/i&gt;" in figures(page)[0]["layout"]["yaxis"]["ticktext"]
+
+
+@pytest.mark.parametrize("answer", [(5, 5, 5), (1e-300, 1, 1e300), (1, 1 + 1e-15, 1 + 2e-15)])
+@pytest.mark.parametrize("scale", ["log", "linear"])
+def test_extreme_answers_still_draw(pages, owner, finish, answer, scale):
+    study = import_study(owner, one_question(dict.fromkeys("ABC", answer), scale))
+    finish(study)
+    for query in ("", "?axis=linear&curve=density", "?axis=log"):
+        assert len(figures(pages.get(f"/studies/{study.pk}/results/{query}"))) == 2
+
+
+@pytest.mark.parametrize("path", reference_files("public/expert-panels/*.[dD][tT][tT]"))
+def test_a_real_panel_uploads_to_a_dashboard(pages, path):
+    dtt = reference(path)
+    files = [SimpleUploadedFile(file.name, file.read_bytes()) for file in dtt.parent.iterdir() if file.stem == dtt.stem]
+    dashboard = pages.post(pages.post("/studies/upload/", {"upload": files}).url).url
+    compute(Study.objects.get().runs.get().pk)
+    page = pages.get(dashboard)
+    assert figures(page)
+    assert all(topic.sections(page.context["view"]) for topic in page.context["report"].topics)

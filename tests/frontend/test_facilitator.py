@@ -1,0 +1,60 @@
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from elicitation.models import Study, Upload
+from elicitation.storage import setup_of
+from elicitation.tables.questions import Question
+
+
+def questions():
+    return setup_of(Study.objects.get()).snapshot.rows(Question)
+
+
+def test_a_refused_question_keeps_what_was_typed(pages, study):
+    typed = {"code": "NEW", "text": "My long wording", "scale": "log", "formula": "OVERFIL * 2"}
+    page = pages.post(f"/studies/{study.pk}/setup/questions/add/", typed)
+    assert page.context["form"].errors == {"formula": ["There is no question “OVERFIL”. Did you mean OVERFILL?"]}
+    assert "My long wording" in page.text
+    assert "<details open>" in page.text
+
+
+def test_moving_and_removing(pages, study):
+    url = f"/studies/{study.pk}/setup/questions/{setup_of(study).ids['questions', 'DETECT']}/"
+    pages.post(url + "move/", {"up": ""})
+    assert [row.code for row in questions()] == ["OVERFILL", "DETECT", "IGNITE", "FIRE"]
+    pages.post(url + "remove/")
+    assert len(questions()) == 3
+
+
+def test_pasting_adds_and_replaces_rows_or_nothing(pages, study):
+    url = f"/studies/{study.pk}/setup/questions/paste/"
+    assert "row 3, column scale" in pages.post(url, {"text": "Code\tScale\nNEW\tlog\nODD\tcubic"}).text
+    pages.post(url, {"text": "Code\tScale\tUnit\r\nNEW\tlog\t\r\nDETECT\tlog\thours"})
+    assert [(row.code, row.unit) for row in questions()][2::2] == [("DETECT", "hours"), ("NEW", "")]
+
+
+def test_a_bad_upload_lists_its_problems_and_stores_nothing(pages):
+    page = pages.post("/studies/upload/", {"upload": SimpleUploadedFile("questions.csv", b"code,scale\nA,x\nB,y")})
+    assert "these 2 problems" in page.text
+    assert not Upload.objects.exists()
+
+
+def test_an_upload_is_imported_once_and_only_on_confirmation(pages):
+    preview = pages.post("/studies/upload/", {"upload": SimpleUploadedFile("questions.csv", b"code,scale\nA,log")}).url
+    assert (pages.get(preview).status_code, Study.objects.count()) == (200, 0)
+    assert "Nobody has answered a question yet" in pages.post(preview, follow=True).text
+    assert (pages.post(preview).status_code, Study.objects.count()) == (404, 1)
+
+
+def test_the_answers_page_shows_who_has_answered_what(pages, study):
+    lines = pages.get(f"/studies/{study.pk}/answers/").context["progress"].lines
+    assert [line.states for line in lines[-2:]] == [["answered"] * 3, ["open"] * 3]
+
+
+def test_an_override_needs_a_reason_which_the_dashboard_prints(pages, study, finish):
+    url = f"/studies/{study.pk}/outliers/?topic=questions:OVERFILL"
+    assert list(pages.post(url, {"panelist": "D"}).context["form"].errors) == ["reason"]
+    assert "topic=questions%3AOVERFILL" in pages.post(url, {"panelist": "D", "reason": "Another site"}).url
+    study.refresh_from_db()
+    finish(study)
+    page = pages.get(f"/studies/{study.pk}/results/?topic=questions:OVERFILL").text
+    assert "counts them among the central panelists: “Another site”" in page
