@@ -90,7 +90,7 @@ def _field(column: str, info: FieldInfo, options: Sequence[str] | None) -> forms
         return forms.BooleanField(**common)
     choices = [(option, option) for option in options or ()]
     if get_origin(info.annotation) is Literal:
-        choices = [(option, option.capitalize()) for option in get_args(info.annotation)]
+        choices = [(option, option.replace("_", " ").capitalize()) for option in get_args(info.annotation)]
     elif isinstance(info.annotation, type) and issubclass(info.annotation, Enum):
         choices = [(option.value, option.value.capitalize()) for option in info.annotation]
     widget: forms.Widget

@@ -26,6 +26,10 @@ class Topic(ABC):
     def key_figures(self) -> list[KeyFigure]:
         return []
 
+    def drivers(self) -> list[str]:
+        """What drives the result, largest first, each as a short phrase."""
+        return []
+
     def warnings(self) -> list[str]:
         return []
 

@@ -59,6 +59,14 @@ class File:
             "This is not text in UTF-8, UTF-16 or Windows-1252. Save it again as CSV UTF-8.", file=self.name
         )
 
+    @property
+    def is_legacy_text(self) -> bool:
+        """Neither marked nor UTF-8, so reading it as Windows-1252 is a guess."""
+        return (
+            not self.content.startswith(tuple(_MARKS))
+            and self.content.decode(errors="replace").encode() != self.content
+        )
+
     def sheets(self) -> dict[str, list[list[Any]]]:
         if zipfile.is_zipfile(io.BytesIO(self.content)):
             self._archive()

@@ -74,7 +74,9 @@ class _Found:
             self._add_excalibur(*([file for file in loose if file.suffix == end] for end in (".dtt", ".rls")))
 
     def _add_file(self, file: File) -> None:
-        if file.suffix in WORKBOOKS:
+        if not file.content and (file.suffix == ".rls" or (file.suffix in TEXT_TABLES and table_named(file.stem))):
+            self.notes.append(Problem("The file is empty.", file=file.name))
+        elif file.suffix in WORKBOOKS:
             sheets = file.sheets()
             for name, cells in sheets.items():
                 # A CSV file saved again as a workbook has one sheet, whatever that is called.
@@ -85,6 +87,9 @@ class _Found:
                     self._skip(file, f"The sheet {quoted(name)}", name)
         elif file.suffix in TEXT_TABLES and (table := table_named(file.stem)):
             self._add(grid_from_text(table, file.name, file.text()))
+            if file.is_legacy_text:
+                message = "The file was read as Windows-1252. If letters look wrong, save it as CSV UTF-8."
+                self.notes.append(Problem(message, file=file.name))
         elif file.suffix not in (".dtt", ".rls"):
             self._skip(file, "The file", file.stem if file.suffix in TEXT_TABLES else "")
 

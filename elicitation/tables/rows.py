@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails
 
 from elicitation.fitting.numbers import Convention
 from elicitation.fitting.wording import listing
-from elicitation.tables.fields import Code, Flag, Holds, Line, Prose, is_blank, slug, whole
+from elicitation.tables.fields import Code, Flag, Holds, Line, Number, Prose, as_text, is_blank, slug, whole
 from elicitation.tables.problems import InputError, Problem, suggestion
 
 # Stands in the panelist column for the group's agreed answer, which is shown but never pooled.
@@ -126,6 +126,37 @@ class Row(Record):
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
         """Problems that involve the whole table."""
         yield from ()
+
+
+class WideRow(Row):
+    """A row with a number column for each code of another table, which `columns_from` names."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Number] = Field(init=False)
+
+    columns_from: ClassVar[type[Row]]
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        return self.__pydantic_extra__
+
+    @classmethod
+    def column_for(cls, heading: object) -> str | None:
+        return super().column_for(heading) or " ".join(as_text(heading).split())
+
+    @classmethod
+    def extra_columns(cls, study: Lookup) -> list[str]:
+        return [row.own_code for row in study.rows(cls.columns_from)]
+
+    def references(self) -> Iterator[tuple[str, str, str]]:
+        yield from super().references()
+        for code in self.numbers:
+            yield code, self.columns_from.table, code
+
+    def renamed(self, table: str, old: str, new: str) -> Self:
+        if table != self.columns_from.table:
+            return super().renamed(table, old, new)
+        return self.parse({new if column == old else column: cell for column, cell in self.cells().items()})
 
 
 class JudgementRow(Row):

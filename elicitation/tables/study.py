@@ -1,9 +1,11 @@
 """The tables that every method shares: the study's settings, its panelists and the outlier overrides."""
 
+import re
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from itertools import pairwise
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from elicitation.tables.fields import (
     ABOVE_ZERO,
@@ -13,8 +15,10 @@ from elicitation.tables.fields import (
     Line,
     Number,
     OptionalNumber,
+    Probability,
     Prose,
     choice,
+    limited_text,
     whole,
     within,
 )
@@ -23,12 +27,28 @@ from elicitation.tables.rows import AGREED, Lookup, Record, Row
 
 FORMAT = 1
 UNTITLED = "Untitled study"
+PROBABILITY_CLASSES = ("Typical", "Regular", "Occasional", "Infrequent", "Unlikely")
+Weighting = Literal["equal", "global", "global_optimised", "item", "item_optimised", "own"]
+PooledResult = Literal["questions", "bias", "risk", "models"]
+_AMERICAN = {"global_optimized": "global_optimised", "item_optimized": "item_optimised"}
 
 
 def _known_format(version: int) -> int:
     if version > FORMAT:
         raise ValueError(f"This is format {version}, from a newer Riskpanel. This version reads up to {FORMAT}.")
     return version
+
+
+def _address(text: str) -> str:
+    if text and not re.fullmatch(r"[^@\s<>,;]+@[^@\s<>,;]+", text):
+        raise ValueError(f"“{text}” is not an e-mail address. Write it like name@example.org.")
+    return text
+
+
+def _letters(text: str) -> str:
+    if not re.fullmatch("[A-Za-z]*", text):
+        raise ValueError(f"“{text}” is not valid here. Give one to three letters.")
+    return text.upper()
 
 
 class StudyInfo(Record):
@@ -48,6 +68,31 @@ class StudyInfo(Record):
     )
     exposure_per_year: Annotated[Number, ABOVE_ZERO] = 1
     injuries_per_fatality: Annotated[Number, ABOVE_ZERO] = 10
+    probability_typical: Probability = Field(1, title="Typical")
+    probability_regular: Probability = Field(0.5, title="Regular")
+    probability_occasional: Probability = Field(0.2, title="Occasional")
+    probability_infrequent: Probability = Field(0.05, title="Infrequent")
+    probability_unlikely: Probability = Field(0.01, title="Unlikely")
+    weighting: Annotated[Weighting, choice(*get_args(Weighting), also=_AMERICAN)] = Field(
+        "global_optimised",
+        title="Performance weighting",
+        description="Shown beside the three standard views when the study has calibration questions or your own weights.",
+    )
+    alpha: Probability = Field(
+        0,
+        title="Calibration cut-off",
+        description="Panelists who score below it get no weight. Optimising sets it itself.",
+    )
+    robustness: Annotated[int, whole(0, 3)] = Field(
+        1,
+        title="Robustness depth",
+        description="The most panelists or calibration questions left out at once, up to 3.",
+    )
+    anonymous: Flag = Field(
+        False,
+        title="Promise anonymity",
+        description="Only facilitators see names. Once someone has answered under this promise, it cannot be withdrawn.",
+    )
     overconfidence: Flag = Field(
         False,
         title="Adjust for overconfidence",
@@ -64,15 +109,36 @@ class StudyInfo(Record):
     )
     format: Annotated[int, whole(1, 10**6), AfterValidator(_known_format)] = FORMAT
 
+    @property
+    def probability_scale(self) -> dict[str, float]:
+        """The classes in which experts rate how often an assumption is false."""
+        return {name: getattr(self, f"probability_{name.lower()}") for name in PROBABILITY_CLASSES}
+
+    @model_validator(mode="after")
+    def _falling_scale(self) -> Self:
+        for (above, high), (below, low) in pairwise(self.probability_scale.items()):
+            if low >= high:
+                raise ValueError(f"The probability of {below} ({low:g}) must be below that of {above} ({high:g}).")
+        return self
+
 
 class PanelistRow(Row):
     table = "panelists"
     noun = "panelist"
     key_columns = ("name",)
     limit = 500
-    spellings = {"panelist": "name"}
+    spellings = {"panelist": "name", "e_mail": "email"}
 
     name: Code = Field(title="Name", description="As it should appear in the results. A letter will do.")
+    email: Annotated[Line, AfterValidator(_address)] = Field(
+        "", title="E-mail address", description="For invitations and reminders."
+    )
+    weight: Annotated[OptionalNumber, within(lambda weight: weight >= 0, "zero or more")] = Field(
+        None, title="Own weight", description="For the weighting “own”. Weights are scaled to add up to 1."
+    )
+    letter: Annotated[str, limited_text(3), AfterValidator(_letters)] = Field(
+        "", title="Letter", description="What others see in place of the name. Drawn at random if left empty."
+    )
 
     def check(self, study: Lookup) -> Iterator[Problem]:
         if self.name.casefold() == AGREED:
@@ -87,7 +153,7 @@ class Override(Row):
     key_columns = ("result", "question", "panelist")
     refers = {"question": "questions", "panelist": "panelists"}
 
-    result: Annotated[Literal["questions"], choice("questions")] = Field(
+    result: Annotated[PooledResult, choice(*get_args(PooledResult))] = Field(
         "questions", description="The section of the results."
     )
     question: Line = Field("", description="The question’s code, when the result is a question.")

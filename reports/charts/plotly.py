@@ -8,7 +8,7 @@ from functools import singledispatch
 from typing import Any
 
 from reports.charts.axes import Axis
-from reports.charts.shapes import Curves, Ink, Intervals
+from reports.charts.shapes import Bars, Curves, HeatMap, Ink, Intervals
 
 Json = dict[str, Any]
 _TEXT, _GRID = "#1c2430", "#e3e7ec"
@@ -56,12 +56,24 @@ def _curves(chart: Curves) -> Json:
         {
             "x": _short(curve.x, 9),
             "y": _short(curve.y, 4),
-            "mode": "lines",
+            "mode": "markers" if curve.dots else "lines",
+            "marker": {"color": curve.ink.colour, "symbol": curve.ink.marker, "size": 10 if len(curve.x) < 30 else 5},
             "line": {"color": curve.ink.colour, "dash": curve.ink.dash, "width": _WIDTHS.get(curve.ink, 3)},
-            "opacity": 0.55 if curve.ink is Ink.PANELIST else 1,
+            "opacity": 0.55 if curve.ink is Ink.PANELIST and not curve.dots else 1,
             "hovertemplate": _text(curve.label, 40).replace("%", "&#37;") + "<br>%{x:.3g}, %{y:.3g}<extra></extra>",
         }
         for curve in chart.curves
+    ]
+    bands = [
+        {
+            "x": _short([*band.x, *reversed(band.x)], 9),
+            "y": _short([*band.low, *reversed(band.high)], 4),
+            "mode": "none",
+            "fill": "toself",
+            "fillcolor": _faint(band.ink, 0.18),
+            "hoverinfo": "skip",
+        }
+        for band in chart.bands
     ]
     names = [
         {
@@ -79,7 +91,70 @@ def _curves(chart: Curves) -> Json:
         if curve.named_at is not None
     ]
     axes = {"xaxis": _axis(chart.axis), "yaxis": _axis(chart.y_axis)}
-    return _figure(traces, 360, **axes, shapes=_marks(chart.marks), annotations=names)
+    return _figure([*bands, *traces], 360, **axes, shapes=_marks(chart.marks), annotations=names)
+
+
+@figure.register
+def _bars(chart: Bars) -> Json:
+    # Thick lines, because Plotly's own bars cannot start at a value on a log axis.
+    traces = [
+        _segments(
+            [
+                (at, (bar.start, bar.end))
+                for at, bar in enumerate(chart.bars)
+                if bar.ink is ink and bar.start != bar.end
+            ],
+            ink,
+            16,
+        )
+        for ink in dict.fromkeys(bar.ink for bar in chart.bars)
+    ]
+    traces += [
+        {
+            "x": [bar.end],
+            "y": [at],
+            "mode": "markers",
+            "marker": {"color": bar.ink.colour, "size": 11},
+            "hoverinfo": "skip",
+        }
+        for at, bar in enumerate(chart.bars)
+        if bar.start == bar.end
+    ]
+    drawn = _rows_figure(traces, chart.axis, [bar.label for bar in chart.bars], _marks(chart.marks))
+    place = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 4, "showarrow": False}
+    drawn["layout"]["annotations"] = [
+        {**place, "y": at, "text": _text(bar.text, 20)} for at, bar in enumerate(chart.bars)
+    ]
+    drawn["layout"]["margin"]["r"] = 16 + 8 * max((len(bar.text) for bar in chart.bars), default=0)
+    return drawn
+
+
+@figure.register
+def _heat_map(chart: HeatMap) -> Json:
+    labels = [_text(label, 40) for label in chart.labels]
+    trace = {
+        "type": "heatmap",
+        "z": [[round(value, 3) for value in row] for row in chart.values],
+        "text": [[f"{first}<br>{second}" for second in labels] for first in labels],
+        "hovertemplate": "%{text}<br>%{z}<extra></extra>",
+        "zmin": -1,
+        "zmax": 1,
+        "colorscale": [[0, Ink.OUTLIER.colour], [0.5, "#ffffff"], [1, Ink.CONSENSUS.colour]],
+        "colorbar": {"orientation": "h", "thickness": 10, "len": 240, "lenmode": "pixels", "y": 0, "yanchor": "top"},
+    }
+    side = {"showgrid": False, "zeroline": False, "fixedrange": True, "constrain": "domain", "automargin": True}
+    names = {
+        "tickvals": [(start + end - 1) / 2 for _, start, end in chart.spans],
+        "ticktext": [_text(name, 14, lines=1) for name, _ in chart.groups],
+        "tickfont": {"size": 11},
+    }
+    frames = [
+        {"type": "rect", "x0": start - 0.5, "x1": end - 0.5, "y0": start - 0.5, "y1": end - 0.5, "line": {"width": 1}}
+        for _, start, end in chart.spans
+    ]
+    across = side | {"showticklabels": False}
+    down = side | names | {"autorange": "reversed", "scaleanchor": "x"}
+    return _figure([trace], 480, xaxis=across, yaxis=down, shapes=frames)
 
 
 _WIDTHS = {Ink.PANELIST: 1, Ink.OUTLIER: 1.8, Ink.REFERENCE: 1.5}
@@ -161,8 +236,8 @@ def _upright(left: float, right: float, **style: Any) -> Json:
     return {"xref": "x", "yref": "paper", "x0": left, "x1": right, "y0": 0, "y1": 1, "layer": "below", **style}
 
 
-def _faint(ink: Ink) -> str:
-    return "rgba({},{},{},0.1)".format(*bytes.fromhex(ink.colour[1:]))
+def _faint(ink: Ink, opacity: float = 0.1) -> str:
+    return "rgba({},{},{},{})".format(*bytes.fromhex(ink.colour[1:]), opacity)
 
 
 def _short(values: Sequence[float], digits: int) -> list[float | None]:

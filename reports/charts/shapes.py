@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
+from itertools import accumulate
 
 from reports.charts.axes import Axis
 
@@ -23,7 +24,7 @@ class Ink(Enum):
 
 @dataclass(frozen=True)
 class Key:
-    """An entry of a chart's legend. `shape` is line, interval, mean or area."""
+    """An entry of a chart's legend. `shape` is line, interval, mean, area or bar."""
 
     label: str
     ink: Ink
@@ -54,13 +55,22 @@ class Intervals:
 
 @dataclass(frozen=True)
 class Curve:
-    """With `named_at`, the label is printed beside the point with that index."""
+    """With `named_at`, the label is printed beside the point with that index. `dots` draws no line."""
 
     label: str
     ink: Ink
     x: Sequence[float]
     y: Sequence[float]
     named_at: int | None = None
+    dots: bool = False
+
+
+@dataclass(frozen=True)
+class Band:
+    ink: Ink
+    x: Sequence[float]
+    low: Sequence[float]
+    high: Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -70,6 +80,43 @@ class Curves:
     curves: Sequence[Curve]
     keys: Sequence[Key] = ()
     marks: Sequence[tuple[float, Ink]] = ()
+    bands: Sequence[Band] = ()
 
 
-Chart = Intervals | Curves
+@dataclass(frozen=True)
+class Bar:
+    """`text` is printed in a column beside the bars."""
+
+    label: str
+    ink: Ink
+    start: float
+    end: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Bars:
+    """One row for each bar. Bars that start where the last one ended make a waterfall."""
+
+    axis: Axis
+    bars: Sequence[Bar]
+    keys: Sequence[Key] = ()
+    marks: Sequence[tuple[float, Ink]] = ()
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """A square matrix of values from −1 to 1. `groups` names consecutive runs of rows and gives their lengths."""
+
+    labels: Sequence[str]
+    values: Sequence[Sequence[float]]
+    groups: Sequence[tuple[str, int]]
+    keys: Sequence[Key] = ()
+
+    @property
+    def spans(self) -> list[tuple[str, int, int]]:
+        ends = list(accumulate(count for _, count in self.groups))
+        return [(name, end - count, end) for (name, count), end in zip(self.groups, ends, strict=True)]
+
+
+Chart = Intervals | Curves | Bars | HeatMap

@@ -25,7 +25,7 @@ class PanelReading:
         return digits_for([self.panel.geometric.p5, self.panel.geometric.p95], least=2 if self._wide else 3)
 
     def ends(self, summary: Summary) -> tuple[float | None, float | None]:
-        return summary.p5, summary.p95
+        return (summary.p5, summary.p95) if self.level == "90%" else (summary.low, summary.high)
 
     def number(self, value: float | None) -> str:
         tiny = 0 < abs(self.panel.geometric.p50 or 0) < 1e-3  # then one notation serves the whole panel
@@ -92,16 +92,19 @@ class PanelReading:
 
     def table(self, title: str, lines: Iterable[Line]) -> Table:
         target = self.panel.target is not None
+        columns = {"p5": "5th percentile", "p50": "Median", "p95": "95th percentile"}
+        if self.level != "90%":
+            columns = {"low": f"{self.level} from", "p50": "Median", "high": f"{self.level} to"}
         rows = [
             [
                 label + (" (outlier)" if ink is Ink.OUTLIER else ""),
-                *(self.number(getattr(each, key)) + "†" * (key in each.extrapolated) for key in ("p5", "p50", "p95")),
+                *(self.number(getattr(each, key)) + "†" * (key in each.extrapolated) for key in columns),
                 self.mean(each),
                 *([percent(each.above_target or 0)] if target else []),
             ]
             for label, ink, each in lines
         ]
-        head = ["Who", "5th percentile", "Median", "95th percentile", "Mean", *(["Above target"] if target else [])]
+        head = ["Who", *columns.values(), "Mean", *(["Above target"] if target else [])]
         note = "† Extrapolated beyond the percentiles that were stated." if "†" in str(rows) else ""
         return Table(f"{title}, {self.unit}" if self.unit else title, head, rows, note=note)
 

@@ -1,5 +1,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from assessment.engine.panel import Panel
 from elicitation.fitting.wording import counted, listing, percent, rounded
@@ -13,6 +14,8 @@ from reports.topic import Topic
 class PanelTopic(Topic):
     """`rationales` holds each panelist's own words, and `causes` the judgements that set an outlier apart."""
 
+    level: ClassVar[str] = "90%"
+
     panel: Panel
     unit: str
     rationales: Mapping[str, str] = field(default_factory=dict)
@@ -20,7 +23,7 @@ class PanelTopic(Topic):
 
     @property
     def reading(self) -> PanelReading:
-        return PanelReading(self.panel, self.unit)
+        return PanelReading(self.panel, self.unit, self.level)
 
     def headline(self) -> str:
         read, consensus = self.reading, self.panel.geometric
@@ -101,4 +104,36 @@ class PanelTopic(Topic):
             intervals.three_views(read),
             curves.section(read, view),
             means.section(read, self.snapshot.study.truncation),
+        ]
+
+
+@dataclass
+class RiskTopic(PanelTopic):
+    """A total risk, which leads with its expected value and a 95% interval."""
+
+    level: ClassVar[str] = "95%"
+
+    def headline(self) -> str:
+        if self.panel.no_consensus:
+            return super().headline()
+        read, consensus = self.reading, self.panel.geometric
+        sentences = [
+            f"The expected risk is {read.with_unit(read.number(consensus.mean))}, with a {read.level} credibility "
+            f"interval from {read.interval(consensus)}."
+        ]
+        if consensus.above_target is not None:
+            sentences.append(f"The chance that it exceeds the target is {percent(consensus.above_target)}.")
+        return " ".join([*sentences, self.agreement()]).strip()
+
+    def key_figures(self) -> list[KeyFigure]:
+        read, consensus, spread = self.reading, self.panel.geometric, self.panel.mixture
+        several = len(self.panel.panelists) > 1
+        return [
+            KeyFigure(
+                "Expected risk", read.number(consensus.mean), f"Full spread: {read.number(spread.mean)}" * several
+            ),
+            KeyFigure(
+                f"{read.level} interval", read.interval(consensus), f"Full spread: {read.interval(spread)}" * several
+            ),
+            *self.verdict_figures(),
         ]

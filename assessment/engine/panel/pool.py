@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from assessment.engine.job import Job
 from assessment.engine.panel.confidence import mean_confidence
@@ -17,6 +18,7 @@ from elicitation.tables.rows import AGREED
 from elicitation.tables.study import Override
 
 PERCENTILES = ("p5", "p50", "p95")
+_SCORES = np.array([*Z_5_50_95, -2, 2])
 
 
 def pool_panel(
@@ -84,7 +86,7 @@ class _Describer:
     def member(self, distribution: Distribution, pooled: list[str] | None = None) -> Member:
         beyond = (distribution.z[0] - 1e-9 > Z_5_50_95) | (distribution.z[-1] + 1e-9 < Z_5_50_95)
         return Member(
-            **_percentiles(distribution.scale.inverse(distribution.transformed(Z_5_50_95))),
+            **_percentiles(distribution.scale.inverse(distribution.transformed(_SCORES))),
             mean=distribution.mean(),
             mean_lower=distribution.mean_lower() if distribution.scale is Scale.LOG else None,
             mean_truncated=distribution.truncated_mean(self.tail),
@@ -97,7 +99,7 @@ class _Describer:
     def group(self, names: list[str]) -> Group:
         pool = Pool([self.members[name] for name in names])
         mixture = Summary(
-            **_percentiles(pool.scale.inverse(pool.mixture_transformed([0.05, 0.5, 0.95]))),
+            **_percentiles(pool.scale.inverse(pool.mixture_transformed(ndtr(_SCORES)))),
             **{key: self._average(names, key) for key in ("mean", "mean_lower", "mean_truncated", "above_target")},
             extrapolated=self._extrapolated(names),
         )
@@ -113,4 +115,4 @@ class _Describer:
 
 def _percentiles(values: Iterable[float]) -> dict[str, Any]:
     # Twelve digits undo the rounding of exp(ln x), so a stated percentile comes back as it was typed.
-    return {key: float(f"{value:.12g}") for key, value in zip(PERCENTILES, values, strict=True)}
+    return {key: float(f"{value:.12g}") for key, value in zip((*PERCENTILES, "low", "high"), values, strict=True)}

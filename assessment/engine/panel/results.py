@@ -16,6 +16,8 @@ class Summary(Result):
     p5: Finite
     p50: Finite
     p95: Finite
+    low: Finite = Field(description="With `high`, the 95% interval at two standard scores from the median.")
+    high: Finite
     mean: Finite
     mean_lower: Finite = Field(description="On a log scale, the mean of the split log-triangular.")
     mean_truncated: Finite
