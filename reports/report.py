@@ -5,12 +5,12 @@ from functools import cached_property
 
 from assessment.engine import Results
 from elicitation.tables import Snapshot
-from reports.methods import questions
+from reports.methods import bias, questions
 from reports.panel.topic import PanelTopic
 from reports.topic import Topic
 
 # In the order in which a report presents them.
-METHODS = (questions.topics,)
+METHODS = (bias.topics, questions.topics)
 
 
 @dataclass(frozen=True)

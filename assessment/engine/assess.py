@@ -6,7 +6,8 @@ from typing import Any, Protocol
 from pydantic import Field
 
 from assessment import VERSION
-from assessment.engine import questions
+from assessment.engine import bias, questions
+from assessment.engine.bias import BiasPanel
 from assessment.engine.job import Job, Progress, Result
 from assessment.engine.panel import Panel
 from elicitation.tables import InputError, Problem, Snapshot
@@ -25,7 +26,7 @@ class Method(Protocol):
         """The section. Warnings that concern the whole study are added to `notes`."""
 
 
-METHODS: dict[str, Method] = {"questions": questions}
+METHODS: dict[str, Method] = {"questions": questions, "bias": bias}
 
 
 class Results(Result):
@@ -39,6 +40,7 @@ class Results(Result):
     seed: int
     notes: list[str]
     questions: dict[str, Panel] | None = Field(None, description="A panel for each question that has answers.")
+    bias: BiasPanel | None = None
 
     def to_json(self, indent: int | None = None) -> str:
         return self.model_dump_json(exclude={name for name, section in self if section is None}, indent=indent)
@@ -48,7 +50,9 @@ def obstacles(snapshot: Snapshot) -> list[Problem]:
     """Everything that keeps a run from starting. One method that is ready is enough."""
     needs = [list(method.missing(snapshot)) for method in METHODS.values() if method.applies(snapshot)]
     if not needs:
-        return [Problem("The study has nothing to assess yet. Add a question.", table="questions")]
+        return [
+            Problem("The study has nothing to assess yet. Add a question, or set up another method.", table="questions")
+        ]
     return [problem for problems in needs for problem in problems] if all(needs) else []
 
 

@@ -48,6 +48,13 @@ def percent(share: float) -> str:
     return f"{rounded(100 * share, 3 if share > 0.99 else 2)}%"
 
 
+def times(factor: float | None) -> str:
+    """`×2.5` or `÷2.5`."""
+    if factor is None or factor >= 1:
+        return f"×{rounded(factor, 2 if factor is None or factor >= 3 else 3)}"
+    return "÷" + times(1 / factor if factor else None)[1:]
+
+
 def chance(share: float) -> str:
     """`1 chance in 20` where that is exact, and otherwise `a 35% chance`."""
     odds = 1 / share
@@ -64,7 +71,9 @@ def ordinal(level: float) -> str:
     return text + {"1": "st", "2": "nd", "3": "rd"}.get(text[-1], "th")
 
 
-def listing(words: Sequence[str], joiner: str = "and") -> str:
+def listing(words: Sequence[str], joiner: str = "and", most: int | None = None) -> str:
+    if most and len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
     return f" {joiner} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

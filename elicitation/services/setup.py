@@ -105,8 +105,7 @@ def remove_dependants(study: Study, table: str, code: str) -> None:
         if not any(row.refers.get(column) == table for column in row.key_columns)
     ]
     if blocking:
-        names = blocking if len(blocking) <= 6 else [*blocking[:5], f"{len(blocking) - 5:,} more"]
-        raise InputError.of(f"{code} cannot be removed while it is used by {listing(names)}.")
+        raise InputError.of(f"{code} cannot be removed while it is used by {listing(blocking, most=6)}.")
     Item.objects.filter(pk__in=list(users)).update(removed=True)
 
 

@@ -1,9 +1,15 @@
 """Every table of a study. A table listed here is stored, imported, exported and served by the API."""
 
+from elicitation.tables import bias
 from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.rows import JudgementRow, Row
 from elicitation.tables.study import Override, PanelistRow
 
-SETUP: dict[str, type[Row]] = {kind.table: kind for kind in (Question, Override)}
-JUDGEMENTS: dict[str, type[JudgementRow]] = {kind.table: kind for kind in (Percentiles,)}
+SETUP: dict[str, type[Row]] = {
+    kind.table: kind
+    for kind in (Question, bias.Parameter, bias.Assumption, bias.Contribution, bias.Sensitivity, Override)
+}
+JUDGEMENTS: dict[str, type[JudgementRow]] = {
+    kind.table: kind for kind in (Percentiles, bias.ParameterRating, bias.AssumptionRating)
+}
 TABLES: dict[str, type[Row]] = {PanelistRow.table: PanelistRow, **SETUP, **JUDGEMENTS}

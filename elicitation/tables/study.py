@@ -76,7 +76,7 @@ class StudyInfo(Record):
     weighting: Annotated[Weighting, choice(*get_args(Weighting), also=_AMERICAN)] = Field(
         "global_optimised",
         title="Performance weighting",
-        description="Shown beside the three standard views when the study has calibration questions or your own weights.",
+        description="Shown beside the three standard views, given calibration questions or your own weights.",
     )
     alpha: Probability = Field(
         0,
@@ -91,7 +91,7 @@ class StudyInfo(Record):
     anonymous: Flag = Field(
         False,
         title="Promise anonymity",
-        description="Only facilitators see names. Once someone has answered under this promise, it cannot be withdrawn.",
+        description="Only facilitators see names. The promise cannot be withdrawn once someone has answered.",
     )
     overconfidence: Flag = Field(
         False,

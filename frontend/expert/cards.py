@@ -148,7 +148,7 @@ class Card:
             "rationale": typed["rationale"],
             "declined": declined,
         }
-        complete = declined or self.task.complete(self.subject, values)
+        complete = declined or self.task.complete(self.seat.snapshot, self.subject, values)
         try:
             rows = self.task.rows(self.seat.snapshot, self.subject, values, common)
             answers.check_answers(self.seat.snapshot, rows, self._replaced(rows))

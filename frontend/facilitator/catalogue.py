@@ -1,14 +1,16 @@
 """The methods as a facilitator meets them: which tables and settings each one needs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from django.urls import reverse
 
 from elicitation.models import Study
-from elicitation.tables import Problem
+from elicitation.tables import Problem, bias
 from elicitation.tables.questions import Question
 from elicitation.tables.registry import JUDGEMENTS
 from elicitation.tables.rows import Row
+from elicitation.tables.study import PROBABILITY_CLASSES
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class SetupTable:
     columns: tuple[str, ...]
     rare: tuple[str, ...] = ()
     rare_title: str = ""
+    suggested: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -39,6 +42,8 @@ class Method:
     title: str
     about: str
     tables: tuple[SetupTable, ...]
+    # Groups of SETTINGS that the method needs.
+    settings: tuple[str, ...] = ()
 
 
 METHODS = (
@@ -55,12 +60,45 @@ METHODS = (
             ),
         ),
     ),
+    Method(
+        "Bias and uncertainty",
+        "Experts rate how a risk model differs from reality, which turns its figure into a realistic risk.",
+        (
+            SetupTable(
+                bias.Parameter,
+                "The numbers that the model uses. Experts rate each one’s uncertainty, bias and sensitivity.",
+                ("code", "text", "nominal"),
+            ),
+            SetupTable(
+                bias.Assumption,
+                "What the model takes for granted. Order matters: each is judged given that all earlier ones hold.",
+                ("code", "text", "type"),
+                suggested={"type": bias.ASSUMPTION_TYPES},
+            ),
+            SetupTable(
+                bias.Contribution,
+                "Optional. The parts that the model’s risk is the sum of. They replace the single model risk.",
+                ("code", "text", "risk"),
+            ),
+            SetupTable(
+                bias.Sensitivity,
+                "Optional. Sensitivities measured on the model. They replace all rated ones, and a missing pair is 0.",
+                ("contribution", "parameter", "sensitivity"),
+            ),
+        ),
+        ("Model risk and target", "Probability scale"),
+    ),
 )
 SETUP_TABLES = {table.name: table for method in METHODS for table in method.tables}
 
 SETTINGS = {
     "About the study": ("title", "purpose", "origin"),
+    "Model risk and target": ("model_risk", "unit", "target"),
+    "Probability scale": tuple(f"probability_{name.lower()}" for name in PROBABILITY_CLASSES),
     "Analysis": ("overconfidence", "truncation", "samples", "seed"),
+}
+SETTINGS_HELP = {
+    "Probability scale": "How often an assumption in each class is false. The defaults are Riskpanel’s own.",
 }
 
 

@@ -61,6 +61,10 @@ def edit(request: HttpRequest, study: Study, table: str, row: int | None = None)
     kind, snapshot = found.kind, setup_of(study).snapshot
     current = None if row is None else _row(study, found, row)
     options = {column: list(snapshot.index.rows[target]) for column, target in kind.refers.items()}
+    options |= {
+        name: [*dict.fromkeys([*usual, getattr(current, name, "") or usual[0]])]
+        for name, usual in found.suggested.items()
+    }
     form = RecordForm(request, kind, current, [*kind.model_fields, *kind.extra_columns(snapshot)], options)
     if form.is_valid():
         with form.showing_problems():

@@ -9,7 +9,7 @@ from elicitation.services import studies
 from elicitation.storage import setup_of
 from elicitation.tables.study import StudyInfo
 from frontend.facilitator.answers import Progress
-from frontend.facilitator.catalogue import SETTINGS, SETUP_TABLES
+from frontend.facilitator.catalogue import SETTINGS, SETTINGS_HELP, SETUP_TABLES
 from frontend.facilitator.runs import readiness
 from frontend.forms import RecordForm
 from frontend.guards import facilitator, member
@@ -53,7 +53,9 @@ def settings(request: HttpRequest, study: Study) -> HttpResponse:
             return redirect("settings", study.pk)
         study.refresh_from_db()
     groups = {title: [form[column] for column in columns] for title, columns in SETTINGS.items()}
-    return render(request, "facilitator/settings.html", {"study": study, "form": form, "groups": groups})
+    return render(
+        request, "facilitator/settings.html", {"study": study, "form": form, "groups": groups, "help": SETTINGS_HELP}
+    )
 
 
 @facilitator

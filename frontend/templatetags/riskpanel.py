@@ -1,4 +1,5 @@
 import json
+from collections.abc import Mapping
 from html import escape
 from typing import Any
 
@@ -10,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from elicitation.fitting import wording
 from elicitation.models import Study
+from frontend.expert.tasks.choices import NUMBER, Choice
 from reports.blocks import Table
 from reports.charts.plotly import figure
 from reports.charts.shapes import Chart
@@ -78,6 +80,23 @@ def qr_code(address: str) -> SafeString:
 @register.filter
 def entry(mapping: Any, key: Any) -> Any:
     return mapping.get(key, "") if mapping else ""
+
+
+@register.simple_tag
+def options(choice: Choice, typed: dict[str, str]) -> SafeString:
+    """In Python, because a grid has thousands of them."""
+
+    def listed(entries: Mapping[str, str]) -> str:
+        return "".join(
+            f'<option value="{escape(value)}"{" selected" * (value == typed[choice.name])}>{escape(label)}</option>'
+            for value, label in entries.items()
+        )
+
+    groups = (
+        f'<optgroup label="{escape(title)}">{listed(entries)}</optgroup>' if title else listed(entries)
+        for title, entries in choice.groups.items()
+    )
+    return mark_safe(listed({"": choice.blank}) + "".join(groups) + listed({NUMBER: "A number…"}))
 
 
 @register.simple_tag

@@ -19,6 +19,7 @@ class PanelReading:
     panel: Panel
     unit: str
     level: str = "90%"
+    model_risk: float | None = None
 
     @cached_property
     def digits(self) -> int:
@@ -67,11 +68,11 @@ class PanelReading:
     def is_log(self, view: View) -> bool:
         return self.can_be_log and (self.panel.scale is Scale.LOG or self._wide if view.log is None else view.log)
 
-    def axis(self, view: View, pad: float = 0.05, also: Iterable[float | None] = ()) -> Axis:
+    def axis(self, view: View, pad: float = 0.05) -> Axis:
         summaries = [summary for *_, summary in (*self.pools(), *self.people())]
         log = self.is_log(view)
         label = self.unit or ("probability" if self.panel.scale is Scale.PROBABILITY else "value")
-        values = [*(end for summary in summaries for end in self.ends(summary)), self.panel.target, *also]
+        values = [*(end for summary in summaries for end in self.ends(summary)), *(value for value, _ in self.marks())]
         means = [mean for summary in summaries for mean in self.means(summary)]
         return Axis.around(label + (" (log axis)" if log else ""), values, log, if_near=means, pad=pad)
 
@@ -80,10 +81,11 @@ class PanelReading:
         return ["axis"] if self.can_be_log else []
 
     def marks(self) -> list[tuple[float, Ink]]:
-        return [] if self.panel.target is None else [(self.panel.target, Ink.REFERENCE)]
+        marks = ((self.panel.target, Ink.REFERENCE), (self.model_risk, Ink.EXTRA))
+        return [(value, ink) for value, ink in marks if value is not None]
 
     def mark_keys(self) -> list[Key]:
-        return [Key("Target", Ink.REFERENCE) for _ in self.marks()]
+        return [Key("Target" if ink is Ink.REFERENCE else "Model risk", ink) for _, ink in self.marks()]
 
     def span(self, label: str, ink: Ink, summary: Summary) -> Span:
         low, high = self.ends(summary)

@@ -20,10 +20,11 @@ class PanelTopic(Topic):
     unit: str
     rationales: Mapping[str, str] = field(default_factory=dict)
     causes: Mapping[str, list[str]] = field(default_factory=dict)
+    model_risk: float | None = None
 
     @property
     def reading(self) -> PanelReading:
-        return PanelReading(self.panel, self.unit, self.level)
+        return PanelReading(self.panel, self.unit, self.level, self.model_risk)
 
     def headline(self) -> str:
         read, consensus = self.reading, self.panel.geometric
@@ -121,6 +122,8 @@ class RiskTopic(PanelTopic):
             f"The expected risk is {read.with_unit(read.number(consensus.mean))}, with a {read.level} credibility "
             f"interval from {read.interval(consensus)}."
         ]
+        if self.model_risk:
+            sentences.append(f"The model alone gives {read.number(self.model_risk)}.")
         if consensus.above_target is not None:
             sentences.append(f"The chance that it exceeds the target is {percent(consensus.above_target)}.")
         return " ".join([*sentences, self.agreement()]).strip()

@@ -2,5 +2,6 @@
 
 from frontend.expert.tasks.base import Task
 from frontend.expert.tasks.percentiles import PercentilesTask
+from frontend.expert.tasks.ratings import AssumptionTask, ParameterTask
 
-TASKS: dict[str, Task] = {task.slug: task for task in (PercentilesTask(),)}
+TASKS: dict[str, Task] = {task.slug: task for task in (PercentilesTask(), ParameterTask(), AssumptionTask())}

@@ -21,8 +21,9 @@ class Task(ABC):
     title: ClassVar[str]
     kind: ClassVar[type[JudgementRow]]
     minutes_each: ClassVar[float]
-    # All subjects on one page, instead of a page for each.
+    # A grid has all its subjects on one page, which the task list names by `prompt`.
     grid: ClassVar[bool] = False
+    prompt: ClassVar[str] = ""
 
     @property
     def template(self) -> str:
@@ -54,7 +55,7 @@ class Task(ABC):
         """The names of the form's own fields."""
 
     @abstractmethod
-    def complete(self, subject: Any, typed: Typed) -> bool:
+    def complete(self, snapshot: Snapshot, subject: Any, typed: Typed) -> bool:
         """Whether enough is filled in to be an answer."""
 
     @abstractmethod

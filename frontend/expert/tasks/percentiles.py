@@ -28,7 +28,7 @@ class PercentilesTask(Task):
         order = sorted(range(len(levels)), key=lambda at: (levels[at] == 50 and 0 < at < last, min(at, last - at), at))
         return [level_column(levels[at]) for at in order]
 
-    def complete(self, subject: Question, typed: Typed) -> bool:
+    def complete(self, snapshot: Snapshot, subject: Question, typed: Typed) -> bool:
         return all(typed.get(level_column(level), "").strip() for level in subject.levels)
 
     def context(self, snapshot: Snapshot, subject: Question, fields: Sequence[str]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from assessment.engine import assess
 from elicitation.tables import read_paths
 from tests.support import disagreements, reference
 
-STUDIES = ["pipe-break"]
+STUDIES = ["pipe-break", "air-traffic", "aircraft-pair", "weighted-sum"]
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -1,0 +1,68 @@
+from typing import Literal
+
+from pydantic import Field
+
+from assessment.engine.job import Finite, Result
+from assessment.engine.panel import Member, Panel
+
+
+class ParameterEffect(Result):
+    risk_uncertainty: str = Field(description="The class of l^|s|.")
+    risk_bias: str = Field(description="The signed class of b^s.")
+    uncertainty_factor: Finite
+    bias_factor: Finite
+    sensitivity: float = Field(description="With several contributions, their weighted mean.")
+    share: float = Field(description="Of U.")
+
+
+class PanelParameter(ParameterEffect):
+    """Factors are geometric means over the panel; the sensitivity and the share are means."""
+
+    measured: bool
+    above_negligible: list[str] = Field(description="Panelists with a risk uncertainty or bias above Negligible.")
+
+
+class AssumptionEffect(Result):
+    risk_bias: str = Field(description="The signed class of 1 + p(q − 1).")
+    bias_factor: Finite
+
+
+class Simulated(Result):
+    """The sum of the contributions, sampled directly."""
+
+    low: Finite
+    p50: Finite
+    high: Finite
+    agrees: bool
+
+
+class Difference(Result):
+    """A judgement that sets a panelist apart. `own` and `others` hold (b, s), (l, s) or (p, q)."""
+
+    aspect: Literal["bias", "uncertainty", "assumption"]
+    code: str
+    factor: Finite = Field(description="The expected risk, over what it would be with the other panelists’ median.")
+    own: tuple[float, float]
+    others: tuple[float, float]
+    majority: tuple[bool, bool] = Field(description="Whether most of the others gave that very value.")
+
+
+class BiasMember(Member):
+    psi: Finite
+    b: Finite
+    u: Finite
+    parameters: dict[str, ParameterEffect]
+    assumptions: dict[str, AssumptionEffect]
+    skipped_parameters: list[str] = Field(description="Filled in with the agreed answer, or else the panel’s.")
+    skipped_assumptions: list[str]
+    simulated: Simulated | None
+    differences: list[Difference] = Field(description="Largest first.")
+
+
+class BiasPanel(Panel):
+    panelists: dict[str, BiasMember]  # type: ignore[assignment]
+    model_risk: Finite
+    parameters: dict[str, PanelParameter]
+    assumptions: dict[str, AssumptionEffect] = Field(description="Geometric means over the panel.")
+    unassessed_parameters: list[str]
+    unassessed_assumptions: list[str]
