@@ -1,5 +1,6 @@
 """A run's inputs and results, arranged for reading."""
 
+import datetime
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,9 +15,20 @@ METHODS = (bias.topics, questions.topics)
 
 
 @dataclass(frozen=True)
+class Imprint:
+    """What publishing adds to a run."""
+
+    number: int
+    date: datetime.date
+    author: str
+    summary: str
+
+
+@dataclass(frozen=True)
 class Report:
     snapshot: Snapshot
     results: Results
+    imprint: Imprint | None = None
 
     @cached_property
     def topics(self) -> list[Topic]:

@@ -26,6 +26,10 @@ class Topic(ABC):
     def key_figures(self) -> list[KeyFigure]:
         return []
 
+    def verdict(self) -> str:
+        """How the result stands against its target, if it has one."""
+        return ""
+
     def drivers(self) -> list[str]:
         """What drives the result, largest first, each as a short phrase."""
         return []

@@ -45,7 +45,10 @@ def plotly(chart: Chart) -> dict[str, Any]:
 @register.filter
 def table_rows(table: Table) -> SafeString:
     """In Python, because a template loop over thousands of cells is slow."""
-    opening = ['<td class="words">' if at in table.prose else "<td>" for at in range(1, len(table.head))]
+    opening = [
+        f'<td data-label="{escape(heading)}"' + (' class="words">' if at in table.prose else ">")
+        for at, heading in enumerate(table.head[1:], 1)
+    ]
     return mark_safe(
         "".join(
             f'<tr><th scope="row">{escape(first)}</th>'

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from assessment.engine.bias.results import Difference
 from elicitation.fitting import classes
-from elicitation.fitting.wording import listing, rounded, times
+from elicitation.fitting.wording import rounded, times
 from elicitation.tables import Snapshot
 from elicitation.tables.bias import AssumptionRating, ParameterRating
 
@@ -49,7 +49,7 @@ def explain(snapshot: Snapshot, name: str, difference: Difference) -> str:
         else ""
     )
     reason = f" “{row.rationale}”" if row and row.rationale else ""
-    return f"{verb} {difference.code}’s {listing(clauses, 'and its')}: {times(difference.factor)}{spread}.{reason}"
+    return f"{verb} {difference.code}’s {', and its '.join(clauses)}: {times(difference.factor)}{spread}.{reason}"
 
 
 def _named(value: float, scale: Mapping[str, float]) -> str:

@@ -67,6 +67,8 @@ def _why(read: PanelReading, name: str, rule: Rule) -> str:
         other = max(each.mean or 0 for who, each in read.panel.panelists.items() if who != name)
         what, least = "the next largest", OVER_OTHERS
     times = rounded(own.mean / other, 2) if own.mean and other else f"at least {least}"
+    if rule == "mean_over_others" and "mean_over_consensus" in read.panel.dissent[name].rules:
+        return f"It is also {times} times {what}."
     return f"Their mean, {read.number(own.mean)}, is {times} times {what}."
 
 

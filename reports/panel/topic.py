@@ -7,6 +7,7 @@ from elicitation.fitting.wording import counted, listing, percent, rounded
 from reports.blocks import KeyFigure, Section, View
 from reports.panel import curves, dissent, intervals, means
 from reports.panel.reading import PanelReading
+from reports.panel.verdict import against_target
 from reports.topic import Topic
 
 
@@ -76,6 +77,9 @@ class PanelTopic(Topic):
                 "Agreement", verdict if panel.outliers else "No outliers", f"Among {count}", bool(panel.outliers)
             ),
         ]
+
+    def verdict(self) -> str:
+        return against_target(self.reading)
 
     def warnings(self) -> list[str]:
         panel, found = self.panel, []

@@ -120,11 +120,12 @@ class AssumptionTask(ChoiceTask):
             "probability", "How often is this assumption false?", {"": options}, "Probability, from 0 to 1"
         )
         earlier = snapshot.rows(Assumption)[: snapshot.rows(Assumption).index(subject)]
+        folded = len(earlier) - EARLIER_SHOWN if len(earlier) > EARLIER_SHOWN + 2 else 0
         return {
             "choices": [probability, EFFECT],
             "type": subject.type,
-            "recent": earlier[-EARLIER_SHOWN:],
-            "older": earlier[:-EARLIER_SHOWN],
+            "recent": earlier[folded:],
+            "older": earlier[:folded],
         }
 
     def feedback(self, snapshot: Snapshot, subject: Assumption, rows: Sequence[AssumptionRating]) -> dict[str, Any]:
