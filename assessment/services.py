@@ -12,8 +12,10 @@ from django.utils import timezone
 from assessment.engine import obstacles
 from assessment.models import Run
 from assessment.tasks import dispatch
+from elicitation.history import note
 from elicitation.models import Study
 from elicitation.storage import judgements_of, locked, snapshot_with
+from elicitation.tables.anonymity import as_promised
 from elicitation.tables.problems import refuse
 from elicitation.tables.study import StudyInfo
 
@@ -24,7 +26,7 @@ def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None =
         # Judgements are only added, and under this lock, so the last id fixes which ones the run sees.
         last = judgements_of(study).aggregate(last=Max("id"))["last"] or 0
     settings = StudyInfo.parse({**study.settings, **(options or {})})
-    snapshot = snapshot_with(study, judgements_of(study).filter(id__lte=last))
+    snapshot = as_promised(snapshot_with(study, judgements_of(study).filter(id__lte=last)))
     refuse(obstacles(snapshot))
     text, revision = snapshot.to_json(), study.revision
     with locked(study):
@@ -40,14 +42,16 @@ def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None =
             last_judgement=last,
             heartbeat=timezone.now(),
         )
+        note(study, f"Started run {run.number}")
         transaction.on_commit(partial(dispatch, run.pk))
     return run
 
 
 def cancel_run(run: Run) -> None:
     """Whoever is computing it stops at their next report of progress."""
-    Run.objects.filter(pk=run.pk, state__in=Run.ACTIVE).update(state=Run.State.CANCELLED, finished=timezone.now())
-    run.refresh_from_db()
+    if Run.objects.filter(pk=run.pk, state__in=Run.ACTIVE).update(state=Run.State.CANCELLED, finished=timezone.now()):
+        note(run.study, f"Cancelled run {run.number}")
+    run.refresh_from_db(fields=["state", "finished"])
 
 
 def newer_answers(run: Run) -> int:

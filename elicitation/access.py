@@ -16,11 +16,13 @@ def studies_of(user: Visitor) -> QuerySet[Study]:
     """Each carries the user's `role` in it."""
     if not isinstance(user, User):
         return Study.objects.none()
-    return Study.objects.filter(memberships__user=user).annotate(role=F("memberships__role"))
+    return Study.objects.filter(memberships__user=user).annotate(role=F("memberships__role"))  # type: ignore[no-redef]
 
 
 def study_to_read(user: Visitor, pk: int) -> Study:
-    return get_object_or_404(studies_of(user), pk=pk)
+    study = get_object_or_404(studies_of(user), pk=pk)
+    study.visitor = str(user)
+    return study
 
 
 def study_to_facilitate(user: Visitor, pk: int) -> Study:
@@ -32,7 +34,7 @@ def study_to_facilitate(user: Visitor, pk: int) -> Study:
 
 def facilitates(study: Study) -> bool:
     """For a study fetched through this module."""
-    return getattr(study, "role", None) == Role.FACILITATOR
+    return study.role == Role.FACILITATOR
 
 
 def creator(user: Visitor) -> User:

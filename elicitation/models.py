@@ -11,7 +11,7 @@ from accounts.models import User
 from accounts.tokens import Link
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import AGREED, Row
-from elicitation.tables.study import StudyInfo
+from elicitation.tables.study import PanelistRow, StudyInfo
 
 
 class Role(models.TextChoices):
@@ -19,12 +19,26 @@ class Role(models.TextChoices):
     READER = "reader"
 
 
+class Phase(models.TextChoices):
+    OPEN = "open"
+    CLOSED = "closed"
+    REVEALED = "revealed"
+
+
 class Study(models.Model):
     settings = models.JSONField()
     round = models.PositiveIntegerField(default=1)
+    phase = models.CharField(max_length=20, choices=Phase, default=Phase.OPEN)
+    # The form that the projector shows, and whether experts' screens go there too.
+    current_form = models.CharField(max_length=100, blank=True)
+    follow = models.BooleanField(default=False)
     # Replaced whenever the set-up changes, which tells caches and runs that they are out of date.
     revision = models.UUIDField(default=uuid.uuid4)
     created = models.DateTimeField(auto_now_add=True)
+
+    # Set by `elicitation.access`: who fetched the study, for its history, and their role in it.
+    visitor = ""
+    role = ""
 
     class Meta:
         ordering = ["-id"]
@@ -35,6 +49,11 @@ class Study(models.Model):
     @property
     def info(self) -> StudyInfo:
         return StudyInfo.parse(self.settings)
+
+    @property
+    def revealed(self) -> int:
+        """The last round whose answers panelists may see."""
+        return self.round if self.phase == Phase.REVEALED else self.round - 1
 
     @property
     def panel(self) -> models.QuerySet["Panelist"]:
@@ -80,6 +99,9 @@ class Panelist(Link):
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="panelists")
     name = models.CharField(max_length=100)
+    # What the other panelists see in place of the name.
+    letter = models.CharField(max_length=3, blank=True)
+    details = models.JSONField(default=dict)
     removed = models.BooleanField(default=False)
 
     class Meta:
@@ -87,6 +109,10 @@ class Panelist(Link):
 
     def __str__(self) -> str:
         return "The agreed answer" if self.name == AGREED else self.name
+
+    @property
+    def row(self) -> PanelistRow:
+        return PanelistRow.parse({**self.details, "name": self.name})
 
 
 class Item(models.Model):
@@ -110,6 +136,24 @@ class Item(models.Model):
         return SETUP[self.table].parse(self.cells)
 
 
+class LateAnswer(models.Model):
+    """An answer that arrived after its round had closed. Accepting it records its judgements again, to count."""
+
+    panelist = models.ForeignKey(Panelist, models.CASCADE, related_name="late_answers")
+    form = models.CharField(max_length=100)
+    round = models.PositiveIntegerField()
+    after_reveal = models.BooleanField()
+    # Empty while pending; then accepted, declined or replaced.
+    decision = models.CharField(max_length=20, blank=True)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.form
+
+
 class Judgement(models.Model):
     """A row of any judgement table. Rows are only ever added, and the latest in a round counts."""
 
@@ -127,6 +171,7 @@ class Judgement(models.Model):
     value = models.JSONField()
     rationale = models.TextField(blank=True)
     entered_by = models.CharField(max_length=254, blank=True)
+    late = models.ForeignKey(LateAnswer, models.CASCADE, null=True, related_name="judgements")
     created = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -152,6 +197,18 @@ class Draft(models.Model):
 
     def __str__(self) -> str:
         return self.form
+
+
+class Event(models.Model):
+    """A change to a study other than a judgement."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="events")
+    who = models.CharField(max_length=254, blank=True)
+    what = models.TextField()
+    created = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.what
 
 
 class Upload(models.Model):

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -11,11 +11,13 @@ from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.shortcuts import get_object_or_404
 
+from elicitation.history import note
 from elicitation.models import Item, Judgement, Panelist, Study
 from elicitation.tables import Snapshot
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 from elicitation.tables.rows import JudgementRow, Row
-from elicitation.tables.study import PanelistRow
+
+_BATCH = 20_000
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,18 @@ class Setup:
     snapshot: Snapshot
     rows: dict[int, Row]
     ids: dict[tuple[str, str], int]
+    # A stored judgement never changes, so each is read once. None stands for one that does not count.
+    parsed: dict[int, JudgementRow | None] = field(default_factory=dict)
 
     def table(self, kind: type[Row]) -> dict[int, Row]:
-        return {pk: row for pk, row in self.rows.items() if row.table == kind.table}
+        return self._tables.get(kind.table, {})
+
+    @cached_property
+    def _tables(self) -> dict[str, dict[int, Row]]:
+        tables: dict[str, dict[int, Row]] = {}
+        for pk, row in self.rows.items():
+            tables.setdefault(row.table, {})[pk] = row
+        return tables
 
     def judgement(self, panelist: Panelist, row: JudgementRow, withdrawn: bool = False) -> Judgement:
         first, second = [*(self.ids[table, code] for _, table, code in row.references()), None, None][:2]
@@ -49,13 +60,14 @@ def locked(study: Study) -> Iterator[None]:
     """A transaction in which nobody else writes to the study. Checks made inside it stay true until it commits."""
     with transaction.atomic():
         current = get_object_or_404(Study.objects.select_for_update(no_key=True), pk=study.pk)
-        for field in Study._meta.concrete_fields:
-            setattr(study, field.attname, getattr(current, field.attname))
+        for column in Study._meta.concrete_fields:
+            setattr(study, column.attname, getattr(current, column.attname))
         yield
 
 
-def revise(study: Study) -> None:
+def revise(study: Study, what: str) -> None:
     """Call under the lock, after changing the settings, a set-up row or the panel."""
+    note(study, what)
     study.revision = uuid4()
     study.save()
 
@@ -69,13 +81,14 @@ def _setup(pk: int, revision: UUID) -> Setup:
     study = get_object_or_404(Study, pk=pk)
     items = Item.objects.filter(study=study, removed=False).values_list("id", "table", "cells")
     rows = {pk: SETUP[table].parse(cells) for pk, table, cells in items}
-    panel = [PanelistRow(name=name) for name in study.panel.values_list("name", flat=True)]
+    anonymous = study.info.anonymous
+    panel = [each.row.model_copy(update={"letter": each.letter}) if anonymous else each.row for each in study.panel]
     ids = {(row.table, row.own_code): pk for pk, row in rows.items() if row.own_code}
     return Setup(Snapshot.of(study.info, [*panel, *rows.values()]), rows, ids)
 
 
 def judgements_of(study: Study) -> QuerySet[Judgement]:
-    return Judgement.objects.filter(panelist__study=study, panelist__removed=False)
+    return Judgement.objects.filter(panelist__study=study, panelist__removed=False, late=None)
 
 
 def snapshot_of(study: Study) -> Snapshot:
@@ -86,14 +99,18 @@ def snapshot_with(study: Study, judgements: QuerySet[Judgement]) -> Snapshot:
     """The set-up with only these judgements, so a page can be built without other panelists' answers."""
     setup = setup_of(study)
     slot = ("panelist", "table", "subject", "second_subject", "round")
-    latest = judgements.order_by().values(*slot).annotate(last=Max("id")).values("last")
-    counting = Judgement.objects.filter(id__in=latest).exclude(state="withdrawn")
-    return setup.snapshot.with_judgements(row for _, row in rows_of(setup, counting))
+    latest = list(judgements.order_by().values(*slot).annotate(last=Max("id")).values_list("last", flat=True))
+    unread = [pk for pk in latest if pk not in setup.parsed]
+    for start in range(0, len(unread), _BATCH):
+        batch = unread[start : start + _BATCH]
+        counting = Judgement.objects.filter(id__in=batch).exclude(state="withdrawn")
+        setup.parsed.update(dict.fromkeys(batch) | {stored["id"]: row for stored, row in rows_of(setup, counting)})
+    return setup.snapshot.with_judgements(row for pk in latest if (row := setup.parsed[pk]) is not None)
 
 
 def rows_of(setup: Setup, judgements: QuerySet[Judgement]) -> Iterable[tuple[dict[str, Any], JudgementRow]]:
     """Each stored judgement with its row. Those about removed items are passed over."""
-    for stored in judgements.values(*(field.attname for field in Judgement._meta.concrete_fields), "panelist__name"):
+    for stored in judgements.values(*(column.attname for column in Judgement._meta.concrete_fields), "panelist__name"):
         kind = JUDGEMENTS[stored["table"]]
         subjects = [stored["subject_id"], stored["second_subject_id"]][: len(kind.refers)]
         if all(pk in setup.rows for pk in subjects):

@@ -32,7 +32,11 @@ class Report:
 
     @cached_property
     def topics(self) -> list[Topic]:
-        return [topic for topics in METHODS for topic in topics(self.snapshot, self.results)]
+        found = [topic for topics in METHODS for topic in topics(self.snapshot, self.results)]
+        for topic in found:
+            if isinstance(topic, PanelTopic):
+                topic.rounds = (self.results.rounds or {}).get(topic.key, [])
+        return found
 
     @property
     def lead(self) -> Topic | None:

@@ -1,7 +1,8 @@
 """Runs every method for which a study has inputs."""
 
-from collections.abc import Iterator
-from typing import Any, Protocol
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any, Protocol, get_args
 
 from pydantic import Field
 
@@ -9,8 +10,10 @@ from assessment import VERSION
 from assessment.engine import bias, questions
 from assessment.engine.bias import BiasPanel
 from assessment.engine.job import Job, Progress, Result
+from assessment.engine.movement import Standing, standings
 from assessment.engine.panel import Panel
 from elicitation.tables import InputError, Problem, Snapshot
+from elicitation.tables.study import PooledResult
 
 
 class Method(Protocol):
@@ -41,6 +44,9 @@ class Results(Result):
     notes: list[str]
     questions: dict[str, Panel] | None = Field(None, description="A panel for each question that has answers.")
     bias: BiasPanel | None = None
+    rounds: dict[str, list[Standing]] | None = Field(
+        None, description="With several rounds: each pooled result, such as `bias` or `questions:CODE`, after each."
+    )
 
     def to_json(self, indent: int | None = None) -> str:
         return self.model_dump_json(exclude={name for name, section in self if section is None}, indent=indent)
@@ -64,19 +70,21 @@ def assess(
         raise InputError(problems)
     samples = snapshot.study.samples if samples is None else samples
     seed = snapshot.study.seed if seed is None else seed
-    methods = {name: method for name, method in METHODS.items() if method.applies(snapshot)}
     notes: list[str] = []
-    sections = {}
-    for done, (name, method) in enumerate(methods.items()):
+    *earlier, last = snapshot.rounds or [1]
+    rounds: dict[str, list[Standing]] = {}
+    for done, round in enumerate([*earlier, last]):
 
         def report(share: float, step: str, done: int = done) -> None:
             if progress:
-                progress((done + share) / len(methods), step)
+                progress((done + share) / (len(earlier) + 1), step)
 
-        if needs := list(method.missing(snapshot)):
-            notes += [f"Part of the study was not assessed. {problem.message}" for problem in needs]
+        if round == last:
+            sections = _sections(Job(snapshot, samples, seed, report), METHODS, notes)
         else:
-            sections[name] = method.run(Job(snapshot, samples, seed, report), notes)
+            sections = _sections(Job(snapshot.up_to(round), samples, seed, report), get_args(PooledResult), [])
+        for key, standing in standings(round, sections if earlier else {}):
+            rounds.setdefault(key, []).append(standing)
     return Results(
         title=snapshot.study.title,
         origin=snapshot.study.origin,
@@ -85,5 +93,21 @@ def assess(
         samples=samples,
         seed=seed,
         notes=notes,
+        rounds=rounds or None,
         **sections,
     )
+
+
+def _sections(job: Job, names: Collection[str], notes: list[str]) -> dict[str, Any]:
+    methods = {name: method for name, method in METHODS.items() if name in names and method.applies(job.snapshot)}
+    sections = {}
+    for done, (name, method) in enumerate(methods.items()):
+
+        def report(share: float, step: str, done: int = done) -> None:
+            job.progress((done + share) / len(methods), step)
+
+        if needs := list(method.missing(job.snapshot)):
+            notes += [f"Part of the study was not assessed. {problem.message}" for problem in needs]
+        else:
+            sections[name] = method.run(replace(job, progress=report), notes)
+    return sections

@@ -6,6 +6,7 @@ from tqdm import tqdm
 
 from assessment.engine import assess
 from elicitation.tables import InputError, read_paths
+from elicitation.tables.anonymity import as_promised
 from elicitation.tables.study import StudyInfo
 from reports.downloads import writer_for
 from reports.report import Report
@@ -34,14 +35,15 @@ def _assess(options: Namespace) -> None:
     reading = read_paths(*options.paths)
     for note in reading.notes:
         print(f"Note: {note}", file=sys.stderr)
+    snapshot = as_promised(reading.snapshot)
     with tqdm(total=1, disable=None, delay=1, leave=False, bar_format="{percentage:3.0f}% {bar:30} {desc}") as bar:
 
         def progress(share: float, step: str) -> None:
             bar.set_description_str(step, refresh=False)
             bar.update(share - bar.n)
 
-        results = assess(reading.snapshot, progress=progress, **settings)
-    report = Report(reading.snapshot, results)
+        results = assess(snapshot, progress=progress, **settings)
+    report = Report(snapshot, results)
     if write:
         try:
             options.report.write_bytes(write(report))

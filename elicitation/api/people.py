@@ -47,7 +47,8 @@ def _panelist(request: Request, study: int, pk: int) -> Panelist:
 
 
 def _seat(request: Request, panelist: Panelist) -> dict[str, Any]:
-    return {"id": panelist.pk, "name": panelist.name, "link": address_of(request, panelist, "expert:welcome")}
+    link = address_of(request, panelist, "expert:welcome")
+    return {"id": panelist.pk, **panelist.row.model_dump(), "letter": panelist.letter, "link": link}
 
 
 def _member(membership: Membership) -> dict[str, Any]:
@@ -74,7 +75,7 @@ class OnePanelist(APIView):
     @documented("change_panelist", "Change a panelist", "panelists", PanelistReply, changes_to(PanelistRow))
     def patch(self, request: Request, study: int, panelist: int) -> Response:
         found = _panelist(request, study, panelist)
-        panel.change_panelist(found, PanelistRow.parse({"name": found.name, **cells_in(request)}))
+        panel.change_panelist(found, cells_in(request))
         return Response(_seat(request, found))
 
     @documented("remove_panelist", "Remove a panelist from later runs", "panelists")

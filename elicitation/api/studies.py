@@ -45,7 +45,7 @@ def described(request: Request, pk: int) -> dict[str, Any]:
 
 
 def _described(study: Study) -> dict[str, Any]:
-    return {"id": study.pk, "role": vars(study)["role"], "round": study.round, **study.info.model_dump(mode="json")}
+    return {"id": study.pk, "role": study.role, "round": study.round, **study.info.model_dump(mode="json")}
 
 
 class Studies(APIView):

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.http import Http404
 
 from accounts.models import User
+from elicitation.history import note
 from elicitation.models import Invitation, Membership, Role, Study
 from elicitation.storage import locked
 from elicitation.tables import InputError
@@ -19,6 +20,7 @@ def invite(study: Study, email: str, role: str) -> Invitation:
         if study.memberships.filter(user__email=email).exists():
             raise InputError.of(f"{email} is already in this study.", column="email")
         study.invitations.filter(email=email).delete()
+        note(study, f"Invited {email} as a {role}")
         return _issue(Invitation(study=study, email=email, role=role))
 
 
@@ -34,11 +36,15 @@ def accept(invitation: Invitation, user: User) -> None:
         raise Http404
     if invitation.study:
         Membership.objects.get_or_create(study=invitation.study, user=user, defaults={"role": invitation.role})
+        invitation.study.visitor = str(user)
+        note(invitation.study, f"Joined as a {invitation.role}")
     _grant(user, invitation.role)
 
 
 def withdraw(invitation: Invitation) -> None:
     invitation.delete()
+    if invitation.study:
+        note(invitation.study, f"Withdrew the invitation of {invitation.email}")
 
 
 def change_role(membership: Membership, role: str) -> None:
@@ -49,12 +55,14 @@ def change_role(membership: Membership, role: str) -> None:
         membership.role = role
         membership.save()
         _grant(membership.user, role)
+        note(membership.study, f"Made {membership.user} a {role}")
 
 
 def remove_member(membership: Membership) -> None:
     with locked(membership.study):
         _keep_a_facilitator(membership)
         membership.delete()
+        note(membership.study, f"Removed the access of {membership.user}")
 
 
 def checked_email(email: str) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 from django.db.models import Max
 from django.http import Http404
 
-from elicitation.fitting.wording import listing, plural
+from elicitation import history
+from elicitation.fitting.wording import counted, listing, plural
 from elicitation.models import Item, Study
 from elicitation.storage import locked, revise, setup_of, snapshot_of
 from elicitation.tables import InputError, Problem
@@ -43,7 +44,8 @@ def add_rows(study: Study, rows: Sequence[Row], locate: Locate = unnumbered, rep
         ]
         Item.objects.bulk_update([item for item in items if item.pk], ["cells"], batch_size=500)
         Item.objects.bulk_create([item for item in items if not item.pk], batch_size=2000)
-        revise(study)
+        if rows:
+            revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {listing([row.label for row in rows], most=20)}")
         check_study(study, [item.pk for item in items], locate)
         return [item.pk for item in items]
 
@@ -58,7 +60,8 @@ def change_row(study: Study, pk: int, changes: Mapping[str, Any]) -> None:
                 raise InputError.of(f"The {new.noun} “{new.label}” already exists.", column=new.key_columns[0])
             rename_references(study, old.table, old.own_code, new.own_code)
         Item.objects.filter(pk=pk).update(cells=new.cells())
-        revise(study)
+        if changed := history.changes(old.cells(), new.cells()):
+            revise(study, f"Changed {old.noun} {old.label}: {changed}")
         check_study(study, [pk])
 
 
@@ -67,7 +70,7 @@ def remove_row(study: Study, pk: int) -> None:
         row = _row(study, pk)
         remove_dependants(study, row.table, row.own_code)
         Item.objects.filter(pk=pk).update(removed=True)
-        revise(study)
+        revise(study, f"Removed {row.noun} {row.label}")
         check_study(study)
 
 
@@ -78,7 +81,7 @@ def reorder(study: Study, kind: type[Row], order: Sequence[int]) -> None:
             raise InputError.of(f"List the id of each of the {len(present)} {plural(kind.noun)} exactly once.")
         items = [Item(pk, position=position) for position, pk in enumerate(order)]
         Item.objects.bulk_update(items, ["position"], batch_size=500)
-        revise(study)
+        revise(study, f"Reordered the {plural(kind.noun)}")
 
 
 def move_row(study: Study, pk: int, steps: int) -> None:

@@ -10,7 +10,9 @@ from django.http import Http404
 from django.utils import timezone
 
 from accounts.models import User
+from elicitation import history
 from elicitation.models import Item, Judgement, Membership, Panelist, Role, Study, Upload
+from elicitation.services.panel import new_panelists, redraw_letters
 from elicitation.services.setup import check_study
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError, Reading, Snapshot, read_files
@@ -18,7 +20,7 @@ from elicitation.tables.fields import is_blank
 from elicitation.tables.files import File, check_size
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import AGREED
-from elicitation.tables.study import StudyInfo
+from elicitation.tables.study import PanelistRow, StudyInfo
 
 
 def create_study(user: User, cells: Mapping[str, Any]) -> Study:
@@ -27,8 +29,19 @@ def create_study(user: User, cells: Mapping[str, Any]) -> Study:
 
 def change_settings(study: Study, changes: Mapping[str, Any]) -> None:
     with locked(study):
-        study.settings = _settings({**study.settings, **changes}).cells()
-        revise(study)
+        old, new = study.info, _settings({**study.settings, **changes})
+        if (
+            old.anonymous
+            and not new.anonymous
+            and Judgement.objects.filter(panelist__in=study.panelists.exclude(name=AGREED)).exists()
+        ):
+            message = "Panelists have answered under the promise of anonymity, so it cannot be withdrawn."
+            raise InputError.of(message, column="anonymous")
+        study.settings = new.cells()
+        if new.anonymous and not old.anonymous:
+            redraw_letters(study)
+        if changed := history.changes(old.cells(), new.cells()):
+            revise(study, f"Changed the settings: {changed}")
         check_study(study)
 
 
@@ -45,9 +58,9 @@ def import_study(user: User, snapshot: Snapshot) -> Study:
         settings=snapshot.study.cells(), round=max((row.round for row in judgements), default=1)
     )
     Membership.objects.create(study=study, user=user, role=Role.FACILITATOR)
-    panel = {name: Panelist(study=study, name=name) for name in snapshot.panelists}
-    for panelist in panel.values():
-        panelist.issue()
+    study.visitor = str(user)
+    history.note(study, "Imported the study" if snapshot.tables else "Created the study")
+    panel = {panelist.name: panelist for panelist in new_panelists(study, snapshot.rows(PanelistRow))}
     panel[AGREED] = Panelist(study=study, name=AGREED)
     Panelist.objects.bulk_create(panel.values())
     items = (

@@ -96,6 +96,10 @@ def _flag(raw: object) -> bool:
     raise ValueError(f"{quoted(raw)} is not known. Use yes or no.")
 
 
+def _numbers(raw: object) -> tuple[float, ...]:
+    return tuple(read_number(each, ".") for each in (raw if isinstance(raw, list | tuple) else as_text(raw).split()))
+
+
 def _filled(value: str) -> str:
     if not value:
         raise ValueError("This is empty, and a value is needed.")
@@ -111,4 +115,5 @@ Prose = Annotated[str, limited_text(10_000), Holds.PROSE]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Number = Annotated[float, BeforeValidator(number), Holds.NUMBER]
 OptionalNumber = Annotated[float | None, BeforeValidator(number), Holds.NUMBER]
+Numbers = Annotated[tuple[float, ...] | None, BeforeValidator(_numbers)]
 Probability = Annotated[Number, within(lambda value: 0 <= value <= 1, "a probability from 0 to 1")]

@@ -4,21 +4,42 @@ import graphlib
 import re
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.formula import LONGEST, parse_formula, rename_in_formula
 from elicitation.fitting.numbers import quoted
+from elicitation.fitting.roulette import bin_edges
 from elicitation.fitting.scales import Scale
 from elicitation.fitting.wording import exact, ordinal
-from elicitation.tables.fields import Code, Line, Number, OptionalNumber, Prose, as_text, choice, limited_text
+from elicitation.tables.fields import (
+    Code,
+    Line,
+    Number,
+    Numbers,
+    OptionalNumber,
+    Prose,
+    as_text,
+    choice,
+    limited_text,
+    slug,
+    whole,
+)
 from elicitation.tables.problems import Problem
 from elicitation.tables.rows import JudgementRow, Lookup, Row
 
 USUAL_LEVELS = (5.0, 50.0, 95.0)
 MOST_LEVELS = 99
+MOST_CHIPS = 100
+Method = Literal["percentiles", "quartiles", "tertiles", "roulette"]
+# Plausible limits are read as the 1st and 99th percentiles.
+FIXED_LEVELS = {
+    "quartiles": (1, 25, 50, 75, 99),
+    "tertiles": (1, 33.3333, 50, 66.6667, 99),
+    "roulette": (5, 25, 50, 75, 95),
+}
 _LEVEL = re.compile(r"(p ?_?)?([0-9]{1,2}(?:[._,][0-9]{1,4})?) ?(%|th|st|nd|rd)?(?: ?percentile)?")
 
 
@@ -70,8 +91,18 @@ class Question(Row):
         "off by a difference, probability for values between 0 and 1.",
     )
     levels: Annotated[tuple[float, ...], BeforeValidator(_read_levels)] = Field(
-        USUAL_LEVELS, title="Percentiles to ask for", description="Two or more levels, such as 5 25 50 75 95."
+        USUAL_LEVELS,
+        title="Percentiles to ask for",
+        description="Two or more levels, such as 5 25 50 75 95. Other ways of answering set their own.",
     )
+    method: Annotated[Method, choice(*get_args(Method))] = Field(
+        "percentiles",
+        title="Way of answering",
+        description="Quartiles and tertiles ask for limits and equally likely parts. Roulette asks for chips in bins.",
+    )
+    lower: OptionalNumber = Field(None, title="Roulette: lowest value")
+    upper: OptionalNumber = Field(None, title="Roulette: highest value")
+    bins: Annotated[int, whole(2, 40)] = Field(10, title="Roulette: number of bins")
     target: OptionalNumber = Field(None, title="Target", description="Results give the chance of exceeding this value.")
     realization: OptionalNumber = Field(
         None, title="Realization", description="The true value of a calibration question. Experts never see it."
@@ -86,6 +117,17 @@ class Question(Row):
         title="Dependence of the formula’s inputs",
         description="With full dependence, when one input is high they all are.",
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _levels_of_the_method(cls, cells: dict[str, Any]) -> dict[str, Any]:
+        fixed = FIXED_LEVELS.get(slug(cells.get("method")))
+        return cells | {"levels": fixed} if fixed else cells
+
+    @property
+    def edges(self) -> list[float]:
+        """Of the roulette's bins."""
+        return bin_edges(self.scale, self.lower or 0, self.upper or 0, self.bins)
 
     def references(self) -> Iterator[tuple[str, str, str]]:
         for code in self.inputs():
@@ -104,6 +146,18 @@ class Question(Row):
             value = getattr(self, column)
             if value is not None and (objection := self.scale.objection(value)):
                 yield Problem(objection, column)
+        if self.method == "roulette":
+            yield from self._check_bins()
+
+    def _check_bins(self) -> Iterator[Problem]:
+        if self.lower is None or self.upper is None:
+            yield Problem("Roulette needs a lowest and a highest value.", "lower" if self.lower is None else "upper")
+        elif self.upper - self.lower <= 1e-9 * abs(self.upper):
+            yield Problem(f"This must be above the lowest value, {exact(self.lower)}.", "upper")
+        elif self.scale is Scale.LOG and self.lower <= 0:
+            yield Problem("On a log scale the bins must start above zero.", "lower")
+        elif self.scale is Scale.PROBABILITY and not 0 <= self.lower < self.upper <= 1:
+            yield Problem("The bins of a probability must lie from 0 to 1.", "lower" if self.lower < 0 else "upper")
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
@@ -127,6 +181,8 @@ class Percentiles(JudgementRow):
     usual_columns = tuple(map(level_column, USUAL_LEVELS))
 
     question: Code
+    edges: Numbers = Field(None, description="For roulette: the edges of the bins, separated by spaces.")
+    chips: Numbers = Field(None, description="For roulette: the chips in each bin, from which the percentiles came.")
 
     @classmethod
     def column_for(cls, heading: object) -> str | None:
@@ -178,6 +234,9 @@ class Percentiles(JudgementRow):
             yield Problem(f"{question.code} has a formula, so it is computed and takes no answers.", "question")
         if self.too_thin():
             yield Problem("Give at least two percentiles.")
+        chips, edges = self.chips or (), self.edges or ()
+        if (chips or edges) and (len(edges) != len(chips) + 1 or not all(n in range(MOST_CHIPS + 1) for n in chips)):
+            yield Problem("Give a whole number of chips for each bin, and one more edge than there are bins.", "chips")
         allowed = {}
         for level, value in self.stated.items():
             if objection := question.scale.objection(value):

@@ -60,6 +60,14 @@ class Snapshot:
         setup = {table: rows for table, rows in self.tables.items() if table not in JUDGEMENTS}
         return type(self)(self.study, setup | _by_table(sorted(rows, key=order)), self.index)
 
+    @property
+    def rounds(self) -> list[int]:
+        return sorted({row.round for row in self.judgements()})
+
+    def up_to(self, round: int) -> Self:
+        """The study as it stood at the end of a round."""
+        return self.with_judgements(row for row in self.judgements() if row.round <= round)
+
     @classmethod
     def from_json(cls, text: str) -> Self:
         document = json.loads(text)

@@ -144,6 +144,13 @@ class PanelistRow(Row):
         if self.name.casefold() == AGREED:
             yield Problem(f"“{AGREED}” stands for the group’s agreed answer. Choose another name.", "name")
 
+    @classmethod
+    def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
+        owners: dict[str, str] = {}
+        for row in rows:
+            if row.letter and owners.setdefault(row.letter, row.name) != row.name:
+                yield row, Problem(f"{owners[row.letter]} already has the letter {row.letter}.", "letter")
+
 
 class Override(Row):
     """The facilitator's decision on whether a panelist counts as an outlier in one result."""

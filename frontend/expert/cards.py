@@ -6,12 +6,15 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
+from elicitation.models import Phase, Study
 from elicitation.services import answers
+from elicitation.services.rounds import hold_late
 from elicitation.storage import locked
 from elicitation.tables import InputError, Problem
 from elicitation.tables.rows import JudgementRow, Row
+from frontend.expert.peers import panel_view
 from frontend.expert.seat import Seat
-from frontend.expert.tasks import TASKS, Task
+from frontend.expert.tasks import Task, forms_of
 from frontend.expert.tasks.base import Typed
 
 DONE = ("answered", "declined")
@@ -24,6 +27,7 @@ class Verdict:
 
     state: str
     rows: list[JudgementRow] = field(default_factory=list)
+    replaced: list[JudgementRow] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
 
@@ -81,7 +85,7 @@ class Card:
     def verdict(self) -> Verdict:
         if self.stored and not self.unfinished:
             return Verdict("declined" if self.stored[0].declined else "answered", self.stored)
-        return self._judge(self.typed)
+        return self._judge(self.typed, self.seat.study.round)
 
     @cached_property
     def errors(self) -> dict[str, str]:
@@ -94,11 +98,22 @@ class Card:
 
     @property
     def status(self) -> str:
-        state = self.verdict.state
+        state, study = self.verdict.state, self.seat.study
         if state in ("incomplete", "invalid"):
-            still = "Your last complete answer counts" if self.current else "It does not count"
+            still = "Your last complete answer counts" if self.stored else "It does not count"
             return f"Kept as a draft. {still} until you {'finish' if state == 'incomplete' else 'correct'} it."
+        if self.unfinished and self.verdict.rows:
+            return "Kept, but it came after the round had closed. The facilitator decides whether it counts."
+        if self.stored and not self.current:
+            return f"Your answer from round {self.stored[0].round}." + " Keep it or change it." * (
+                study.phase == Phase.OPEN
+            )
         return "Saved" if self.current else ""
+
+    @property
+    def peers(self) -> dict[str, Any] | None:
+        panel = self.seat.panel
+        return panel_view(panel, self.task, self.subject, self.seat.panelist.letter) if panel else None
 
     @property
     def form(self) -> dict[str, Any]:
@@ -111,60 +126,81 @@ class Card:
         return render_to_string(self.task.feedback_template, {"card": self, "state": self.verdict.state, **said})
 
     def saved(self, changes: Typed) -> "Card":
-        """Only the fields in `changes` are replaced, so a stale second tab cannot undo the others."""
+        """Only the fields in `changes` are replaced, so a stale second tab cannot undo the others.
+
+        `round` among them is the round in which they were typed, which may have closed while the device was offline.
+        """
         seat = self.seat
         with locked(seat.study):
             seat.refresh()
             card = Card(seat, self.task, self.pk, self.subject)
-            card._save({name: _storable(changes.get(name, held)) for name, held in card.typed.items()})
+            typed = {name: _storable(changes.get(name, held)) for name, held in card.typed.items()}
+            past = [
+                past for past in range(1, seat.study.round) if str(past) == changes.get("round") and not seat.typist
+            ]
+            if seat.may_answer and not past:
+                card._save(typed)
+            elif typed != card.typed:
+                card._save_late(typed, *past or [seat.study.round])
         seat.refresh()
         return Card(seat, self.task, self.pk, self.subject)
 
     def _save(self, typed: Typed) -> None:
-        seat, verdict = self.seat, self._judge(typed)
+        seat, verdict = self.seat, self._judge(typed, self.seat.study.round)
         if verdict.state in ("answered", "declined", "empty"):
-            answers.record(seat.study, verdict.rows, withdrawn=self._replaced(verdict.rows), entered_by=seat.typist)
+            answers.record(seat.study, verdict.rows, withdrawn=verdict.replaced, entered_by=seat.typist)
         if any(text.strip() for text in typed.values()):
             answers.keep_draft(seat.panelist, self.key, typed, self._as_typed(verdict.rows) if verdict.rows else None)
         else:
             answers.drop_draft(seat.panelist, self.key)
 
+    def _save_late(self, typed: Typed, round: int) -> None:
+        verdict = self._judge(typed, round)
+        if verdict.rows:
+            hold_late(self.seat.panelist, self.key, round, verdict.rows, verdict.replaced)
+        answers.keep_draft(self.seat.panelist, self.key, typed, None)
+
     def _as_typed(self, rows: list[JudgementRow]) -> dict[str, str]:
         shared = {"rationale": rows[0].rationale, "declined": "yes" if rows[0].declined else ""} if rows else {}
         return self.task.typed(rows) | shared
 
-    def _replaced(self, rows: list[JudgementRow]) -> list[JudgementRow]:
+    def _replaced(self, rows: list[JudgementRow], round: int) -> list[JudgementRow]:
         kept = {(row.table, row.key) for row in rows}
-        return [row for row in self.current if (row.table, row.key) not in kept]
+        return [row for row in self.stored if row.round == round and (row.table, row.key) not in kept]
 
-    def _judge(self, typed: Typed) -> Verdict:
+    def _judge(self, typed: Typed, round: int) -> Verdict:
         declined = bool(typed["declined"])
         values = {name: typed[name] for name in self.fields if typed[name].strip() and not declined}
         if not values and not declined:
-            return Verdict("empty")
+            return Verdict("empty", replaced=self._replaced([], round))
         common = {
             "panelist": self.seat.panelist.name,
-            "round": self.seat.study.round,
+            "round": round,
             "rationale": typed["rationale"],
             "declined": declined,
         }
         complete = declined or self.task.complete(self.seat.snapshot, self.subject, values)
         try:
             rows = self.task.rows(self.seat.snapshot, self.subject, values, common)
-            answers.check_answers(self.seat.snapshot, rows, self._replaced(rows))
+            answers.check_answers(self.seat.snapshot, rows, replaced := self._replaced(rows, round))
         except InputError as error:
             # While fields are still empty, only what has been typed can be wrong.
             problems = [found for found in error.problems if complete or typed.get(found.column or "", "").strip()]
             return Verdict("invalid" if problems else "incomplete", problems=problems)
-        return Verdict("declined" if declined else "answered", rows) if complete else Verdict("incomplete")
+        return Verdict("declined" if declined else "answered", rows, replaced) if complete else Verdict("incomplete")
 
 
 def cards_of(seat: Seat) -> list[Card]:
-    return [Card(seat, task, pk, row) for task in TASKS.values() for pk, row in task.subjects(seat.setup).items()]
+    return [Card(seat, task, pk, row) for task, pk, row in forms_of(seat.setup)]
 
 
 def form_key(task: Task, pk: int) -> str:
     return f"{task.slug}-{pk}"
+
+
+def is_current(study: Study, key: str) -> bool:
+    """The API names the current item without its task."""
+    return key == study.current_form or (study.current_form.startswith("-") and key.endswith(study.current_form))
 
 
 def progress_of(current: list[JudgementRow], has_draft: bool) -> str:

@@ -19,7 +19,7 @@ def dot_plot(distribution: Distribution, stated: Mapping[float, float], unit: st
     levels = (np.arange(DOTS) + 0.5) / DOTS
     values = np.clip(distribution.quantile(levels), -1e305, 1e305)
     low, high = stated[min(stated)], stated[max(stated)]
-    log = distribution.scale is Scale.LOG or (distribution.scale is Scale.PROBABILITY and high > 100 * low)
+    log = _is_log(distribution.scale, low, high)
     axis = Axis.around(unit, [*values, low, high], log, pad=0.06)
 
     def x(value: float) -> float:
@@ -47,3 +47,21 @@ def dot_plot(distribution: Distribution, stated: Mapping[float, float], unit: st
         "ticks": [(x(value), label) for value, label in axis.ticks()],
         "label": unit + (" (log axis)" if log else ""),
     }
+
+
+def range_plot(distributions: Mapping[str, Distribution], unit: str) -> dict[str, Any]:
+    """Each one's 5th, 50th and 95th percentiles as percentages along a shared axis, for `expert/peers.html`."""
+    values = {label: np.clip(each.quantile([0.05, 0.5, 0.95]), -1e305, 1e305) for label, each in distributions.items()}
+    every, scale = np.concatenate(list(values.values())), next(iter(distributions.values())).scale
+    log = _is_log(scale, every.min(), every.max())
+    axis = Axis.around(unit, every, log, pad=0.08)
+    places = {label: [round(100 * axis.share(value), 1) for value in three] for label, three in values.items()}
+    return {
+        "rows": [(label, low, middle, round(high - low, 1)) for label, (low, middle, high) in places.items()],
+        "ticks": [(round(100 * axis.share(value), 1), text) for value, text in axis.ticks()],
+        "label": f"Median and 90% interval{', ' + unit if unit else ''}{' (log axis)' * log}",
+    }
+
+
+def _is_log(scale: Scale, low: float, high: float) -> bool:
+    return scale is Scale.LOG or (scale is Scale.PROBABILITY and high > 100 * low)

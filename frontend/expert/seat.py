@@ -11,9 +11,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from elicitation.access import panelist_with
-from elicitation.models import Draft, Panelist, Study
+from elicitation.models import Draft, Panelist, Phase, Study
 from elicitation.storage import Setup, setup_of, snapshot_with
 from elicitation.tables import Snapshot
+from frontend.expert.peers import revealed
 from frontend.guards import PageView, facilitator
 
 
@@ -35,11 +36,21 @@ class Seat:
     @cached_property
     def snapshot(self) -> Snapshot:
         """Holds nobody else's answers, so no page built from it can leak one."""
-        return snapshot_with(self.study, self.panelist.judgements.all())
+        return snapshot_with(self.study, self.panelist.judgements.filter(late=None))
 
     @cached_property
     def drafts(self) -> dict[str, Draft]:
         return {draft.form: draft for draft in self.panelist.drafts.all()}
+
+    @cached_property
+    def panel(self) -> Snapshot | None:
+        """The others' answers, as far as they are revealed."""
+        return revealed(self.study)
+
+    @property
+    def may_answer(self) -> bool:
+        """A facilitator can type for someone in any phase."""
+        return bool(self.typist) or self.study.phase == Phase.OPEN
 
     def refresh(self) -> None:
         for name in ("snapshot", "drafts"):
@@ -49,7 +60,7 @@ class Seat:
         return reverse(f"{self.namespace}:{name}", kwargs=self.route | kwargs)
 
     def urls(self) -> dict[str, str]:
-        return {name: self.url(name) for name in ("about", "tasks")}
+        return {name: self.url(name) for name in ("about", "tasks", "room", "practice")}
 
 
 def seated(view: PageView) -> PageView:

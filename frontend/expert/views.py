@@ -1,10 +1,12 @@
 import math
+from itertools import groupby
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 
-from frontend.expert.cards import DONE, Card, cards_of
+from frontend.expert.cards import DONE, Card, cards_of, is_current
+from frontend.expert.practice import PracticeForm
 from frontend.expert.seat import Seat, seated
 from frontend.expert.tasks import TASKS
 
@@ -28,8 +30,8 @@ def about(request: HttpRequest, seat: Seat) -> HttpResponse:
 @seated
 def tasks(request: HttpRequest, seat: Seat) -> HttpResponse:
     cards = cards_of(seat)
-    groups = [(task, [card for card in cards if card.task is task]) for task in TASKS.values()]
-    listed = [(task, some, sum(card.progress in DONE for card in some)) for task, some in groups if some]
+    groups = [list(some) for _, some in groupby(cards, lambda card: card.task.title)]
+    listed = [(some[0].task, some, sum(card.progress in DONE for card in some)) for some in groups]
     return _page(request, "expert/tasks.html", seat, cards, groups=listed, resume=_resume(cards))
 
 
@@ -40,6 +42,11 @@ def grid(request: HttpRequest, seat: Seat, task: str) -> HttpResponse:
     if not shown:
         raise Http404
     onward = _onward(seat, cards, shown[-1])
+    if request.method == "POST":  # keep the remaining answers from the last round
+        for each in shown:
+            if each.stored and each.progress == "open":
+                each.saved({})
+        return redirect(onward)
     return _page(request, f"expert/{task}/grid.html", seat, cards, shown=shown, task=TASKS[task], onward=onward)
 
 
@@ -58,11 +65,32 @@ def card(request: HttpRequest, seat: Seat, task: str, item: int) -> HttpResponse
     if found.task.grid:
         return redirect(found.page)
     at = cards.index(found)
-    same = [card for card in cards if card.task is found.task]
+    same = [card for card in cards if card.task.title == found.task.title]
     place = {"number": same.index(found) + 1, "count": len(same), "back": cards[at - 1].page if at else None}
     return _page(
         request, "expert/card.html", seat, cards, card=found, onward=onward, last=at == len(cards) - 1, **place
     )
+
+
+@seated
+def practice(request: HttpRequest, seat: Seat) -> HttpResponse:
+    form = PracticeForm(request.POST or None)
+    return _page(
+        request, "expert/practice.html", seat, cards_of(seat), form=form, **(form.outcome() if form.is_valid() else {})
+    )
+
+
+@seated
+def room(request: HttpRequest, seat: Seat) -> HttpResponse:
+    """What an open page asks for every few seconds."""
+    return JsonResponse(_room(seat))
+
+
+def _room(seat: Seat) -> dict[str, str]:
+    study = seat.study
+    led = study.follow and study.current_form and not seat.typist
+    current = next((card.page for card in cards_of(seat) if is_current(study, card.key)), "") if led else ""
+    return {"phase": f"{study.round} {study.phase}", "page": current}
 
 
 def _saved(card: Card) -> JsonResponse:
@@ -78,7 +106,9 @@ def _about(request: HttpRequest, seat: Seat, cards: list[Card]) -> HttpResponse:
 def _page(request: HttpRequest, template: str, seat: Seat, cards: list[Card], **context: Any) -> HttpResponse:
     done = sum(card.progress in DONE for card in cards)
     return render(
-        request, template, {"seat": seat, "info": seat.study.info, "done": done, "total": len(cards), **context}
+        request,
+        template,
+        {"seat": seat, "info": seat.study.info, "room": _room(seat), "done": done, "total": len(cards), **context},
     )
 
 

@@ -1,15 +1,19 @@
 """Who has answered what."""
 
+import zlib
 from dataclasses import dataclass
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 
-from elicitation.models import Draft, Panelist, Study
+from elicitation.models import Draft, Judgement, Panelist, Study
 from elicitation.services.panel import agreed_seat
-from elicitation.storage import setup_of, snapshot_of
+from elicitation.services.rounds import pending_late
+from elicitation.storage import rows_of, setup_of, snapshot_of
 from frontend.expert.cards import DONE, form_key, progress_of
-from frontend.expert.tasks import TASKS
+from frontend.expert.tasks import forms_of
 from frontend.guards import facilitator
 
 
@@ -28,7 +32,7 @@ class Progress:
 
     def __init__(self, study: Study) -> None:
         self.study, self.snapshot = study, snapshot_of(study)
-        self.forms = [(task, pk, row) for task in TASKS.values() for pk, row in task.subjects(setup_of(study)).items()]
+        self.forms = forms_of(setup_of(study))
         self._drafts = set(
             Draft.objects.filter(panelist__study=study, reads_as__isnull=True).values_list("panelist", "form")
         )
@@ -54,8 +58,27 @@ class Progress:
         return sum(line.done == len(self.forms) for line in self.lines) if self.forms else 0
 
 
+def live(request: HttpRequest, page: str, part: str, context: dict[str, Any]) -> HttpResponse:
+    """A page with a part that htmx refreshes. An unchanged part is not sent again, so focus stays where it is."""
+    fragment = render_to_string(part, context)
+    context = context | {"fragment": fragment, "fingerprint": zlib.crc32(fragment.encode())}
+    if "HX-Request" not in request.headers:
+        return render(request, page, context)
+    unchanged = request.GET.get("seen") == str(context["fingerprint"])
+    return HttpResponse(status=204) if unchanged else render(request, "parts/live.html", context)
+
+
 @facilitator
 def answers(request: HttpRequest, study: Study) -> HttpResponse:
     progress = Progress(study)
-    context = {"study": study, "progress": progress, "agreed": progress.line(agreed_seat(study))}
-    return render(request, "facilitator/answers.html", context)
+    forms = {form_key(task, pk): (task, subject) for task, pk, subject in progress.forms}
+    waiting = [answer for answer in pending_late(study) if answer.form in forms]
+    held = list(rows_of(setup_of(study), Judgement.objects.filter(late__in=waiting).exclude(state="withdrawn")))
+    late = []
+    for answer in waiting:
+        task, subject = forms[answer.form]
+        if rows := [row for stored, row in held if stored["late_id"] == answer.pk]:
+            said = "outside their expertise" if rows[0].declined else task.describe(progress.snapshot, subject, rows)
+            late.append((answer, subject.label, said))
+    context = {"study": study, "progress": progress, "agreed": agreed_seat(study), "late": late}
+    return live(request, "facilitator/answers.html", "facilitator/answers_live.html", context)

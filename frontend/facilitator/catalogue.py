@@ -54,9 +54,9 @@ METHODS = (
             SetupTable(
                 Question,
                 "Experts answer in this order. A question with a formula is computed from their other answers.",
-                ("code", "text", "unit", "scale", "levels", "formula"),
-                ("target", "realization", "formula", "dependence"),
-                "Target, realization or formula",
+                ("code", "text", "unit", "scale", "method", "formula"),
+                ("lower", "upper", "bins", "target", "realization", "formula", "dependence"),
+                "Roulette bins, target, realization or formula",
             ),
         ),
     ),
@@ -92,9 +92,10 @@ METHODS = (
 SETUP_TABLES = {table.name: table for method in METHODS for table in method.tables}
 
 SETTINGS = {
-    "About the study": ("title", "purpose", "origin"),
+    "About the study": ("title", "purpose", "origin", "anonymous"),
     "Model risk and target": ("model_risk", "unit", "target"),
     "Probability scale": tuple(f"probability_{name.lower()}" for name in PROBABILITY_CLASSES),
+    "Performance weights": ("weighting", "alpha", "robustness"),
     "Analysis": ("overconfidence", "truncation", "samples", "seed"),
 }
 SETTINGS_HELP = {

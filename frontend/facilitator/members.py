@@ -1,4 +1,5 @@
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -7,6 +8,7 @@ from django.views.decorators.http import require_POST
 from elicitation.links import address_of
 from elicitation.models import Role, Study
 from elicitation.services import members
+from elicitation.services.mail import mail_invitation
 from frontend.forms import Form, flashing_problems
 from frontend.guards import facilitator
 
@@ -26,7 +28,15 @@ def people(request: HttpRequest, study: Study) -> HttpResponse:
     if form.is_valid():
         with form.showing_problems():
             invitation = members.invite(study, **form.cleaned_data)
-            messages.success(request, f"Send {invitation.email} the link below. It works once, for 14 days.")
+            with flashing_problems(request):
+                link = address_of(request, invitation, "join")
+                sent = settings.MAIL_ENABLED and link and not mail_invitation(invitation, link)
+                told = (
+                    f"The link below was e-mailed to {invitation.email}."
+                    if sent
+                    else f"Send {invitation.email} the link below."
+                )
+                messages.success(request, f"{told} It works once, for 14 days.")
             return redirect("people", study.pk)
     context = {
         "study": study,

@@ -29,6 +29,12 @@ def overrides(request: HttpRequest, study: Study) -> HttpResponse:
     options = {"panelist": setup_of(study).snapshot.panelists}
     form = RecordForm(request, Override, columns=["panelist", "outlier", "group", "reason"], options=options)
     form.initial["outlier"] = True
+    if study.info.anonymous:  # the results that the facilitator comes from show letters
+        letters = sorted(study.panel.values_list("letter", "name"))
+        form.fields["panelist"].widget.choices = [
+            ("", "Choose…"),
+            *((name, f"{letter} ({name})") for letter, name in letters),
+        ]
     if form.is_valid():
         with form.showing_problems():
             row = Override.parse({"result": result, "question": question, **form.cleaned_data})

@@ -1,6 +1,8 @@
+import re
 from urllib.parse import urlsplit
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,10 +12,11 @@ from elicitation.fitting.wording import counted
 from elicitation.links import absolute, address_of
 from elicitation.models import Study
 from elicitation.services import panel as service
+from elicitation.services.mail import mail_panelists
 from elicitation.tables import InputError
 from elicitation.tables.study import PanelistRow
 from frontend.facilitator.answers import Progress
-from frontend.forms import Form, RecordForm
+from frontend.forms import Form, RecordForm, flashing_problems
 from frontend.guards import facilitator
 
 _ACTIONS = {
@@ -26,7 +29,7 @@ _ACTIONS = {
 class NamesForm(Form):
     name = forms.CharField(
         label="Names",
-        help_text="One on each line, as they should appear in the results.",
+        help_text="One on each line. An e-mail address may follow the name.",
         widget=forms.Textarea({"rows": 4}),
     )
 
@@ -41,17 +44,24 @@ def panel(request: HttpRequest, study: Study) -> HttpResponse:
             return redirect("panel", study.pk)
     progress = Progress(study)
     seats = [(line, address_of(request, line.panelist, "expert:welcome")) for line in progress.lines]
-    context = {"study": study, "form": form, "seats": seats, "progress": progress, "local": _only_local(request)}
+    context = {
+        "study": study,
+        "form": form,
+        "seats": seats,
+        "progress": progress,
+        "mail": settings.MAIL_ENABLED,
+        "local": _only_local(request),
+    }
     return render(request, "facilitator/panel.html", context)
 
 
 @facilitator
 def panelist(request: HttpRequest, study: Study, panelist: int) -> HttpResponse:
     found = get_object_or_404(study.panel, pk=panelist)
-    form = RecordForm(request, PanelistRow, PanelistRow(name=found.name))
+    form = RecordForm(request, PanelistRow, found.row, ["name", "email", "weight"])
     if form.is_valid():
         with form.showing_problems():
-            service.change_panelist(found, PanelistRow.parse(form.cleaned_data))
+            service.change_panelist(found, form.cleaned_data)
             messages.success(request, "The panelist is saved.")
             return redirect("panel", study.pk)
     link = address_of(request, found, "expert:welcome")
@@ -71,11 +81,34 @@ def act(request: HttpRequest, study: Study, panelist: int, action: str) -> HttpR
     return redirect("panel", study.pk) if found.removed else redirect("panelist", study.pk, found.pk)
 
 
+@facilitator
+def cards(request: HttpRequest, study: Study) -> HttpResponse:
+    seats = [(each, address_of(request, each, "expert:welcome")) for each in study.panel]
+    return render(request, "facilitator/cards.html", {"study": study, "seats": seats, "local": _only_local(request)})
+
+
+@require_POST
+@facilitator
+def mail(request: HttpRequest, study: Study) -> HttpResponse:
+    """Reminders go to those who have not finished."""
+    reminder, progress = "reminder" in request.POST, Progress(study)
+    chosen = [line.panelist for line in progress.lines if not reminder or line.done < len(progress.forms)]
+    with flashing_problems(request):
+        links = [(each, address_of(request, each, "expert:welcome")) for each in chosen]
+        sent, failures = mail_panelists(study, links, reminder)
+        messages.success(request, f"Sent {counted(sent, 'reminder' if reminder else 'invitation')}.")
+        if failures:
+            messages.error(request, " ".join(failures[:20]))
+    return redirect("panel", study.pk)
+
+
 def _rows(text: str) -> list[PanelistRow]:
     rows = []
     for number, line in enumerate(text.splitlines(), 1):
         try:
-            rows += [PanelistRow.parse({"name": line})] if line.strip() else []
+            address = re.search(r"[\s,;<]*([^\s,;<]+@[^\s>]+)>?\s*$", line[:400])
+            cells = {"name": line[: address.start()] or address[1], "email": address[1]} if address else {"name": line}
+            rows += [PanelistRow.parse(cells)] if line.strip() else []
         except InputError as error:
             raise InputError(problem.at(row=f"Line {number}") for problem in error.problems) from None
     return rows

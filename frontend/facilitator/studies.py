@@ -18,8 +18,8 @@ from frontend.guards import facilitator, member
 @login_required
 def create(request: HttpRequest) -> HttpResponse:
     user = creator(request.user)
-    form = RecordForm(request, StudyInfo, columns=["title", "purpose"])
-    form.initial["title"] = ""
+    form = RecordForm(request, StudyInfo, columns=["title", "purpose", "anonymous"])
+    form.initial = {"title": "", "anonymous": True}
     if form.is_valid():
         with form.showing_problems():
             return redirect("study", studies.create_study(user, form.cleaned_data).pk)

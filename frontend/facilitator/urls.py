@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from frontend.facilitator import answers, members, overrides, panel, runs, setup, studies, uploads
+from frontend.facilitator import answers, members, overrides, panel, room, runs, setup, studies, uploads
 
 study = [
     path("", studies.overview, name="study"),
@@ -15,9 +15,15 @@ study = [
     path("setup/<slug:table>/<int:row>/move/", setup.move, name="move-row"),
     path("setup/<slug:table>/<int:row>/remove/", setup.remove, name="remove-row"),
     path("panel/", panel.panel, name="panel"),
+    path("panel/cards/", panel.cards, name="cards"),
+    path("panel/mail/", panel.mail, name="mail"),
     path("panel/<int:panelist>/", panel.panelist, name="panelist"),
     path("panel/<int:panelist>/<slug:action>/", panel.act, name="panelist-action"),
     path("answers/", answers.answers, name="answers"),
+    path("answers/control/", room.control, name="control"),
+    path("answers/late/<int:late>/", room.decide, name="decide-late"),
+    path("projector/", room.projector, name="projector"),
+    path("history/", room.changes, name="history"),
     path("people/", members.people, name="people"),
     path("people/<int:member>/", members.change, name="change-member"),
     path("people/invitations/<int:invitation>/withdraw/", members.withdraw, name="withdraw-invitation"),

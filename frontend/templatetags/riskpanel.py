@@ -21,7 +21,7 @@ _TABS = (
     ("Overview", "study", ""),
     ("Set-up", "setup", "setup"),
     ("Panel", "panel", "panel"),
-    ("Answers", "answers", "answers"),
+    ("Answers", "answers", "answers", "history"),
     ("Results", "results", "results", "runs", "outliers"),
     ("Access", "people", "people"),
     ("Settings", "settings", "settings", "delete"),

@@ -71,10 +71,14 @@ class PanelReading:
     def axis(self, view: View, pad: float = 0.05) -> Axis:
         summaries = [summary for *_, summary in (*self.pools(), *self.people())]
         log = self.is_log(view)
-        label = self.unit or ("probability" if self.panel.scale is Scale.PROBABILITY else "value")
         values = [*(end for summary in summaries for end in self.ends(summary)), *(value for value, _ in self.marks())]
         means = [mean for summary in summaries for mean in self.means(summary)]
-        return Axis.around(label + (" (log axis)" if log else ""), values, log, if_near=means, pad=pad)
+        return Axis.around(self.axis_label(log), values, log, if_near=means, pad=pad)
+
+    def axis_label(self, log: bool) -> str:
+        return (
+            self.unit or ("probability" if self.panel.scale is Scale.PROBABILITY else "value")
+        ) + " (log axis)" * log
 
     @property
     def switches(self) -> list[str]:

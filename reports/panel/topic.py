@@ -1,11 +1,12 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from assessment.engine.movement import Standing
 from assessment.engine.panel import Panel
 from elicitation.fitting.wording import counted, listing, percent, rounded
 from reports.blocks import KeyFigure, Section, View
-from reports.panel import curves, dissent, intervals, means
+from reports.panel import curves, dissent, intervals, means, movement
 from reports.panel.reading import PanelReading
 from reports.panel.verdict import against_target
 from reports.topic import Topic
@@ -22,6 +23,7 @@ class PanelTopic(Topic):
     rationales: Mapping[str, str] = field(default_factory=dict)
     causes: Mapping[str, list[str]] = field(default_factory=dict)
     model_risk: float | None = None
+    rounds: Sequence[Standing] = ()
 
     @property
     def reading(self) -> PanelReading:
@@ -106,6 +108,7 @@ class PanelTopic(Topic):
     def closing(self, view: View) -> list[Section]:
         read = self.reading
         return [
+            *([movement.section(read, view, self.rounds)] if len(self.rounds) > 1 else []),
             intervals.three_views(read),
             curves.section(read, view),
             means.section(read, self.snapshot.study.truncation),

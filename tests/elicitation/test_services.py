@@ -50,7 +50,7 @@ def test_one_bad_judgement_records_none(study):
 def test_a_new_code_carries_over_to_formulas_answers_and_overrides(study):
     setup.add_rows(study, [Override.parse({"question": "IGNITE", "panelist": "A", "outlier": True, "reason": "R"})])
     setup.change_row(study, pk(study, "IGNITE"), {"code": "P ignite"})
-    panel.change_panelist(study.panel.get(name="A"), PanelistRow(name="Z"))
+    panel.change_panelist(study.panel.get(name="A"), {"name": "Z"})
     study.refresh_from_db()
     snapshot = snapshot_of(study)
     assert snapshot.get(Question, "FIRE").formula == "OVERFILL * [P ignite]"

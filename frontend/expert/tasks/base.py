@@ -1,5 +1,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from itertools import combinations
+from statistics import fmean
 from typing import Any, ClassVar
 
 from elicitation.storage import Setup
@@ -50,6 +52,28 @@ class Task(ABC):
         """The fields as rows. `common` has the cells that every judgement carries. Raises InputError."""
         return [self.kind.parse({**typed, **common, next(iter(self.kind.refers)): subject.own_code})]
 
+    def describe(self, snapshot: Snapshot, subject: Any, rows: Sequence[Any]) -> str:
+        """An answer in one line, for the other panelists."""
+        cells = (
+            (" / ".join(code for code in row.subject if code != subject.own_code), column, cell)
+            for row in rows
+            for column, cell in row.value().items()
+            if cell != "" and cell is not False
+        )
+        return ", ".join(f"{other or column.replace('_', ' ')} {as_typed(cell)}" for other, column, cell in cells)
+
+    def dispute(self, snapshot: Snapshot, subject: Any, answers: Sequence[Sequence[Any]]) -> float:
+        """From 0, when all answers are the same, towards 1. By default, how often two panelists differ on a field."""
+        typed = [self.typed(rows) for rows in answers]
+        pairs = combinations(typed[:60], 2)
+        return fmean(
+            [_distance(one.get(name, ""), other.get(name, "")) for one, other in pairs for name in one | other] or [0]
+        )
+
+    def ranges(self, subject: Any, answers: Mapping[str, Sequence[Any]]) -> dict[str, Any] | None:
+        """The panel's answers as bars on one axis, where they can be drawn so."""
+        return None
+
     @abstractmethod
     def fields(self, snapshot: Snapshot, subject: Any, stored: Sequence[Any]) -> list[str]:
         """The names of the form's own fields."""
@@ -65,3 +89,10 @@ class Task(ABC):
     @abstractmethod
     def feedback(self, snapshot: Snapshot, subject: Any, rows: Sequence[Any]) -> dict[str, Any]:
         """For the template that says back what a valid answer means."""
+
+
+def _distance(one: str, other: str) -> float:
+    try:
+        return abs(float(one) - float(other)) / (abs(float(one)) + abs(float(other)))
+    except (ValueError, ZeroDivisionError):
+        return float(one != other)

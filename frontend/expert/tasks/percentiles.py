@@ -1,11 +1,17 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from assessment.engine.panel.pools import Pool
+from elicitation.fitting.piecewise import Z_5_50_95
 from elicitation.fitting.scales import Scale
 from elicitation.fitting.wording import chance, digits_for, ordinal, rounded
+from elicitation.storage import Setup
 from elicitation.tables import Snapshot
 from elicitation.tables.questions import Percentiles, Question, level_column
-from frontend.expert.picture import dot_plot
+from elicitation.tables.rows import Row
+from frontend.expert.picture import dot_plot, range_plot
 from frontend.expert.tasks.base import Task, Typed
 
 _EXAMPLES = {
@@ -14,12 +20,29 @@ _EXAMPLES = {
     Scale.PROBABILITY: "Probabilities, written like 0.05, 5% or 1 in 20.",
 }
 
+# Quartiles and tertiles are asked as equally likely parts.
+_PARTS = {
+    1: ("Lower plausible limit", "You would be astonished by a true value below this: 1 chance in 100."),
+    99: ("Upper plausible limit", "You would be astonished by a true value above this: 1 chance in 100."),
+    25: ("Lower quartile", "The true value is below this with 1 chance in 4."),
+    75: ("Upper quartile", "The true value is above this with 1 chance in 4."),
+    33.3333: ("Lower tertile", "Below this, above the upper tertile and between the two are equally likely."),
+    66.6667: ("Upper tertile", "The true value is above this with 1 chance in 3."),
+}
+
 
 class PercentilesTask(Task):
     slug = "questions"
     title = "Questions"
     kind = Percentiles
     minutes_each = 3
+    roulette = False
+
+    def subjects(self, setup: Setup) -> dict[int, Row]:
+        asked = super().subjects(setup).items()
+        return {
+            pk: row for pk, row in asked if isinstance(row, Question) and (row.method == "roulette") == self.roulette
+        }
 
     def fields(self, snapshot: Snapshot, subject: Question, stored: Sequence[Percentiles]) -> list[str]:
         """From the outside in, because a middle value given first anchors the bounds."""
@@ -34,7 +57,17 @@ class PercentilesTask(Task):
     def context(self, snapshot: Snapshot, subject: Question, fields: Sequence[str]) -> dict[str, Any]:
         levels = [float(name[1:]) for name in fields]
         inputs = [
-            {"name": name, "label": _label(level, levels), "ordinal": ordinal(level), "help": _meaning(level)}
+            {
+                "name": name,
+                "label": _label(level, levels),
+                "ordinal": ordinal(round(level, 1) if level in _PARTS else level),
+                "help": _meaning(level),
+            }
+            | (
+                dict(zip(("label", "help"), _PARTS[level], strict=True))
+                if subject.method != "percentiles" and level in _PARTS
+                else {}
+            )
             for name, level in zip(fields, levels, strict=True)
         ]
         # Named one by one, so that a realization cannot reach the page.
@@ -58,6 +91,21 @@ class PercentilesTask(Task):
             if 50 in stated:
                 sentences.append(f"It is as likely to be above {said(50)} as below.")
         return {"sentences": sentences, "picture": dot_plot(rows[0].distribution(subject.scale), stated, subject.unit)}
+
+    def describe(self, snapshot: Snapshot, subject: Question, rows: Sequence[Percentiles]) -> str:
+        stated = rows[0].stated
+        digits = digits_for(stated.values())
+        values = ", ".join(rounded(value, digits) for value in stated.values())
+        return values if tuple(stated) == subject.levels else f"{values} (at {', '.join(map(ordinal, stated))})"
+
+    def dispute(self, snapshot: Snapshot, subject: Question, answers: Sequence[Sequence[Percentiles]]) -> float:
+        """The share of the full spread's 90% interval that the consensus's does not account for."""
+        pool = Pool([rows[0].distribution(subject.scale) for rows in answers])
+        spread = np.ptp(pool.mixture_transformed([0.05, 0.95]))
+        return float(1 - np.ptp(pool.consensus.transformed(Z_5_50_95)) / spread) if spread else 0
+
+    def ranges(self, subject: Question, answers: Mapping[str, Sequence[Percentiles]]) -> dict[str, Any]:
+        return range_plot({label: rows[0].distribution(subject.scale) for label, rows in answers.items()}, subject.unit)
 
 
 def _label(level: float, levels: Sequence[float]) -> str:

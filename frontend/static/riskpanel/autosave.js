@@ -3,6 +3,8 @@
 
 const PAUSE = 500;
 const RETRY = 3000;
+const POLL = 3000;
+const room = document.querySelector("[data-room]").dataset;
 
 class Autosave {
   constructor(form) {
@@ -20,11 +22,12 @@ class Autosave {
   }
 
   get pending() {
-    return Object.keys(this.unsent).length > 0;
+    return Object.keys(this.unsent).some((name) => name !== "round");
   }
 
   changed(field) {
     if (!field.name) return;
+    this.unsent.round ??= room.round;
     this.unsent[field.name] = field.type === "checkbox" && !field.checked ? "" : field.value;
     this.remember();
     this.say("Saving…", "busy");
@@ -34,7 +37,7 @@ class Autosave {
   async submitted(event) {
     event.preventDefault();
     const extra = event.submitter?.name ? { [event.submitter.name]: event.submitter.value } : null;
-    if (extra) Object.assign(this.unsent, extra);
+    if (extra) Object.assign(this.unsent, { round: room.round }, extra);
     if (!(await this.save())) return;
     const wrong = this.form.querySelector('[aria-invalid="true"]');
     if (wrong && !this.form.querySelector("[name=declined]:checked")) wrong.focus();
@@ -75,6 +78,7 @@ class Autosave {
       return false;
     }
     for (const [name, value] of Object.entries(sent)) if (this.unsent[name] === value) delete this.unsent[name];
+    if (this.pending) this.unsent.round = room.round;
     this.remember();
     if (!this.pending) this.show(reply, sent);
     return true;
@@ -145,3 +149,16 @@ document.addEventListener("click", async (event) => {
   await saveAll();
   location.assign(link.href);
 });
+
+// Follow the room: a new phase, or the item that the facilitator has stepped to. What is typed is saved first.
+async function follow() {
+  const now = await fetch(room.room).then((response) => response.json()).catch(() => null);
+  const moved = now?.page && now.page !== room.page;
+  if ((moved || (now && now.phase !== room.phase)) && (await saveAll()).every(Boolean)) {
+    const samePage = !moved || now.page.split("#")[0] === location.pathname;
+    if (moved) location.assign((room.page = now.page));
+    if (samePage && now.phase !== room.phase) location.reload();
+  }
+  setTimeout(follow, POLL);
+}
+setTimeout(follow, POLL);

@@ -4,6 +4,8 @@ document.addEventListener("keydown", (event) => {
   const field = event.target;
   if (event.ctrlKey || event.metaKey || event.altKey) return;
 
+  document.querySelector(`[aria-keyshortcuts~="${CSS.escape(event.key)}"]`)?.click();
+
   // A digit typed into a list of classes starts a number.
   const box = field.matches(".choice select") && field.form.elements[`${field.name}_number`];
   if (box && /^[0-9.]$/.test(event.key)) {

@@ -6,6 +6,7 @@ document.addEventListener("submit", (event) => {
 });
 
 document.addEventListener("click", async (event) => {
+  if (event.target.matches("[data-print]")) print();
   const button = event.target.closest("[data-copy]");
   if (!button) return;
   button.parentElement.querySelector("input").select();
@@ -16,6 +17,12 @@ document.addEventListener("click", async (event) => {
 });
 
 document.querySelector('form:not([data-autosave]) [aria-invalid="true"]')?.focus();
+
+// A live table keeps its place when it is refreshed.
+document.addEventListener("htmx:beforeSwap", () => {
+  const left = document.querySelector("#matrix")?.scrollLeft;
+  if (left) document.addEventListener("htmx:afterSwap", () => document.querySelector("#matrix")?.scrollTo(left, 0), { once: true });
+});
 
 addEventListener("beforeprint", () => {
   for (const details of document.querySelectorAll("details.behind")) details.open = true;

@@ -1,0 +1,149 @@
+"""Rounds, late answers, mail and the history."""
+
+import datetime
+from dataclasses import asdict
+from typing import Any
+
+from django.core.paginator import Paginator
+from drf_spectacular.utils import OpenApiParameter
+from pydantic import BaseModel, Field
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from elicitation import history
+from elicitation.access import study_to_facilitate
+from elicitation.api.base import cells_in, documented, list_of
+from elicitation.links import address_of
+from elicitation.models import Study
+from elicitation.services import mail, rounds
+from elicitation.storage import rows_of, setup_of
+from elicitation.tables import InputError
+from elicitation.tables.fields import Code, Flag
+from elicitation.tables.rows import Record
+
+
+class RoundReply(BaseModel):
+    round: int
+    phase: str = Field(description="open, closed or revealed")
+    current_item: int | None = Field(description="The id of the set-up row that the projector shows.")
+    follow: bool
+
+
+class Step(Record):
+    step: Code = Field(description="close, reopen, reveal or next")
+
+
+class Direction(Record):
+    current_item: int | None = None
+    follow: Flag | None = None
+
+
+class LateReply(BaseModel):
+    id: int
+    round: int
+    after_reveal: bool
+    created: datetime.datetime
+    judgements: list[dict[str, Any]]
+
+
+class Decision(Record):
+    accept: Flag
+
+
+class Mailing(Record):
+    panelists: list[int] | None = Field(None, description="Their ids. By default, everyone.")
+    reminder: Flag = False
+
+
+class MailReply(BaseModel):
+    sent: int
+    failures: list[str]
+
+
+class HistoryReply(BaseModel):
+    time: datetime.datetime
+    who: str
+    what: str
+
+
+def _state(study: Study) -> Response:
+    item = study.current_form.rpartition("-")[2]
+    return Response(
+        {
+            "round": study.round,
+            "phase": study.phase,
+            "current_item": int(item) if item else None,
+            "follow": study.follow,
+        }
+    )
+
+
+class Round(APIView):
+    @documented("get_round", "Read the round and its phase", "workshop", RoundReply)
+    def get(self, request: Request, study: int) -> Response:
+        return _state(study_to_facilitate(request.user, study))
+
+    @documented("advance_round", "Close, reopen or reveal the round, or open the next", "workshop", RoundReply, Step)
+    def post(self, request: Request, study: int) -> Response:
+        rounds.advance(found := study_to_facilitate(request.user, study), Step.parse(cells_in(request)).step)
+        return _state(found)
+
+    @documented(
+        "direct_room", "Choose the current item, and whether screens follow it", "workshop", RoundReply, Direction
+    )
+    def patch(self, request: Request, study: int) -> Response:
+        found = study_to_facilitate(request.user, study)
+        wanted = Direction.parse(cells_in(request))
+        if wanted.current_item is not None and wanted.current_item not in setup_of(found).rows:
+            raise InputError.of("There is no set-up row with this id.", column="current_item")
+        rounds.direct(
+            found, form=None if wanted.current_item is None else f"-{wanted.current_item}", follow=wanted.follow
+        )
+        return _state(found)
+
+
+class LateAnswers(APIView):
+    @documented("list_late_answers", "List late answers that await a decision", "workshop", list_of(LateReply))
+    def get(self, request: Request, study: int) -> Response:
+        found = study_to_facilitate(request.user, study)
+        return Response(
+            [
+                {name: getattr(late, name) for name in ("id", "round", "after_reveal", "created")}
+                | {"judgements": [row.cells() for _, row in rows_of(setup_of(found), late.judgements.all())]}
+                for late in rounds.pending_late(found)
+            ]
+        )
+
+
+class OneLateAnswer(APIView):
+    @documented("decide_late_answer", "Accept or decline a late answer", "workshop", body=Decision)
+    def post(self, request: Request, study: int, late: int) -> Response:
+        rounds.decide_late(study_to_facilitate(request.user, study), late, Decision.parse(cells_in(request)).accept)
+        return Response(status=204)
+
+
+class Mail(APIView):
+    @documented("mail_panelists", "E-mail panelists their links", "workshop", MailReply, Mailing)
+    def post(self, request: Request, study: int) -> Response:
+        found = study_to_facilitate(request.user, study)
+        wanted = Mailing.parse(cells_in(request))
+        chosen = [each for each in found.panel if wanted.panelists is None or each.pk in wanted.panelists]
+        links = [(panelist, address_of(request, panelist, "expert:welcome")) for panelist in chosen]
+        sent, failures = mail.mail_panelists(found, links, wanted.reminder)
+        return Response({"sent": sent, "failures": failures})
+
+
+class History(APIView):
+    @documented(
+        "list_history",
+        "List every change, newest first, 500 to a page",
+        "workshop",
+        list_of(HistoryReply),
+        parameters=[OpenApiParameter("page", int)],
+    )
+    def get(self, request: Request, study: int) -> Response:
+        pages = Paginator(history.timeline(study_to_facilitate(request.user, study)), 500)
+        page = pages.get_page(request.query_params.get("page"))
+        past_the_end = request.query_params.get("page", "1") != str(page.number)
+        return Response([] if past_the_end else [asdict(entry) for entry in history.entries(list(page))])
