@@ -1,0 +1,90 @@
+"""Fits tables and long words to the width of a page."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from reports.blocks import Table
+from reports.documents.fonts import ems
+
+WIDTH = 468
+PADDING = 10
+# A column is never squeezed below its longest word, up to this width, or below the second if it holds sentences.
+_LONGEST_WORD, _SENTENCES = 86, 78
+_BOLD, _SLACK = 1.17, 1
+_BREAK = "\N{ZERO WIDTH SPACE}"
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A table, or as many of its columns as fit across a page. `widths` are in points."""
+
+    title: str
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    widths: Sequence[float]
+    numeric: Sequence[bool]
+    note: str
+
+    def broken(self, em: float) -> "Fitted":
+        """For a typesetter that would let a long word run out of its cell."""
+        head, *rows = (
+            [breakable(cell, (width - PADDING) / size) for cell, width in zip(line, self.widths, strict=True)]
+            for line, size in [(self.head, _BOLD * em), *((row, em) for row in self.rows)]
+        )
+        return replace(self, head=head, rows=rows)
+
+
+def fit(table: Table, em: float) -> Iterator[Fitted]:
+    """`em` is the size of DejaVu Sans that is as wide as the table's font. Every part repeats the first column."""
+    columns = [set(column) for column in zip(*table.rows, strict=True)] or [set() for _ in table.head]
+    numeric = [at > 0 and at not in table.prose for at in range(len(columns))]
+    least, wanted = [], []
+    for heading, cells, numbers in zip(table.head, columns, numeric, strict=True):
+        longest = em * max(map(ems, cells), default=0)
+        words = [_BOLD * ems(word) for word in heading.split(" ")]
+        word = em * max(words + [ems(word) for cell in cells for word in cell.split(" ")])
+        whole = min(longest, 1.4 * _LONGEST_WORD if numbers else _SENTENCES)
+        least.append(PADDING + _SLACK + max(min(word, _LONGEST_WORD), whole))
+        wanted.append(max(least[-1], PADDING + _SLACK + min(longest, WIDTH)))
+    unwrapped = [
+        max(width, PADDING + _SLACK + _BOLD * em * ems(heading))
+        for width, heading in zip(wanted, table.head, strict=True)
+    ]
+    wanted = unwrapped if sum(unwrapped) <= WIDTH else wanted
+    parts = [[0]]
+    for at in range(1, len(columns)):
+        if len(parts[-1]) > 1 and sum(least[each] for each in (*parts[-1], at)) > WIDTH:
+            parts.append([0])
+        parts[-1].append(at)
+    for number, part in enumerate(parts, 1):
+        widths = _shared([least[at] for at in part], [wanted[at] for at in part])
+        head, *rows = ([line[at] for at in part] for line in (table.head, *table.rows))
+        title = table.title + f" (part {number} of {len(parts)})" * (len(parts) > 1)
+        yield Fitted(title, head, rows, widths, [numeric[at] for at in part], table.note * (number == len(parts)))
+
+
+def breakable(text: str, room: float) -> str:
+    """Lets a line break inside any word that is wider than `room` ems."""
+    if len(text) < room or ems(text) <= room + 1e-6:
+        return text
+    return re.sub(r"[^ \n]+", lambda word: _pieces(word[0]) if ems(word[0]) > room + 1e-6 else word[0], text)
+
+
+def _pieces(word: str) -> str:
+    # Only between letters and digits of alphabets, so that marks and joined scripts stay whole.
+    return re.sub(r"([!-ɏͰ-ѿ]{3})(?=[!-ɏͰ-ѿ])", rf"\1{_BREAK}", word)
+
+
+def _shared(least: list[float], wanted: list[float]) -> list[float]:
+    """Spare room goes to the columns that would wrap, the shortest first."""
+    if sum(wanted) <= WIDTH:
+        return [width + (WIDTH - sum(wanted)) / len(wanted) for width in wanted]
+    widths, spare = list(least), WIDTH - sum(least)
+    wanted = [max(least[0], min(wanted[0], WIDTH / 3)), *wanted[1:]] if sum(wanted[1:]) > WIDTH / 2 else wanted
+    waiting = sorted(range(len(least)), key=lambda at: wanted[at] - least[at])
+    for done, at in enumerate(waiting):
+        share = wanted[at] ** 0.5 / sum(wanted[each] ** 0.5 for each in waiting[done:])
+        extra = min(wanted[at] - least[at], spare * share)
+        widths[at], spare = widths[at] + extra, spare - extra
+    return [width + spare / len(widths) for width in widths]

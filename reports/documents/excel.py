@@ -1,0 +1,156 @@
+"""The workbook: results as numbers at full precision, and the report's tables as they are printed."""
+
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from elicitation.fitting.numbers import read_number
+from elicitation.tables.writer import as_typed
+from reports.blocks import Figure, Table, Text
+from reports.documents.outline import Heading, KeyFigures, Outline, Remark, outline
+from reports.panel.topic import PanelTopic
+from reports.report import Report
+
+MOST_ROWS = 1_000_000
+_WIDEST_LIST = 2000
+_STATISTICS = {
+    "p5": "5th percentile",
+    "p50": "Median",
+    "p95": "95th percentile",
+    "low": "95% from",
+    "high": "95% to",
+    "mean": "Mean",
+    "mean_lower": "Mean, log-triangular",
+    "mean_truncated": "Truncated mean",
+    "above_target": "Chance above target",
+}
+_NUMBER = re.compile(r"[-−]?(0|[1-9][0-9\u202f]*)(\.[0-9]+)?(e-?[0-9]{1,3}|\u202f×\u202f10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]{1,4})?")
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_BOLD, _WASH = Font(bold=True), PatternFill("solid", fgColor="E9F1FA")
+_WRAPPED = Alignment(wrap_text=True, vertical="top")
+
+
+class _Title(list[Any]):
+    """A line in bold."""
+
+
+class _Head(_Title):
+    """A line of column headings."""
+
+
+def write(report: Report) -> bytes:
+    document, book = outline(report, paged=False), Workbook(write_only=True)
+    book.properties.title, book.properties.creator = document.title, document.author or "Riskpanel"
+    _sheets(book, "Summary", _summary(document), [26, 110], wrap=True)
+    if any(isinstance(topic, PanelTopic) for topic in report.topics):
+        _sheets(book, "Panels", _panels(report), [12, 22, 22, 30, 14, *[20] * len(_STATISTICS)])
+    results = _leaves(json.loads(report.results.to_json()), ())
+    _sheets(book, "Results", chain([_Head(["Path", "Value"])], results), [70, 24])
+    start = next(at for at, part in enumerate(document.body) if isinstance(part, Heading) and part.anchor == "appendix")
+    _sheets(book, "Tables", _tables(document.body[:start]), [44, *[22] * 12])
+    _sheets(book, "Appendix", _tables(document.body[start:]), [36, *[22] * 12])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _summary(document: Outline) -> Iterator[Sequence[Any]]:
+    yield from (_Title(["Study", document.title]), ["Issue", document.byline])
+    for part in document.opening:
+        match part:
+            case Heading():
+                yield from ([], _Title([None, part.text]))
+            case Text():
+                yield [None, part.text]
+            case Remark():
+                yield [part.label.rstrip(".:"), part.text]
+            case KeyFigures():
+                for each in part.figures:
+                    yield [each.label, each.value + f" ({each.detail})" * bool(each.detail)]
+    yield []
+    yield [
+        "The other sheets",
+        "Panels and Results hold numbers at full precision. Tables holds the report’s tables, rounded as printed. "
+        "Appendix holds the settings, the inputs and the run’s hash and seed.",
+    ]
+
+
+def _panels(report: Report) -> Iterator[Sequence[Any]]:
+    yield _Head(["Section", "Code", "Unit", "Who", "Role", *_STATISTICS.values()])
+    for topic in report.topics:
+        if isinstance(topic, PanelTopic):
+            panel = topic.panel
+            lines: list[tuple[str, str, Any]] = [(name, "pool", each) for name, _, each in topic.reading.pools()]
+            lines += [
+                (name, "outlier" if name in panel.outliers else "panelist", each)
+                for name, each in panel.panelists.items()
+            ]
+            for name, role, each in lines:
+                yield [topic.result, topic.code, topic.unit, name, role, *(getattr(each, key) for key in _STATISTICS)]
+
+
+def _leaves(value: Any, path: tuple[str, ...]) -> Iterator[Sequence[Any]]:
+    """A line for each value of the results document. A plain list runs along its line."""
+    if isinstance(value, list) and len(value) <= _WIDEST_LIST and not any(isinstance(x, list | dict) for x in value):
+        yield [">".join(path), *value]
+    elif isinstance(value, list | dict):
+        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(each, (*path, str(key)))
+    else:
+        yield [">".join(path), value]
+
+
+def _tables(parts: Iterable[object]) -> Iterator[Sequence[Any]]:
+    """Each table under the headings that it has in the report."""
+    waiting: dict[int, Heading] = {}
+    for part in parts:
+        if isinstance(part, Heading):
+            waiting = {level: each for level, each in waiting.items() if level < part.level} | {part.level: part}
+        elif isinstance(table := part.table if isinstance(part, Figure) else part, Table):
+            yield from (_Title([heading.numbered]) for heading in waiting.values())
+            waiting = {}
+            yield from ([table.title], _Head(table.head))
+            for row in table.rows:
+                yield [cell if at == 0 or at in table.prose else _number(cell) for at, cell in enumerate(row)]
+            yield from [[table.note]] * bool(table.note) + [[]]
+
+
+def _number(text: str) -> float | str:
+    try:
+        return read_number(text, ".") if _NUMBER.fullmatch(text) else text
+    except ValueError:
+        return text
+
+
+def _sheets(book: Workbook, name: str, lines: Iterator[Sequence[Any]], widths: list[int], wrap: bool = False) -> None:
+    """As many sheets as the lines need."""
+    for number, first in enumerate(lines, 1):
+        sheet = book.create_sheet(name if number == 1 else f"{name} {number}")
+        sheet.freeze_panes = "A2" if isinstance(first, _Head) else None
+        for at, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(at)].width = width
+        for line in chain([first], islice(lines, MOST_ROWS - 1)):
+            sheet.append([_cell(sheet, value, line, wrap) for value in line])
+
+
+def _cell(sheet: Any, value: Any, line: Sequence[Any], wrap: bool) -> Any:
+    if value is None or isinstance(value, bool) or value == "":
+        return None if value == "" else value
+    # The type is set by hand, or openpyxl would round to 16 digits and take "=…" for a formula.
+    cell = WriteOnlyCell(sheet, _LOOKS_ESCAPED.sub("_x005F_", as_typed(value)))
+    cell.data_type = "s" if isinstance(value, str) else "n"
+    if isinstance(line, _Title):
+        cell.font = _BOLD
+    if isinstance(line, _Head):
+        cell.fill = _WASH
+    if wrap:
+        cell.alignment = _WRAPPED
+    return cell

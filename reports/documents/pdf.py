@@ -1,0 +1,78 @@
+"""The PDF. Typst gets the report as JSON data, so nothing that a user wrote is ever read as markup."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, cast
+
+import typst
+
+from reports.blocks import Figure, Table
+from reports.charts.matplotlib import draw
+from reports.documents.canvas import Drawing
+from reports.documents.columns import breakable, fit
+from reports.documents.fonts import typst_fonts, unprintable
+from reports.documents.outline import KeyFigures, Part, outline, shortened
+from reports.report import Report
+
+_FOLDER = Path(__file__).parent
+# The size of a table's text in report.typ.
+_TABLE_EM = 7.5
+# In ems: of a line of the title, and of a key figure's box.
+_LINE, _BOX = 22, 8
+
+
+def write(report: Report) -> bytes:
+    document = outline(report, paged=True, notice=unprintable(report))
+    data = {
+        "title": breakable(document.title, _LINE),
+        "plain_title": document.title,
+        "running": shortened(document.title, 90),
+        "byline": breakable(document.byline, _LINE),
+        "author": document.author,
+        "date": document.date and document.date.timetuple()[:3],
+        "footer": document.footer,
+        "entries": len(document.contents),
+        "opening": [each for part in document.opening for each in _data(part)],
+        "body": [each for part in document.body for each in _data(part)],
+    }
+    return cast(bytes, _compile("report.typ", data, format="pdf"))
+
+
+def pictures(drawings: Sequence[Drawing]) -> list[bytes]:
+    """Drawings as PNG images, with the same fonts as in the PDF."""
+    if not drawings:
+        return []
+    pages = _compile("pictures.typ", [vars(drawing) for drawing in drawings], format="png", ppi=200)
+    return pages if isinstance(pages, list) else [pages]
+
+
+def _compile(template: str, data: object, **options: Any) -> Any:
+    inputs = {"data": json.dumps(data, ensure_ascii=False)}
+    source = (_FOLDER / template).read_bytes()
+    with typst_fonts() as fonts:
+        return typst.Compiler(source, root=_FOLDER, font_paths=fonts, sys_inputs=inputs).compile(**options)
+
+
+def _data(part: Part) -> Iterator[dict[str, Any]]:
+    match part:
+        case Figure():
+            drawings = [vars(drawing) for drawing in draw(part.chart)]
+            alt = f"Chart: {part.table.title}. Its numbers are in the table that follows."
+            yield {"kind": "figure", "drawings": drawings, "alt": alt, "caption": _broken(part.caption, _LINE)}
+            yield from _data(part.table)
+        case Table():
+            for each in fit(part, _TABLE_EM):
+                around = _broken({"title": each.title, "note": each.note}, _LINE)
+                yield {"kind": "table", **vars(each.broken(_TABLE_EM)), **around}
+        case _:
+            yield {"kind": part.kind, **_broken(asdict(part), _BOX if isinstance(part, KeyFigures) else _LINE)}
+
+
+def _broken(value: Any, room: float) -> Any:
+    if isinstance(value, dict):
+        return {key: _broken(each, room) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_broken(each, room) for each in value]
+    return breakable(value, room) if isinstance(value, str) else value
