@@ -11,8 +11,8 @@ serve: install
 	$(BIN)/riskpanel serve --port $(PORT)
 
 test: install-dev
-	$(BIN)/pytest -q -n 2
-	TEST_ON=postgresql $(BIN)/pytest -q -n 2 -m database
+	$(BIN)/pytest -q -n 2 --dist loadgroup
+	TEST_ON=postgresql $(BIN)/pytest -q -n 2 --dist loadgroup -m database
 
 lint: install-dev
 	$(BIN)/ruff check .
@@ -24,10 +24,11 @@ install: .venv/.installed
 
 install-dev: .venv/.installed-dev
 
-.venv/.installed: requirements.txt pyproject.toml
+.venv/.installed: requirements.txt requirements-fast.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Riskpanel needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet --only-binary :all: -r requirements-fast.txt || echo "No numba here, so fault trees use NumPy alone."
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@
 
@@ -40,4 +41,5 @@ COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-
 lock: install
 	$(BIN)/pip install --quiet uv
 	$(COMPILE) -o requirements.txt
+	$(COMPILE) --extra fast -c requirements.txt | grep -E '^(numba|llvmlite)=' > requirements-fast.txt
 	$(COMPILE) --extra dev -c requirements.txt -o requirements-dev.txt

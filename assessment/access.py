@@ -6,5 +6,5 @@ from elicitation.models import Study
 
 
 def visible_runs(study: Study) -> QuerySet[Run]:
-    """Readers see finished runs only. `study` comes from `elicitation.access`."""
-    return study.runs.all() if facilitates(study) else study.runs.filter(state=Run.State.FINISHED)
+    """Readers see published runs only. `study` comes from `elicitation.access`."""
+    return study.runs.all() if facilitates(study) else study.runs.filter(published=True)

@@ -43,6 +43,7 @@ class Run(models.Model):
     error = models.TextField(blank=True)
     version = models.CharField(max_length=40, blank=True)
     results = models.TextField(blank=True)
+    published = models.BooleanField(default=False)
 
     objects = RunManager()
 

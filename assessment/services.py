@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,6 +28,10 @@ def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None =
         last = judgements_of(study).aggregate(last=Max("id"))["last"] or 0
     settings = StudyInfo.parse({**study.settings, **(options or {})})
     snapshot = as_promised(snapshot_with(study, judgements_of(study).filter(id__lte=last)))
+    # The snapshot carries the samples and the seed, so that it alone reproduces the run.
+    snapshot = replace(
+        snapshot, study=snapshot.study.model_copy(update=settings.model_dump(include={"samples", "seed"}))
+    )
     refuse(obstacles(snapshot))
     text, revision = snapshot.to_json(), study.revision
     with locked(study):

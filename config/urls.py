@@ -1,11 +1,14 @@
 from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
+from config.health import health
+
 api: list[URLPattern | URLResolver] = [
     path("", include("elicitation.api.urls")),
     path("", include("assessment.api")),
+    path("", include("publishing.api")),
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
 ]
 
-urlpatterns = [path("api/v1/", include(api)), path("", include("frontend.urls"))]
+urlpatterns = [path("health/", health), path("api/v1/", include(api)), path("", include("frontend.urls"))]

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from accounts.tokens import Link
+from elicitation.tables.anonymity import scrubbed, scrubber
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import AGREED, Row
 from elicitation.tables.study import PanelistRow, StudyInfo
@@ -49,6 +50,12 @@ class Study(models.Model):
     @property
     def info(self) -> StudyInfo:
         return StudyInfo.parse(self.settings)
+
+    @cached_property
+    def public_info(self) -> StudyInfo:
+        """For panelists and readers: an anonymous study's texts have letters for names."""
+        info = self.info
+        return scrubbed(info, scrubber(dict(self.panel.values_list("name", "letter")))) if info.anonymous else info
 
     @property
     def revealed(self) -> int:

@@ -16,6 +16,8 @@ from elicitation.models import Membership, Role, Study
 from elicitation.services.panel import add_panelists, renew_link
 from elicitation.services.studies import delete_study, import_study
 from elicitation.tables.study import PanelistRow
+from publishing.editions import Edition
+from publishing.services import publish
 
 FOR_THE_EXPERT, FOR_THE_READER = "tank-farm", "pipe-break"
 OPENING = "?topic=questions:PANEL"
@@ -39,7 +41,9 @@ def prepare_demo(reset: bool = False) -> dict[str, str]:
         if (study := present.get(snapshot.study.origin)) is None:
             study = import_study(facilitator, snapshot)
             Membership.objects.create(study=study, user=reader, role=Role.READER)
-            wait_for(start_run(study, str(facilitator)))
+            wait_for(run := start_run(study, str(facilitator)))
+            if name != FOR_THE_EXPERT:  # publishing would close its round
+                publish(Edition(study, run), {"summary": ""})
         studies[name] = study
     return {
         "Facilitator": _sign_in_path(facilitator, reverse("home")),

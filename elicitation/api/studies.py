@@ -45,7 +45,8 @@ def described(request: Request, pk: int) -> dict[str, Any]:
 
 
 def _described(study: Study) -> dict[str, Any]:
-    return {"id": study.pk, "role": study.role, "round": study.round, **study.info.model_dump(mode="json")}
+    shown = study.info if access.facilitates(study) else study.public_info
+    return {"id": study.pk, "role": study.role, "round": study.round, **shown.model_dump(mode="json")}
 
 
 class Studies(APIView):

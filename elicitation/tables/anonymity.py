@@ -9,7 +9,7 @@ from string import ascii_uppercase
 
 from elicitation.tables.rows import JudgementRow, Row
 from elicitation.tables.snapshot import Snapshot
-from elicitation.tables.study import Override, PanelistRow
+from elicitation.tables.study import Override, PanelistRow, StudyInfo
 
 TYPIST = "A facilitator"
 
@@ -31,8 +31,12 @@ def letters_of(snapshot: Snapshot) -> dict[str, str]:
 
 
 def as_promised(snapshot: Snapshot) -> Snapshot:
-    """What runs and reports are made from: with letters, if the study promises anonymity."""
-    return lettered(snapshot, letters_of(snapshot)) if snapshot.study.anonymous else snapshot
+    """What runs and reports are made from: without addresses, and with letters if the study promises anonymity."""
+    if snapshot.study.anonymous:
+        return lettered(snapshot, letters_of(snapshot))
+    if not any(row.email for row in snapshot.rows(PanelistRow)):
+        return snapshot
+    return snapshot.blanked(PanelistRow, email="")
 
 
 def lettered(snapshot: Snapshot, letters: Mapping[str, str]) -> Snapshot:
@@ -52,10 +56,11 @@ def lettered(snapshot: Snapshot, letters: Mapping[str, str]) -> Snapshot:
 
     panel = sorted(snapshot.rows(PanelistRow), key=lambda row: (len(letters[row.name]), letters[row.name]))
     rest = (row for table, rows in snapshot.tables.items() if table != PanelistRow.table for row in rows)
-    study = snapshot.study.model_copy(
-        update={key: scrub(getattr(snapshot.study, key)) for key in ("purpose", "origin")}
-    )
-    return Snapshot.of(study, map(hidden, (*panel, *rest)))
+    return Snapshot.of(scrubbed(snapshot.study, scrub), map(hidden, (*panel, *rest)))
+
+
+def scrubbed(study: StudyInfo, scrub: Callable[[str], str]) -> StudyInfo:
+    return study.model_copy(update={key: scrub(getattr(study, key)) for key in ("purpose", "origin")})
 
 
 def scrubber(letters: Mapping[str, str]) -> Callable[[str], str]:

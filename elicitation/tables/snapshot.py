@@ -60,6 +60,11 @@ class Snapshot:
         setup = {table: rows for table, rows in self.tables.items() if table not in JUDGEMENTS}
         return type(self)(self.study, setup | _by_table(sorted(rows, key=order)), self.index)
 
+    def blanked(self, kind: type[Row], **cells: Any) -> Self:
+        """With these cells overwritten in every row of one table."""
+        rows = (row for rows in self.tables.values() for row in rows)
+        return self.of(self.study, (row.model_copy(update=cells) if isinstance(row, kind) else row for row in rows))
+
     @property
     def rounds(self) -> list[int]:
         return sorted({row.round for row in self.judgements()})

@@ -108,7 +108,14 @@ def _page(request: HttpRequest, template: str, seat: Seat, cards: list[Card], **
     return render(
         request,
         template,
-        {"seat": seat, "info": seat.study.info, "room": _room(seat), "done": done, "total": len(cards), **context},
+        {
+            "seat": seat,
+            "info": seat.study.public_info,
+            "room": _room(seat),
+            "done": done,
+            "total": len(cards),
+            **context,
+        },
     )
 
 

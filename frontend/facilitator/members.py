@@ -18,7 +18,7 @@ class InviteForm(Form):
     role = forms.ChoiceField(
         choices=Role.choices,
         initial=Role.READER,
-        help_text="Readers see the results. Facilitators can also change the study and see every answer.",
+        help_text="Readers see published reports. Facilitators can also change the study and see every answer.",
     )
 
 

@@ -37,6 +37,7 @@ def overview(request: HttpRequest, study: Study) -> HttpResponse:
         "tables": [(table, len(tables[name])) for name, table in SETUP_TABLES.items() if name in tables],
         "progress": progress,
         "run": study.runs.first(),
+        "report": study.publications.filter(withdrawn=False).first(),
         "readers": study.memberships.filter(role="reader").count(),
         "obstacles": readiness(study, progress.snapshot),
     }

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from frontend.facilitator import answers, members, overrides, panel, room, runs, setup, studies, uploads
+from frontend.facilitator import answers, members, overrides, panel, publishing, room, runs, setup, studies, uploads
 
 study = [
     path("", studies.overview, name="study"),
@@ -29,6 +29,8 @@ study = [
     path("people/invitations/<int:invitation>/withdraw/", members.withdraw, name="withdraw-invitation"),
     path("runs/", runs.runs, name="runs"),
     path("runs/<int:number>/cancel/", runs.cancel, name="cancel-run"),
+    path("runs/<int:number>/publish/", publishing.publish, name="publish"),
+    path("reports/<int:number>/share/", publishing.sharing, name="sharing"),
     path("outliers/", overrides.overrides, name="overrides"),
 ]
 

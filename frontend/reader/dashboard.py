@@ -1,28 +1,13 @@
 """What the dashboard's templates need from a report."""
 
-from functools import lru_cache
 from typing import Any
 
 from django.http import Http404, QueryDict
 
-from assessment.engine import Results
-from assessment.models import Run
-from elicitation.tables import Snapshot
 from reports.blocks import View
 from reports.charts.shapes import Ink
 from reports.panel.topic import PanelTopic
 from reports.report import Report
-
-
-def report_of(run: Run) -> Report:
-    return _report(run.pk, run.created)
-
-
-@lru_cache(maxsize=8)
-def _report(pk: int, created: object) -> Report:
-    """A finished run never changes. `created` is in the key because ids can be reused after a restore."""
-    snapshot, results = Run.objects.values_list("snapshot", "results").get(pk=pk)
-    return Report(Snapshot.from_json(snapshot), Results.model_validate_json(results))
 
 
 def dashboard(report: Report, query: QueryDict) -> dict[str, Any]:
@@ -37,7 +22,9 @@ def dashboard(report: Report, query: QueryDict) -> dict[str, Any]:
     if topic:
         at = [each.key for each in topics].index(topic.key)
         context |= {
-            "sections": topic.sections(view)[: 2 if summary else None],
+            "sections": [
+                each for at, each in enumerate(topic.sections(view)) if not summary or at < 2 or each.anchor == "views"
+            ],
             "previous": topics[at - 1] if at else None,
             "next": topics[at + 1] if at + 1 < len(topics) else None,
         }

@@ -22,7 +22,7 @@ _TABS = (
     ("Set-up", "setup", "setup"),
     ("Panel", "panel", "panel"),
     ("Answers", "answers", "answers", "history"),
-    ("Results", "results", "results", "runs", "outliers"),
+    ("Results", "results", "results", "runs", "reports", "outliers"),
     ("Access", "people", "people"),
     ("Settings", "settings", "settings", "delete"),
 )

@@ -13,6 +13,7 @@ def test_from_the_first_account_to_the_dissenter(visit):
     press(page, "Create account")
     press(page, "New study")
     fill(page, title="Valve leaks", purpose="Invented for a test.")
+    page.get_by_label("Promise anonymity").uncheck()
     press(page, "Create study")
     press(page, "Add a question")
     fill(page, code="LEAK", text="How often does the valve leak?", unit="per year", scale="log")
@@ -41,6 +42,10 @@ def test_from_the_first_account_to_the_dissenter(visit):
     press(page, "Overview")
     press(page, "Start a run")
     drawn(page)
+    press(page, "Publish")
+    fill(page, summary="Replace the valve.")
+    press(page, "Publish")
+    expect(page.get_by_text("Report 1 is published")).to_be_visible()
 
     fill(reader, name="The reader", password=PASSWORD, again=PASSWORD)
     press(reader, "Create account")

@@ -10,7 +10,8 @@ from assessment.tasks import compute
 from elicitation.examples import example, example_names
 from elicitation.models import Study
 from elicitation.services.studies import change_settings, import_study
-from frontend.reader.dashboard import report_of
+from publishing.editions import Edition, report_of
+from publishing.services import publish
 from tests.support import one_question, reference, reference_files
 
 
@@ -19,6 +20,7 @@ def figures(page):
 
 
 def test_a_reader_sees_the_dissenter_and_why(browsing, reader, study, run):
+    publish(Edition(study, run), {})
     page = browsing(reader).get(f"/studies/{study.pk}/results/?topic=questions:OVERFILL").text
     assert "D is far above the consensus" in page
     assert "Their 90% interval, 0.08 to 0.6, lies wholly above" in page

@@ -3,7 +3,7 @@
 
 const PAUSE = 500;
 const RETRY = 3000;
-const POLL = 3000;
+const POLL = 5000;
 const room = document.querySelector("[data-room]").dataset;
 
 class Autosave {

@@ -1,0 +1,1 @@
+"""Runs frozen as numbered reports, who may see them, and their files."""

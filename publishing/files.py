@@ -1,0 +1,77 @@
+"""A report's downloads. The quick ones are written at once, and the others by a worker."""
+
+import logging
+from functools import partial
+
+from celery import shared_task
+from django.db import DatabaseError, transaction
+from django.db.models import F
+from django.http import Http404
+from django.utils import timezone
+
+from assessment.jobs import MOST_ATTEMPTS, PRESUMED_DEAD, heartbeat, send
+from assessment.models import Run
+from elicitation.storage import locked
+from elicitation.tables import InputError, export
+from elicitation.tables.files import File
+from publishing.editions import Edition
+from publishing.models import Document
+from reports.downloads import WRITERS
+
+log = logging.getLogger(__name__)
+
+FORMS = {"pdf": "PDF", "docx": "Word", "xlsx": "Excel", "html": "HTML", "json": "JSON", "txt": "Text", "study": "Study"}
+_QUICK = ("json", "txt")
+
+
+def file_of(edition: Edition, form: str) -> File | None:
+    """None while it is being made: ask again. Asking also restarts work that a dead process left."""
+    name = str(edition).lower().replace(" ", "-")
+    if form not in FORMS:
+        raise Http404
+    if form == "study":
+        return File(f"{name}-study.zip", export(edition.inputs, "zip").content)
+    if form in _QUICK:
+        return File(f"{name}.{form}", WRITERS[f".{form}"](edition.report))
+    documents = edition.run.documents.filter(publication=edition.publication, form=form)
+    now = timezone.now()
+    with locked(edition.study):
+        document = documents.defer("content").first()
+        if document is None:
+            document = Document.objects.create(
+                run=edition.run, publication=edition.publication, form=form, heartbeat=now
+            )
+            transaction.on_commit(partial(send, write, document.pk))
+        elif document.state in Run.ACTIVE and document.heartbeat < now - PRESUMED_DEAD:
+            documents.filter(state__in=Run.ACTIVE).update(state=Run.State.QUEUED, heartbeat=now)
+            transaction.on_commit(partial(send, write, document.pk))
+    if document.state == Run.State.FAILED:
+        documents.delete()  # so that asking again tries again
+        raise InputError.of(document.error)
+    return File(f"{name}.{form}", bytes(document.content)) if document.state == Run.State.FINISHED else None
+
+
+@shared_task(name="riskpanel.write")
+def write(pk: int) -> None:
+    waiting = Document.objects.filter(pk=pk, state=Run.State.QUEUED)
+    waiting.filter(attempts__gte=MOST_ATTEMPTS).update(
+        state=Run.State.FAILED, error="Making the file was interrupted several times. The machine may lack memory."
+    )
+    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
+        return
+    mine = Document.objects.filter(pk=pk)
+    document = mine.get()
+    try:
+        with heartbeat(mine):
+            content = WRITERS[f".{document.form}"](
+                Edition(document.run.study, document.run, document.publication).report
+            )
+        mine.update(state=Run.State.FINISHED, content=content)
+    except DatabaseError:
+        raise
+    except Exception as error:
+        log.exception("Writing %s failed", document)
+        reason = (
+            str(error) if isinstance(error, InputError) else "The file could not be made. The server’s log says why."
+        )
+        mine.update(state=Run.State.FAILED, error=reason)

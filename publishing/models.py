@@ -1,0 +1,63 @@
+from django.db import models
+from django.utils import timezone
+
+from accounts.tokens import Link
+from assessment.models import Run
+from elicitation.models import Study
+
+
+class Publication(models.Model):
+    """A run with the facilitator's summary. It never changes, but it can be withdrawn from readers."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="publications")
+    run = models.ForeignKey(Run, models.CASCADE, related_name="publications")
+    number = models.PositiveIntegerField()
+    summary = models.TextField(blank=True)
+    author = models.CharField(max_length=254)
+    created = models.DateTimeField(auto_now_add=True)
+    withdrawn = models.BooleanField(default=False)
+    # Copied from the lead result, so that a list of studies needs no report loaded.
+    subject = models.TextField()
+    headline = models.TextField()
+    standing = models.CharField(max_length=40, blank=True)
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(fields=["study", "number"], name="reports_are_numbered")]
+
+    def __str__(self) -> str:
+        return f"Report {self.number}"
+
+
+class ShareLink(Link):
+    """Opens one report without an account, until it expires or is revoked."""
+
+    publication = models.ForeignKey(Publication, models.CASCADE, related_name="links")
+    label = models.CharField(max_length=200)
+    expires = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.label
+
+    @property
+    def expired(self) -> bool:
+        return self.expires <= timezone.now()
+
+
+class Document(models.Model):
+    """A report as a file, made once by a worker."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="documents")
+    publication = models.ForeignKey(Publication, models.CASCADE, null=True, related_name="documents")
+    form = models.CharField(max_length=10)
+    state = models.CharField(max_length=20, choices=Run.State, default=Run.State.QUEUED)
+    attempts = models.PositiveIntegerField(default=0)
+    heartbeat = models.DateTimeField()
+    error = models.TextField(blank=True)
+    content = models.BinaryField(default=b"")
+
+    def __str__(self) -> str:
+        return f"{self.publication or self.run} as {self.form}"

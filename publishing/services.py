@@ -1,0 +1,88 @@
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Annotated, Any
+
+from django.db.models import Max
+from django.utils import timezone
+from pydantic import Field
+
+from assessment.models import Run
+from elicitation.history import note
+from elicitation.models import Phase, Study
+from elicitation.services.rounds import reveal
+from elicitation.storage import locked
+from elicitation.tables import InputError
+from elicitation.tables.anonymity import scrubber
+from elicitation.tables.fields import Code, Prose, whole
+from elicitation.tables.rows import Record
+from publishing.editions import Edition
+from publishing.models import Publication, ShareLink
+from reports.panel.topic import PanelTopic
+from reports.panel.verdict import standing
+
+
+class Summary(Record):
+    summary: Prose = Field("", title="Summary", description="What a decision maker should take from it, in your words.")
+
+
+class Sharing(Record):
+    label: Code = Field(title="Who the link is for")
+    days: Annotated[int, whole(1, 3650)] = Field(30, title="Days until it expires")
+
+
+def would_reveal(edition: Edition) -> bool:
+    """Whether the run holds answers of a round that is not revealed yet."""
+    return edition.study.phase != Phase.REVEALED and edition.study.round in edition.report.snapshot.rounds
+
+
+def publish(edition: Edition, cells: Mapping[str, Any]) -> Publication:
+    """A report shows every answer, so publishing also closes and reveals the round that they are from."""
+    study, report, summary = edition.study, edition.report, Summary.parse(cells).summary
+    lead = report.lead
+    if lead is None:
+        raise InputError.of("This run has no results to publish.")
+    subject, headline = lead.title, lead.headline()
+    targeted = isinstance(lead, PanelTopic) and lead.panel.target is not None
+    with locked(study):
+        if study.info.anonymous:
+            if not report.snapshot.study.anonymous:
+                raise InputError.of("This run was made before the promise of anonymity, and holds names. Run again.")
+            summary = scrubber(dict(study.panel.values_list("name", "letter")))(summary)
+        if would_reveal(edition):
+            reveal(study)
+        publication = Publication.objects.create(
+            study=study,
+            run=edition.run,
+            number=(study.publications.aggregate(last=Max("number"))["last"] or 0) + 1,
+            summary=summary,
+            author=study.visitor,
+            subject=subject,
+            headline=headline,
+            standing=standing(lead.panel.geometric) if targeted and isinstance(lead, PanelTopic) else "",
+        )
+        Run.objects.filter(pk=edition.run.pk).update(published=True)
+        note(study, f"Published run {edition.run.number} as report {publication.number}")
+    return publication
+
+
+def withdraw(study: Study, publication: Publication) -> None:
+    """Readers and links lose it. Facilitators keep it, and its number is not used again."""
+    with locked(study):
+        study.publications.filter(pk=publication.pk).update(withdrawn=True)
+        still = study.publications.filter(run=publication.run_id, withdrawn=False).exists()
+        Run.objects.filter(pk=publication.run_id).update(published=still)
+        note(study, f"Withdrew report {publication.number}")
+
+
+def share(study: Study, publication: Publication, cells: Mapping[str, Any]) -> ShareLink:
+    wanted = Sharing.parse(cells)
+    link = ShareLink(publication=publication, label=wanted.label, expires=timezone.now() + timedelta(days=wanted.days))
+    link.issue()
+    link.save()
+    note(study, f"Shared report {publication.number} by link with {link}, for {wanted.days} days")
+    return link
+
+
+def revoke(study: Study, link: ShareLink) -> None:
+    note(study, f"Revoked the link of {link} to report {link.publication.number}")
+    link.delete()
