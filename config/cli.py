@@ -20,7 +20,7 @@ def main() -> None:
     options = parser.parse_args(sys.argv[1:] or ["--help"])
     try:
         # Imported late, so that `assess` loads no Django and `demo` can choose the settings.
-        import_module(f"config.commands.{options.command}").run(options)
+        import_module(f"config.commands.{options.command.replace('-', '_')}").run(options)
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:
@@ -31,7 +31,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     parser = argparse.ArgumentParser(
         prog="riskpanel",
         description="Expert elicitation and risk reporting.",
-        epilog="Django’s commands, such as migrate and changepassword, work too.",
+        epilog="Django’s commands, such as migrate and check, work too.",
     )
     parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -45,6 +45,14 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
 
     worker = commands.add_parser("worker", help="compute runs from the Redis queue")
     worker.add_argument("--concurrency", type=int, help="worker processes (default: one per core)")
+
+    backup = commands.add_parser("backup", help="write all accounts, studies, answers and reports to a file")
+    restore = commands.add_parser("restore", help="load a backup into an empty database")
+    for command in (backup, restore):
+        command.add_argument("file", type=Path, metavar="FILE")
+    commands.add_parser("reset-link", help="print a link that sets a new password").add_argument(
+        "email", metavar="EMAIL"
+    )
 
     assess = commands.add_parser("assess", help="compute a study’s results from files, with no database")
     assess.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a study, or an EXCALIBUR .dtt file")

@@ -1,11 +1,11 @@
 import logging
 import re
 
-_LINK = re.compile(r"/(e|join|demo|shared|reset)/[^/\s]+")
+SECRET_PATH = re.compile(r"/(e|join|demo|shared|reset/[^/\s]+)/[^/\s']+")
 
 
 class Redacting(logging.Formatter):
     """Keeps the secrets in personal links out of the log."""
 
     def format(self, record: logging.LogRecord) -> str:
-        return _LINK.sub(r"/\1/…", super().format(record))
+        return SECRET_PATH.sub(r"/\1/…", super().format(record))

@@ -7,6 +7,7 @@ import socket
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import django
 import waitress
@@ -22,7 +23,8 @@ def serve(host: str, port: int, prepare: Callable[[str], list[str]]) -> None:
     listener = _listen(host, port)
     everywhere = ipaddress.ip_address(listener.getsockname()[0]).is_unspecified
     name = f"[{host}]" if ":" in host else host
-    os.environ.setdefault("ALLOWED_HOSTS", "*" if everywhere else name)
+    if not os.environ.get("RISKPANEL_URL"):
+        os.environ.setdefault("ALLOWED_HOSTS", "*" if everywhere else name)
     try:
         django.setup()
         call_command("migrate", verbosity=0)
@@ -35,7 +37,12 @@ def serve(host: str, port: int, prepare: Callable[[str], list[str]]) -> None:
     from config.wsgi import application
 
     print("", *lines, "", "Press Ctrl+C to stop.", sep="\n", flush=True)
-    waitress.serve(application, sockets=[listener], threads=THREADS, connection_limit=1000, asyncore_use_poll=True)
+    options: dict[str, Any] = {"threads": THREADS, "connection_limit": 1000, "asyncore_use_poll": True}
+    if settings.HTTPS:  # TLS ends at the proxy
+        options["url_scheme"] = "https"
+    if settings.TRUSTED_PROXY:
+        options |= {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": "x-forwarded-for"}
+    waitress.serve(application, sockets=[listener], **options)
 
 
 def _listen(host: str, port: int) -> socket.socket:

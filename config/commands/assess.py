@@ -8,7 +8,7 @@ from assessment.engine import assess
 from elicitation.tables import InputError, read_paths
 from elicitation.tables.anonymity import as_promised
 from elicitation.tables.study import StudyInfo
-from reports.downloads import writer_for
+from reports.downloads import unprintable, writer_for
 from reports.report import Report
 from reports.text import summary
 
@@ -49,6 +49,8 @@ def _assess(options: Namespace) -> None:
             options.report.write_bytes(write(report))
         except OSError as error:
             raise InputError.of(f"This cannot be written: {error.strerror}.", file=str(options.report)) from None
+        if options.report.suffix.lower() == ".pdf" and (caution := unprintable(report)):
+            print(f"Note: {caution}", file=sys.stderr)
     print(results.to_json(indent=1) if options.json else summary(report))
 
 

@@ -2,6 +2,9 @@
 
 import codecs
 import io
+import pickle
+import subprocess
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -9,8 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from python_calamine import CalamineWorkbook
-
+from elicitation.tables import workbook_process
 from elicitation.tables.problems import InputError
 
 MB = 1_000_000
@@ -70,25 +72,44 @@ class File:
     def sheets(self) -> dict[str, list[list[Any]]]:
         if zipfile.is_zipfile(io.BytesIO(self.content)):
             self._archive()
+        command = [sys.executable, "-P", workbook_process.__file__]
         try:
-            book = CalamineWorkbook.from_filelike(io.BytesIO(self.content))
-            return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-        except (KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException:  # a damaged file can make the Rust reader panic, which is no Exception
+            done = subprocess.run(command, input=self.content, capture_output=True, timeout=120)
+        except subprocess.TimeoutExpired:
+            raise InputError.of(
+                "This workbook takes too long to read. Save its sheets as CSV.", file=self.name
+            ) from None
+        if done.returncode == workbook_process.UNREADABLE:
             raise InputError.of(
                 "This workbook cannot be opened. It is damaged, has a password, or is not a workbook. "
                 "Open it in your spreadsheet program and save it again as .xlsx.",
                 file=self.name,
-            ) from None
+            )
+        if done.returncode:
+            raise InputError.of(
+                f"This workbook spans too many cells; the limit is {workbook_process.MOST_CELLS:,}. "
+                "Delete any stray cells far below or to the right of its tables.",
+                file=self.name,
+            )
+        return pickle.loads(done.stdout)
 
     def members(self) -> list["File"]:
         archive = self._archive()
         entries = [entry for entry in archive.infolist() if not entry.is_dir() and not _is_litter(entry.filename)]
         try:
-            return [File(entry.filename.replace("\\", "/"), archive.read(entry)) for entry in entries]
+            return [
+                File(
+                    entry.filename.replace("\\", "/"),
+                    archive.read(entry) if entry.filename.lower().endswith(READABLE) else b"",
+                )
+                for entry in entries
+            ]
         except _ZIP_ERRORS:
             raise self._bad_archive() from None
+
+    @property
+    def unpacked_size(self) -> int:
+        return sum(entry.file_size for entry in self._archive().infolist())
 
     def _archive(self) -> zipfile.ZipFile:
         try:

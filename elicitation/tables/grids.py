@@ -1,11 +1,10 @@
 """From a sheet or a CSV file to named cells: the delimiter, the header row and the columns."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from elicitation.fitting.numbers import quoted
@@ -16,6 +15,9 @@ from elicitation.tables.registry import TABLES
 from elicitation.tables.rows import Record
 
 _HEADER_WITHIN = 50
+# 500 panelists on 5,000 items.
+_MOST_ROWS = 2_500_000
+_LONGEST_LINE = 1_000_000
 # Spreadsheets run text that starts like this. CSV files guard it with an apostrophe, which reading removes.
 FORMULA_START = re.compile(r"'*[=+\-@]")
 
@@ -70,13 +72,17 @@ def grid_from_text(table: str, file: str | None, text: str) -> Grid:
 
 def grid_from_cells(table: str, file: str | None, lines: Iterable[tuple[int, Sequence[Any]]]) -> Grid:
     grid = Grid(table, file)
-    filled = [(number, cells) for number, cells in lines if not all(map(is_blank, cells))]
+    rest = ((number, cells) for number, cells in lines if not all(map(is_blank, cells)))
+    filled = list(islice(rest, _HEADER_WITHIN))
     if not filled:
         return grid
-    start = max(range(min(len(filled), _HEADER_WITHIN)), key=lambda index: len(_known(table, filled[index][1])))
+    most = getattr(KINDS[table], "limit", None) or _MOST_ROWS
+    start = max(range(len(filled)), key=lambda index: len(_known(table, filled[index][1])))
     header = filled[start][1]
     columns = _columns(grid, *filled[start])
-    for number, cells in islice(filled, start + 1, None):
+    for number, cells in chain(filled[start + 1 :], rest):
+        if len(grid.rows) + len(grid.problems) > most:  # stop before a huge file fills the memory
+            raise InputError([grid.problem(f"The table has more than {most:,} rows, which is its limit.", number)])
         stray = [
             cell for at, cell in enumerate(cells) if not is_blank(cell) and all(map(is_blank, header[at : at + 1]))
         ]
@@ -95,22 +101,33 @@ def grid_from_cells(table: str, file: str | None, lines: Iterable[tuple[int, Seq
 
 def _csv_rows(text: str, delimiter: str, grid: Grid) -> Iterator[tuple[int, list[str]]]:
     # Strict reading reports a quotation mark that is never closed, but also refuses a space after a closing one.
-    text = re.sub(f'" +(?=[{re.escape(delimiter)}\n]|$)', '"', text) if _has_padded_quotes(text, delimiter) else text
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    text = (
+        re.sub(f'" +(?=[{re.escape(delimiter)}\n]|$)', '"', text) if _has_padded_quotes(text, delimiter, grid) else text
+    )
+    reader = csv.reader(_lines(text, grid), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
             yield number, [cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell for cell in cells]
     except csv.Error:
-        message = "A quotation mark here is not closed properly. Inside quoted text, write a quotation mark twice."
+        message = 'A quotation mark here is not closed, or a cell is too long. Inside quoted text, write " twice.'
         raise InputError([grid.problem(message, number + 1)]) from None
 
 
-def _has_padded_quotes(text: str, delimiter: str) -> bool:
+def _lines(text: str, grid: Grid) -> Iterator[str]:
+    if text.count("\n") > 2 * _MOST_ROWS:
+        raise InputError([grid.problem(f"The file has more than {2 * _MOST_ROWS:,} lines, which is the limit.")])
+    for number, line in enumerate(re.finditer(r".*\n?", text), 1):
+        if line.end() - line.start() > _LONGEST_LINE:
+            raise InputError([grid.problem(f"This line is longer than {_LONGEST_LINE:,} characters.", number)])
+        yield line[0]
+
+
+def _has_padded_quotes(text: str, delimiter: str, grid: Grid) -> bool:
     if '" ' not in text:
         return False
     try:
-        for _ in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True):
+        for _ in csv.reader(_lines(text, grid), delimiter=delimiter, skipinitialspace=True, strict=True):
             pass
     except csv.Error:
         return True

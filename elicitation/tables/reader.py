@@ -8,7 +8,7 @@ from elicitation.fitting.numbers import quoted
 from elicitation.fitting.wording import listing
 from elicitation.tables.assembly import Placed, Reading, assemble, convention, parse_rows
 from elicitation.tables.excalibur import read_excalibur
-from elicitation.tables.files import TEXT_TABLES, WORKBOOKS, File, check_size, files_at
+from elicitation.tables.files import LARGEST_UNPACKED, MB, TEXT_TABLES, WORKBOOKS, File, check_size, files_at
 from elicitation.tables.grids import KINDS, Grid, grid_from_cells, grid_from_text, table_named
 from elicitation.tables.problems import InputError, Problem, refuse, suggestion
 from elicitation.tables.study import UNTITLED
@@ -63,9 +63,12 @@ class _Found:
         self.problems: list[Problem] = []
 
     def add_files(self, files: Iterable[File]) -> None:
-        loose = []
+        loose, unpacked = [], 0
         for file in files:
             with self._collecting():
+                unpacked += file.unpacked_size if file.suffix == ".zip" else 0
+                if unpacked > LARGEST_UNPACKED:
+                    raise InputError.of(f"Together the zips unpack to more than {LARGEST_UNPACKED // MB} MB.")
                 loose += file.members() if file.suffix == ".zip" else [file]
         for file in loose:
             with self._collecting():

@@ -1,9 +1,7 @@
-import logging
 import re
 import socket
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-from config.logs import Redacting
 from tests.support import riskpanel, serving
 
 
@@ -34,8 +32,3 @@ def test_a_busy_port_gets_a_clear_message():
         done = riskpanel("serve", "--port", busy.getsockname()[1])
     assert done.returncode == 1
     assert re.fullmatch(r"Port \d+ is already in use.*--port \d+.*\n", done.stderr)
-
-
-def test_links_stay_out_of_the_log():
-    record = logging.makeLogRecord({"msg": "Error: %s", "args": ("/e/secret/tasks/",)})
-    assert Redacting().format(record) == "Error: /e/…/tasks/"

@@ -1,0 +1,67 @@
+"""The request log, and the limit on guessing links."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from django.core.cache import cache
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from accounts.tokens import digest
+from config.logs import SECRET_PATH
+
+Handler = Callable[[HttpRequest], HttpResponse]
+log = logging.getLogger("riskpanel.requests")
+
+MOST_WRONG_LINKS = 50
+WINDOW = 300
+
+
+def request_log(handle: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        start = time.monotonic()
+        response = handle(request)
+        # Open pages poll, which would drown everything else.
+        polling = response.status_code < 400 and (
+            "HX-Request" in request.headers or request.path.endswith(("/room/", "/health/"))
+        )
+        level = logging.DEBUG if polling else logging.INFO
+        log.log(
+            level,
+            "%s %r %s %.0f ms",
+            request.method,
+            request.path,
+            response.status_code,
+            1000 * (time.monotonic() - start),
+        )
+        return response
+
+    return middleware
+
+
+def link_limit(handle: Handler) -> Handler:
+    """After many different wrong links, an address may use only links that are known to work.
+
+    A room shares one address, so one mistyped or revoked link counts once, and whoever is answering carries on.
+    """
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if not (found := SECRET_PATH.match(request.path)):
+            return handle(request)
+        link, address = f"link:{digest(found[0])}", f"wrong-links:{request.META.get('REMOTE_ADDR')}"
+        if cache.get(link):
+            return handle(request)
+        wrong = cache.get(address, frozenset())
+        if len(wrong) >= MOST_WRONG_LINKS:
+            response = render(request, "429.html", status=429)
+            response["Retry-After"] = WINDOW
+            return response
+        response = handle(request)
+        if response.status_code < 400 and response.status_code != 301:  # 301 only adds a missing slash
+            cache.set(link, True, 7 * 24 * 3600)
+        elif response.status_code == 404 and link not in wrong:
+            cache.set(address, wrong | {link}, WINDOW)
+        return response
+
+    return middleware
