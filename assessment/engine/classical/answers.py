@@ -3,22 +3,22 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtri
 
 from assessment.engine.classical.items import SAME, TIE_WIDTH, Items
 from assessment.engine.classical.scoring import Scoring
-from elicitation.fitting.distribution import Distribution
+from elicitation.fitting.piecewise import value_at
 from elicitation.fitting.scales import Scale
 from elicitation.fitting.wording import exact, listing
 from elicitation.tables import Snapshot
 from elicitation.tables.questions import USUAL_LEVELS, Percentiles, Question
-from elicitation.tables.rows import AGREED
 from elicitation.tables.study import PanelistRow
 
 Levels = tuple[float, ...]
+Stated = tuple[Levels, tuple[float, ...]]
 
 
 @dataclass(frozen=True)
@@ -27,19 +27,32 @@ class Asked:
 
     question: Question
     levels: Levels
-    full: dict[str, dict[float, float]]
-    partial: dict[str, dict[float, float]]
+    full: dict[str, Stated]
+    partial: dict[str, Stated]
 
 
 def asked(snapshot: Snapshot, question: Question) -> Asked:
     """The latest answers, without declined ones and without the agreed answer."""
-    stated = {name: row.stated for name, row in snapshot.answers(Percentiles, question.code).items() if name != AGREED}
-    sets = Counter(map(tuple, stated.values()))
+    code, stated = question.code, {}
+    for name in snapshot.panelists:
+        row = snapshot.answer(Percentiles, name, code)
+        if row is not None and not row.declined:
+            # Values never fall as the level rises, so sorting pairs them up. That is far quicker than `row.stated`.
+            cells = row.__pydantic_extra__
+            stated[name] = _levels(tuple(cells)), tuple(sorted(cells.values()))
+    sets = Counter([levels for levels, _ in stated.values()])
+    if len(sets) == 1 and question.levels in sets:
+        return Asked(question, question.levels, stated, {})
     scraps = {each for each in sets if len(each) < 3 and set(each) < set(question.levels)}
     levels = _commonest(Counter({each: sets[each] for each in sets.keys() - scraps}), question.levels)
     short = scraps | {each for each in sets if set(each) < set(levels)}
-    partial = {name: answer for name, answer in stated.items() if tuple(answer) in short} if short else {}
+    partial = {name: answer for name, answer in stated.items() if answer[0] in short}
     return Asked(question, levels, {name: answer for name, answer in stated.items() if name not in partial}, partial)
+
+
+@lru_cache(maxsize=256)
+def _levels(columns: tuple[str, ...]) -> Levels:
+    return tuple(sorted(float(column[1:]) for column in columns))
 
 
 def _commonest(sets: Counter[Levels], default: Levels) -> Levels:
@@ -57,7 +70,7 @@ class Answers:
         present = {name for each in self.all for name in (*each.full, *each.partial)}
         self.names = [name for name in snapshot.panelists if name in present]
         # The χ² test needs the same bins on every calibration question.
-        self.levels = _commonest(Counter(tuple(one) for each in self.seeds for one in each.full.values()), USUAL_LEVELS)
+        self.levels = _commonest(Counter(one for each in self.seeds for one, _ in each.full.values()), USUAL_LEVELS)
 
     @cached_property
     def scoring(self) -> Scoring:
@@ -79,21 +92,32 @@ class Answers:
         return [self._items(group, levels) for levels, group in by_levels.items()]
 
     def _items(self, questions: Sequence[Asked], levels: Levels) -> Items:
-        shape = (len(questions), len(self.names))
-        values = np.full((*shape, len(levels)), np.nan)
-        lowest, highest = np.full((2, *shape), np.nan)
-        place = {name: at for at, name in enumerate(self.names)}
-        probabilities = np.array(levels) / 100
+        probabilities, absent = np.array(levels) / 100, [np.nan] * len(levels)
+        flat: list[float] = []
+        others = []
         for item, each in enumerate(questions):
-            scale = each.question.scale
-            if direct := {place[name]: [*one.values()] for name, one in each.full.items() if tuple(one) == levels}:
-                values[item, list(direct)] = scale.forward(list(direct.values()))
-            for name, one in (each.full | each.partial).items():
-                if (at := place[name]) not in direct:
-                    lowest[item, at], highest[item, at] = scale.forward([min(one.values()), max(one.values())])
-                    if name in each.full:
-                        values[item, at] = Distribution.from_percentiles(scale, one).transformed(ndtri(probabilities))
-        lowest, highest = np.fmin(lowest, values[..., 0]), np.fmax(highest, values[..., -1])
+            for at, name in enumerate(self.names):
+                answer = each.full.get(name)
+                if answer and answer[0] == levels:
+                    flat += answer[1]
+                    continue
+                flat += absent
+                if answer := answer or each.partial.get(name):
+                    others.append((item, at, answer))
+        values = np.array(flat).reshape(len(questions), len(self.names), len(levels))
+        scales = [each.question.scale for each in questions]
+        for scale in set(scales):
+            on_scale = [each is scale for each in scales]
+            values[on_scale] = scale.forward(values[on_scale])
+        lowest, highest = values[..., 0].copy(), values[..., -1].copy()
+        for item, at, (own_levels, stated) in others:
+            y = scales[item].forward(stated)
+            if self.names[at] in questions[item].full:
+                values[item, at] = value_at(ndtri(np.array(own_levels) / 100), y, ndtri(probabilities))
+            lowest[item, at], highest[item, at] = (
+                np.fmin(y[0], values[item, at, 0]),
+                np.fmax(y[-1], values[item, at, -1]),
+            )
         codes = [each.question.code for each in questions]
         return Items(codes, probabilities, values, lowest, highest, np.full(len(questions), np.nan))
 
@@ -102,7 +126,7 @@ class Answers:
         if partial := [(name, each) for each in self.all for name in each.partial]:
             yield f"An answer that lacks some percentiles only widens its question’s range: {_places(partial)}."
         full = [(name, each, one) for each in self.usable for name, one in each.full.items()]
-        if tied := [(name, each) for name, each, one in full if len(set(one.values())) < len(one)]:
+        if tied := [(name, each) for name, each, one in full if len(set(one[1])) < len(one[1])]:
             yield (
                 "Equal percentiles would give infinite information, so the gap between them is scored as "
                 f"{TIE_WIDTH:.1%} of the question’s range. Check that they are meant: {_places(tied)}."
@@ -110,7 +134,7 @@ class Answers:
         if other := [
             (name, each)
             for name, each, one in full
-            if tuple(one) != (each.levels if each.question.realization is None else self.levels)
+            if one[0] != (each.levels if each.question.realization is None else self.levels)
         ]:
             scored = f" Calibration is scored at {listing([f'{exact(level)}%' for level in self.levels])}."
             yield (

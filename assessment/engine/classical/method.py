@@ -7,10 +7,10 @@ import numpy as np
 
 from assessment.engine.classical import robustness
 from assessment.engine.classical.answers import Answers, asked
+from assessment.engine.classical.items import normalised
 from assessment.engine.classical.results import Classical, PanelistScore, PoolScore, Robustness, WeightedAnswer
 from assessment.engine.classical.scoring import PERFORMANCE, Scoring
 from assessment.engine.job import Job
-from elicitation.fitting.scales import Array
 from elicitation.fitting.wording import counted, exact, listing
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.questions import USUAL_LEVELS, Percentiles, Question, level_column
@@ -51,7 +51,7 @@ def run(job: Job, notes: list[str]) -> Classical:
     chosen: Weighting = study.weighting
     if chosen not in pools:
         chosen = "global_optimised" if answers.seeds else "own"
-    questions = weighted_answers(answers, chosen, pools[chosen])
+    questions = _weighted_answers(answers, chosen, pools[chosen])
 
     by_panelist = by_question = None
     if pools[chosen].combined is not None:
@@ -82,7 +82,7 @@ def run(job: Job, notes: list[str]) -> Classical:
     )
 
 
-def weighted_answers(answers: Answers, weighting: Weighting, score: PoolScore) -> dict[str, WeightedAnswer]:
+def _weighted_answers(answers: Answers, weighting: Weighting, score: PoolScore) -> dict[str, WeightedAnswer]:
     """The pool on each question. One on which nobody with a weight has a full answer is skipped."""
     found = {}
     questions = {each.question.code: each for each in answers.usable}
@@ -92,11 +92,9 @@ def weighted_answers(answers: Answers, weighting: Weighting, score: PoolScore) -
         columns = [level_column(level) for level in levels]
         asked_columns = [level_column(level) for level in stated]
         beyond = [level_column(level) for level in USUAL_LEVELS if not stated[0] <= level <= stated[-1]]
-        weights = answers.scoring.weights(weighting, np.array([score.alpha or 0]), items)
-        pooled = items.pool(weights, np.array(levels) / 100)[:, 0]
-        for code, row, shares in zip(
-            items.codes, pooled, _shares(weights[:, 0] * items.answered).tolist(), strict=True
-        ):
+        by_item = answers.scoring.shares(weighting, score, items)
+        pooled = items.pool(by_item[:, None], np.array(levels) / 100)[:, 0]
+        for code, row, shares in zip(items.codes, pooled, by_item.tolist(), strict=True):
             if any(shares):
                 # Twelve digits undo the rounding of exp(ln x), unless they would turn a probability into 1.
                 exactly = questions[code].question.scale.inverse(row).tolist()
@@ -118,19 +116,13 @@ def _weighted(snapshot: Snapshot) -> set[str]:
     return {row.name for row in snapshot.rows(PanelistRow) if row.weight}
 
 
-def _shares(weights: Array) -> Array:
-    total = weights.sum(axis=-1, keepdims=True)
-    return weights / np.where(total > 0, total, 1)
-
-
 def _panelists(scoring: Scoring, pools: Mapping[Weighting, PoolScore]) -> Iterator[PanelistScore]:
     shares = {}
     for weighting, score in pools.items():
         if weighting.startswith("item"):
-            by_item = scoring.weights(weighting, np.array([score.alpha or 0]), scoring.items)[:, 0]
-            shares[weighting] = _shares(_shares(by_item).sum(axis=0))
+            shares[weighting] = normalised(scoring.shares(weighting, score, scoring.items).sum(axis=0))
         else:
-            shares[weighting] = _shares(scoring.overall(weighting) * (scoring.calibration >= (score.alpha or 0)))
+            shares[weighting] = normalised(scoring.overall(weighting) * (scoring.calibration >= (score.alpha or 0)))
     for at, answered in enumerate(scoring.answered):
         calibration, information = scoring.calibration[at], scoring.information[at]
         yield PanelistScore(

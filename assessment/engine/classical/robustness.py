@@ -25,7 +25,7 @@ def without_panelists(
     """Ranges, information and an optimised cut-off are recomputed. N stays, so the calibration scores compare."""
 
     def reduced(kept: Mask) -> Scoring:
-        items = scoring.items.of_panelists(kept)
+        items = scoring.items.part(panelists=kept)
         return replace(scoring, items=items, own=scoring.own[kept], fixed_count=scoring.count)
 
     heaviest_first = np.argsort(-scoring.overall(weighting), kind="stable").tolist()
@@ -38,7 +38,7 @@ def without_questions(
     """N, every panelist's scores and an optimised cut-off are recomputed."""
 
     def reduced(kept: Mask) -> Scoring:
-        return replace(scoring, items=scoring.items.of_items(kept), thresholds=scoring.thresholds[kept])
+        return replace(scoring, items=scoring.items.part(items=kept), thresholds=scoring.thresholds[kept])
 
     codes = scoring.items.codes
     return _table(scoring, codes, range(len(codes)), reduced, weighting, depth, tick)

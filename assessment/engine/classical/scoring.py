@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc, rel_entr
 
-from assessment.engine.classical.items import Items
+from assessment.engine.classical.items import Items, normalised
 from assessment.engine.classical.results import PoolScore
 from elicitation.fitting.scales import Array
 from elicitation.tables.study import Weighting
@@ -63,6 +63,10 @@ class Scoring:
             return self.own
         return np.ones_like(self.own) if weighting == "equal" else self.calibration * self.information
 
+    def shares(self, weighting: Weighting, score: PoolScore, items: Items) -> Array:
+        """By item and panelist, at the pool's cut-off. A row is zero if nobody with a weight answered."""
+        return normalised(self.weights(weighting, np.array([score.alpha or 0]), items)[:, 0] * items.answered)
+
     def pool(self, weighting: Weighting) -> PoolScore:
         """The pool, scored from its percentiles like a panelist, with the same ranges and N.
 
@@ -92,7 +96,9 @@ class Scoring:
         """
         answered = (~np.isnan(percentiles[..., 0])).sum(axis=0)[:, None]
         at_or_below = (self.thresholds[:, None, None] <= percentiles).sum(axis=0)
-        shares = np.diff(at_or_below, prepend=0, append=answered) / np.maximum(answered, 1)
+        counts = np.concatenate([at_or_below, answered], axis=1)
+        counts[:, 1:] -= at_or_below
+        shares = counts / np.maximum(answered, 1)
         divergence = np.maximum(rel_entr(shares, self.items.bins).sum(axis=-1), 0)
         return _rounded(chdtrc(len(self.items.levels), 2 * self.count * divergence)) * (answered[:, 0] > 0)
 
