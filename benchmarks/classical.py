@@ -1,7 +1,7 @@
 """The classical model beside ANDURYL 1.2.2, on the TU Delft panels in RISKPANEL_REFERENCE.
 
 Both start from a study that is loaded and indexed, and both pool every question under every weighting. Times are CPU
-seconds, the best of three for the short task. The first run installs ANDURYL in its own environment in the user's
+seconds, the best of seven for the short task. The first run installs ANDURYL in its own environment in the user's
 cache folder, because it needs older libraries.
 
 ANDURYL cuts its χ² function short, and lets rounding split equal scores and move a percentile past a realization.
@@ -85,7 +85,7 @@ def with_anduryl() -> dict[str, Any]:
         table = large.main_results.expert_robustness
         return {" ".join(names): (calibration, information) for names, (_, information, calibration) in table.items()}
 
-    found = {"weightings": timed(weightings, 3), "robustness": timed(robustness)}
+    found = {"weightings": timed(weightings, 7), "robustness": timed(robustness)}
     anduryl.core.experts.chi2cdf = chi_squared_cdf
     for project in projects.values():
         project.items.realizations -= 1e-13 * abs(project.items.realizations)
@@ -119,7 +119,7 @@ def with_riskpanel() -> dict[str, Any]:
         assert table
         return {" ".join(case.left_out): (case.calibration or 0, case.information or 0) for case in table.cases}
 
-    return {"weightings": timed(weightings, 3), "robustness": timed(robustness)}
+    return {"weightings": timed(weightings, 7), "robustness": timed(robustness)}
 
 
 def anduryl_python() -> Path:
