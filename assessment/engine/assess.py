@@ -7,8 +7,9 @@ from typing import Any, Protocol, get_args
 from pydantic import Field
 
 from assessment import VERSION
-from assessment.engine import bias, questions
+from assessment.engine import bias, classical, questions
 from assessment.engine.bias import BiasPanel
+from assessment.engine.classical import Classical
 from assessment.engine.job import Job, Progress, Result
 from assessment.engine.movement import Standing, standings
 from assessment.engine.panel import Panel
@@ -29,7 +30,7 @@ class Method(Protocol):
         """The section. Warnings that concern the whole study are added to `notes`."""
 
 
-METHODS: dict[str, Method] = {"questions": questions, "bias": bias}
+METHODS: dict[str, Method] = {"questions": questions, "classical": classical, "bias": bias}
 
 
 class Results(Result):
@@ -43,6 +44,7 @@ class Results(Result):
     seed: int
     notes: list[str]
     questions: dict[str, Panel] | None = Field(None, description="A panel for each question that has answers.")
+    classical: Classical | None = None
     bias: BiasPanel | None = None
     rounds: dict[str, list[Standing]] | None = Field(
         None, description="With several rounds: each pooled result, such as `bias` or `questions:CODE`, after each."

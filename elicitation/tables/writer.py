@@ -75,11 +75,11 @@ def _file(name: str, form: str, sheets: Sheets) -> File:
     if form == "xlsx":
         return File(f"{name}.xlsx", _workbook(sheets))
     if form == "zip":
-        return File(f"{name}.zip", _zip({f"{table}.csv": _csv(lines) for table, lines in sheets.items()}))
+        return File(f"{name}.zip", _zip({f"{table}.csv": csv_bytes(lines) for table, lines in sheets.items()}))
     raise InputError.of(f"“{form}” is not a form that this can be written in. Use xlsx or zip.")
 
 
-def _csv(lines: list[list[Any]]) -> bytes:
+def csv_bytes(lines: list[list[Any]]) -> bytes:
     def guarded(value: Any) -> str:
         return f"'{value}" if isinstance(value, str) and FORMULA_START.match(value) else as_typed(value)
 

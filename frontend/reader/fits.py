@@ -1,43 +1,40 @@
 """The page that fits standard families to a result's distributions."""
 
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
-from assessment.access import visible_runs
-from assessment.models import Run
 from elicitation.downloads import attachment
 from elicitation.fitting.scales import Scale
-from elicitation.models import Study
 from elicitation.tables import InputError
-from frontend.guards import member
-from frontend.reader.dashboard import report_of
+from frontend.reader.reports import with_edition
+from publishing.editions import Edition
 from reports.blocks import View
 from reports.fits import MOST_SAMPLES, FitOptions, Fitting, choices
 from reports.panel.topic import PanelTopic
+from reports.report import Report
 
 FILES = {"parameters": Fitting.parameters_file, "samples": Fitting.samples_file}
 
 
-def panel_topic(study: Study, number: int, query: QueryDict) -> tuple[Run, PanelTopic]:
-    run = get_object_or_404(visible_runs(study), number=number, state=Run.State.FINISHED)
-    topic = report_of(run).topic(query.get("topic", ""))
-    if not isinstance(topic, PanelTopic):
+def panel_topic(report: Report, query: QueryDict) -> PanelTopic:
+    if not isinstance(topic := report.topic(query.get("topic", "")), PanelTopic):
         raise Http404
-    return run, topic
+    return topic
 
 
 def options_in(query: QueryDict) -> FitOptions:
     return FitOptions.parse({name: query[name] for name in FitOptions.model_fields if query.get(name)})
 
 
-@member
-def fits(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+@with_edition
+def fits(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
     query = request.GET
-    run, topic = panel_topic(study, number, query)
+    topic = panel_topic(edition.report, query)
     view = View({"log": True, "linear": False}.get(query.get("axis", "")))
     context = {
-        "study": study,
-        "run": run,
+        "study": edition.study,
+        "edition": edition,
+        "here": here,
         "topic": topic,
         "origin": topic.snapshot.study.origin,
         "choices": choices(topic),

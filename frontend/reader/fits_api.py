@@ -1,6 +1,7 @@
 """Fitted distributions in the API. They are built on reports, so they cannot live with the runs' endpoints."""
 
 from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import OpenApiParameter
 from pydantic import BaseModel, Field
@@ -8,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from assessment.access import visible_runs
 from assessment.engine.job import Finite
 from elicitation.access import study_to_read
 from elicitation.api.base import documented
@@ -16,6 +18,7 @@ from elicitation.downloads import attachment
 from elicitation.fitting.families import NoFit
 from elicitation.tables.questions import level_column
 from frontend.reader.fits import options_in, panel_topic
+from publishing.editions import report_of
 from reports.fits import FitOptions, Fitting
 
 
@@ -42,8 +45,8 @@ def _query(*names: str) -> list[OpenApiParameter]:
 
 
 def _fitting(request: Request, study: int, number: int) -> Fitting:
-    _, topic = panel_topic(study_to_read(request.user, study), number, request.query_params)
-    return Fitting(topic, options_in(request.query_params))
+    run = get_object_or_404(visible_runs(study_to_read(request.user, study)), number=number, state="finished")
+    return Fitting(panel_topic(report_of(run), request.query_params), options_in(request.query_params))
 
 
 _WHAT = ("who", "lower", "upper")

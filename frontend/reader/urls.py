@@ -1,12 +1,13 @@
 from django.urls import include, path
 
-from frontend.reader import reports, views
+from frontend.reader import fits, reports, views
 
 # The same pages show a facilitator's run, a published report and a report opened by link.
 edition = [
     path("", reports.show, name="show"),
     path("appendix/", reports.show_appendix, name="appendix"),
     path("download/<slug:form>/", reports.download, name="download"),
+    path("fits/", fits.fits, name="fits"),
     path("compare/", reports.show_comparison, name="compare"),
 ]
 

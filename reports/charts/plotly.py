@@ -82,6 +82,7 @@ def _curves(chart: Curves) -> Json:
             "x": (along := chart.axis.share(curve.x[curve.named_at])),
             "y": chart.y_axis.share(curve.y[curve.named_at]),
             "xanchor": "right" if along > 0.5 else "left",
+            "xshift": (-7 if along > 0.5 else 7) * curve.dots,
             "text": _text(curve.label, 14, lines=1),
             "font": {"color": curve.ink.colour},
             "bgcolor": "rgba(255,255,255,0.8)",

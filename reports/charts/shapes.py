@@ -24,7 +24,7 @@ class Ink(Enum):
 
 @dataclass(frozen=True)
 class Key:
-    """An entry of a chart's legend. `shape` is line, interval, mean, area or bar."""
+    """An entry of a chart's legend. `shape` is line, dot, interval, mean, area or bar."""
 
     label: str
     ink: Ink

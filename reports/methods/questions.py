@@ -6,6 +6,7 @@ from elicitation.fitting.wording import listing
 from elicitation.tables import Snapshot
 from elicitation.tables.questions import Percentiles, Question
 from reports.blocks import Block, Point, Points, Section, Text, View
+from reports.methods.classical import weighted_view
 from reports.panel.topic import PanelTopic
 from reports.topic import Topic
 
@@ -21,6 +22,7 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
             panel,
             question.unit,
             {name: row.rationale for name, row in snapshot.latest(Percentiles, question.code).items() if row.rationale},
+            weighted=weighted_view(results, question.code),
         )
         for question in snapshot.rows(Question)
         if (panel := (results.questions or {}).get(question.code))

@@ -8,7 +8,8 @@ from reports.panel.reading import Line, PanelReading
 
 
 def section(read: PanelReading, view: View) -> Section:
-    lines: list[Line] = [*read.pools(), *read.people()]
+    weighted = [(read.weighted.label, Ink.REFERENCE, read.weighted.summary)] if read.weighted else []
+    lines: list[Line] = [*read.pools(), *weighted, *read.people()]
     low, high = read.ends(read.panel.geometric)
     band = (low, high) if low is not None and high is not None and len(read.panel.panelists) > 1 else None
     keys = [
@@ -60,4 +61,6 @@ def three_views(read: PanelReading) -> Section:
             ["The central panelists, with the outliers beside them. Use it to ask what follows if one is right."],
         ),
     ]
+    if read.weighted:
+        points.append(Point(read.weighted.label, stated(read.weighted.summary), [read.weighted.explanation]))
     return Section("views", "Three views of the panel", [Points(points)])

@@ -10,6 +10,7 @@ from elicitation.fitting.wording import digits_for, percent, rounded
 from reports.blocks import Table, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Ink, Key, Span
+from reports.panel.weighted import Weighted, WeightedSummary
 
 Line = tuple[str, Ink, Summary]
 
@@ -20,6 +21,7 @@ class PanelReading:
     unit: str
     level: str = "90%"
     model_risk: float | None = None
+    weighted: Weighted | None = None
 
     @cached_property
     def digits(self) -> int:
@@ -40,11 +42,15 @@ class PanelReading:
 
     def means(self, summary: Summary) -> list[float | None]:
         """The ends of the mean's range. Narrow answers can put `mean_lower` above `mean`."""
+        if isinstance(summary, WeightedSummary):
+            return []
         if summary.mean_lower is None:
             return [summary.mean]
         return [summary.mean_lower, None] if summary.mean is None else [*sorted([summary.mean_lower, summary.mean])]
 
     def mean(self, summary: Summary) -> str:
+        if isinstance(summary, WeightedSummary):
+            return "–"
         return " to ".join(dict.fromkeys(map(self.number, self.means(summary))))
 
     def pools(self) -> list[Line]:
@@ -106,7 +112,7 @@ class PanelReading:
                 label + (" (outlier)" if ink is Ink.OUTLIER else ""),
                 *(self.number(getattr(each, key)) + "†" * (key in each.extrapolated) for key in columns),
                 self.mean(each),
-                *([percent(each.above_target or 0)] if target else []),
+                *(["–" if isinstance(each, WeightedSummary) else percent(each.above_target or 0)] if target else []),
             ]
             for label, ink, each in lines
         ]

@@ -9,6 +9,7 @@ from reports.blocks import KeyFigure, Section, View
 from reports.panel import curves, dissent, intervals, means, movement
 from reports.panel.reading import PanelReading
 from reports.panel.verdict import against_target
+from reports.panel.weighted import Weighted
 from reports.topic import Topic
 
 
@@ -24,10 +25,11 @@ class PanelTopic(Topic):
     causes: Mapping[str, list[str]] = field(default_factory=dict)
     model_risk: float | None = None
     rounds: Sequence[Standing] = ()
+    weighted: Weighted | None = None
 
     @property
     def reading(self) -> PanelReading:
-        return PanelReading(self.panel, self.unit, self.level, self.model_risk)
+        return PanelReading(self.panel, self.unit, self.level, self.model_risk, self.weighted)
 
     def headline(self) -> str:
         read, consensus = self.reading, self.panel.geometric
@@ -46,6 +48,8 @@ class PanelTopic(Topic):
         count, outliers = len(self.panel.panelists), self.panel.outliers
         if outliers:
             who = listing(outliers) if len(outliers) <= 4 else f"{len(outliers)} of the {count} panelists"
+            if who[0].isdigit() and len(outliers) <= 4:  # a panelist named 14 must not read as a count
+                who = f"Panelist{'s' * (len(outliers) > 1)} {who}"
             return f"{who} {'dissents' if len(outliers) == 1 else 'dissent'}."
         return f"None of the {count} panelists is an outlier." if count >= 3 else ""
 

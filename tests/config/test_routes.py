@@ -24,7 +24,7 @@ MEMBERS = {"reader", "facilitator"}
 FACILITATOR = {"facilitator"}
 STUDY, API = "studies/<study>/", "api/v1/studies/<study>/"
 EXPERT_PAGES = ["", "about/", "tasks/", "practice/", "room/", "<task>/", "<task>/<item>/"]
-REPORT_PAGES = ["", "appendix/", "download/<form>/", "compare/"]
+REPORT_PAGES = ["", "appendix/", "download/<form>/", "compare/", "fits/"]
 
 
 def under(prefix, who, paths):
@@ -62,6 +62,7 @@ ROUTES = {
         people/ people/<member>/ people/invitations/<invitation>/withdraw/ runs/ outliers/ reports/<number>/share/""",
     ),
     **under(API, MEMBERS, ["", "runs/", "runs/<number>/", "runs/<number>/results/", "reports/"]),
+    **under(API + "runs/<number>/fits/", MEMBERS, ["", "parameters/", "samples/"]),
     **under(API, MEMBERS, "reports/<number>/download/<form>/ reports/<number>/compare/<other>/"),
     **under(
         API,
