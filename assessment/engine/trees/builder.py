@@ -16,6 +16,8 @@ from oxidd.util import DDMemoryError
 
 TASK, DIAGRAM, ORDER = "task.json", "diagram.dddmp", "order.json"
 _STACK = 200 * 2**20
+# The search ends when it has made this many nodes for each node of the best diagram. More would not repay itself.
+_EFFORT = 20
 _SMALL_ENOUGH = 300
 
 
@@ -27,12 +29,14 @@ class Task:
     roots: list[int]
     orders: list[list[int]]
     budgets: list[int]
+    largest: int
     seconds: float
 
 
 class Attempt(NamedTuple):
     order: list[int]
     gates_built: int
+    made: int
     size: int = 0
     diagram: tuple[BCDDManager, list[BCDDFunction]] | None = None
 
@@ -45,14 +49,17 @@ def search(task: Task, folder: Path) -> None:
     """
     orders = task.orders
     for budget in task.budgets:
-        best, failed = None, []
+        best: Attempt | None = None
+        failed, made = [], 0
         for order in orders:
-            attempt = build(task, order, budget)
+            # An order that makes far more nodes than the best so far seldom ends up smaller.
+            attempt = build(task, order, min(budget, 2 * best.made + 1000) if best else budget)
+            made += attempt.made
             if not attempt.diagram:
                 failed.append(attempt)
             elif best is None or attempt.size < best.size:
                 best = attempt
-            if best and (best.size <= _SMALL_ENOUGH or budget == task.budgets[-1]):
+            if best and (best.size <= max(_SMALL_ENOUGH, made // _EFFORT) or budget == task.budgets[-1]):
                 break
         if best and best.diagram:
             manager, functions = best.diagram
@@ -76,14 +83,16 @@ def build(task: Task, order: list[int], budget: int) -> Attempt:
         for number, op, args, count in task.gates:
             functions[number] = _combine(manager, op, [of(arg) for arg in args], count)
             if manager.gc_count() or manager.approx_num_inner_nodes() > budget:
-                return Attempt(order, done)
+                return Attempt(order, done, budget)
             done += 1
     except DDMemoryError:
-        return Attempt(order, done)
+        return Attempt(order, done, budget)
     roots = [of(root) for root in task.roots]
+    made = manager.num_inner_nodes()
     functions.clear()
     manager.gc()
-    return Attempt(order, done, manager.num_inner_nodes(), (manager, roots))
+    size = manager.num_inner_nodes()
+    return Attempt(order, done, made, size, (manager, roots) if size <= task.largest else None)
 
 
 def _combine(manager: BCDDManager, op: str, args: list[BCDDFunction], count: int) -> BCDDFunction:

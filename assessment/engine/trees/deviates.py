@@ -6,13 +6,15 @@ import numpy as np
 from scipy import special
 
 from elicitation.tables.openpsa.laws import Value
-from elicitation.tables.openpsa.model import Expression
+from elicitation.tables.openpsa.model import Expression, Model
 
 
 class Deviates:
     """Each deviate has a stream of its own, so it draws the same numbers whatever happens to the others."""
 
-    def __init__(self, rng: np.random.Generator) -> None:
+    def __init__(self, model: Model, rng: np.random.Generator) -> None:
+        expressions = {weight.expression for weight in model.weights()}
+        self._collected = {part.stream for expression in expressions for part in expression.parts()}
         self._entropy = [int(word) for word in rng.integers(2**32, size=4)]
         self._stream = cache(self._new_stream)
         self._drawn: dict[object, Value] = {}
@@ -52,11 +54,14 @@ class Deviates:
         return np.select([point < bound for bound in args[1::2]], args[2::2], args[-1])
 
     def _draw(self, deviate: Expression, method: str, *shapes: float) -> Value:
-        """Kept for the block, because several paths of an event tree can collect the same deviate."""
+        """A collected deviate is kept for the block, because several paths of an event tree can collect it."""
         key = (deviate.stream, method, shapes)
-        if key not in self._drawn:
-            self._drawn[key] = getattr(self._stream(deviate.stream), method)(*shapes, size=self.size)
-        return self._drawn[key]
+        if key in self._drawn:
+            return self._drawn[key]
+        drawn = getattr(self._stream(deviate.stream), method)(*shapes, size=self.size)
+        if deviate.stream in self._collected:
+            self._drawn[key] = drawn
+        return drawn
 
     def _new_stream(self, number: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self._entropy, spawn_key=(number,)))

@@ -18,7 +18,9 @@ from assessment.engine.trees.orders import candidate_orders
 from elicitation.tables import InputError
 
 Indices = NDArray[np.int32]
+# In nodes: those that may be made on the way, in each round of the search, and those of the finished diagram.
 BUDGETS = (150_000, 1_000_000, 24_000_000)
+LARGEST = 4_000_000
 # With so few variables the diagram is too small to need a process of its own.
 _FEW_VARIABLES = 12
 _FEW_GATES = 200
@@ -47,7 +49,7 @@ def diagram_of(graph: Graph, roots: list[int], seconds: float, tick: Callable[[]
     """`tick` is called while waiting. If it raises, the search ends at once."""
     nodes = graph.nodes
     gates = [(number, *nodes[number]) for number in graph.reachable(roots) if not nodes[number].is_leaf]
-    task = builder.Task(gates, roots, candidate_orders(graph, roots), list(BUDGETS), seconds)
+    task = builder.Task(gates, roots, candidate_orders(graph, roots), list(BUDGETS), LARGEST, seconds)
     with tempfile.TemporaryDirectory(prefix="riskpanel-") as name:
         folder = Path(name)
         if len(task.orders[0]) <= _FEW_VARIABLES and len(gates) <= _FEW_GATES:
@@ -55,7 +57,10 @@ def diagram_of(graph: Graph, roots: list[int], seconds: float, tick: Callable[[]
         else:
             _search_apart(task, folder, tick)
         if not (folder / builder.ORDER).exists():
-            raise too_large(f"no order of its events kept the decision diagram within {BUDGETS[-1]:,} nodes")
+            raise too_large(
+                f"no order of its events gave a decision diagram of at most {LARGEST:,} nodes, "
+                f"staying within {BUDGETS[-1]:,} nodes on the way"
+            )
         return _read((folder / builder.DIAGRAM).read_text(), json.loads((folder / builder.ORDER).read_text()))
 
 

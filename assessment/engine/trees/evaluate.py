@@ -15,7 +15,7 @@ _WORTH_LOADING = 2e8
 _BETWEEN_TICKS = 2e8
 # In numbers: the rows of all the samples in hand, and the part of a step that is done at once.
 _WORKSPACE = 2**21
-_CHUNK = 2**15
+_CHUNK = 2**16
 _FEW_NODES = 4
 
 
@@ -60,7 +60,7 @@ class Evaluator:
                     self._plans[width] = _Plan(program, width)
                 answers[:, first : first + width] = self._plans[width].run(part)
             work += width * len(program.out)
-        return answers
+        return np.minimum(answers, np.array(program.ceilings)[:, None], out=answers)
 
 
 class _Plan:

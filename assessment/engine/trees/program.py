@@ -22,6 +22,7 @@ class Program:
 
     Step s, for each n from `starts[s]` up to `starts[s + 1]`, sets row `out[n]` to
     row `p[s]` × row `high[n]` + row `q[s]` × row `low[n]`. No step writes a row that it reads.
+    The outputs end up in the rows `results`, and are held to their `ceilings`, which rounding could pass.
     """
 
     inputs: list[int]
@@ -33,6 +34,7 @@ class Program:
     high: Indices
     low: Indices
     results: Indices
+    ceilings: list[float]
 
 
 def program_of(graph: Graph, diagram: Diagram, outputs: Sequence[Sequence[Term]]) -> Program:
@@ -63,7 +65,8 @@ def program_of(graph: Graph, diagram: Diagram, outputs: Sequence[Sequence[Term]]
                 (value,) = steps.add(steps.input[row], ZERO, [value], [ZERO])
             (total,) = steps.add(ONE, ONE, [value], [total])
         results.append(total)
-    return steps.program(np.array(results))
+    ceilings = [np.inf if any(weights for _, weights in terms) else 1.0 for terms in outputs]
+    return steps.program(np.array(results), ceilings)
 
 
 def _add_diagram(steps: "_Steps", diagram: Diagram, chance: dict[int, int]) -> Indices:
@@ -100,7 +103,7 @@ class _Steps:
         self.bounds.append(self.bounds[-1] + self.children[-1].shape[1])
         return np.arange(self.bounds[-2], self.bounds[-1], dtype=np.int32)
 
-    def program(self, results: Indices) -> Program:
+    def program(self, results: Indices, ceilings: list[float]) -> Program:
         """A row is used again once its value has had its last use, which keeps the rows within the cache."""
         first, count = self.bounds[0], len(self.factors)
         last_use = np.full(self.bounds[-1], count)
@@ -122,4 +125,4 @@ class _Steps:
         high, low = row[np.concatenate(self.children, axis=1)]
         p, q = np.ascontiguousarray(row[np.array(self.factors).T])
         starts = np.array(self.bounds, np.int32) - first
-        return Program(list(self.input), rows, starts, p, q, row[first:], high, low, row[results])
+        return Program(list(self.input), rows, starts, p, q, row[first:], high, low, row[results], ceilings)

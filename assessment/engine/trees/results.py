@@ -85,7 +85,7 @@ def _spreads(
 def _folding_note(compiled: Compiled) -> Iterator[str]:
     inputs = compiled.inputs
     if count := sum(bool(item.source) and inputs.certainty(row) is not None for row, item in enumerate(inputs.rows)):
-        yield f"The model has {counted(count, 'event')} of probability 0 or 1, taken as constant and given no importance."
+        yield f"The model has {counted(count, 'event')} of probability 0 or 1. Such constants get no importance."
 
 
 def _part(progress: Progress, start: float, end: float) -> Progress:

@@ -20,7 +20,7 @@ RngFor = Callable[[str], np.random.Generator]
 # The most numbers that are kept as results, which is 400 MB, and the most in one block.
 MOST_KEPT = 50_000_000
 _MOST_IN_BLOCK = 2**23
-_LARGEST_BLOCK = 4096
+_LARGEST_BLOCK = 8192
 _STEP = "Sampling the fault trees"
 
 
@@ -66,7 +66,7 @@ def sample_blocks(
     rows, largest = compiled.program.inputs, block_size(compiled)
     varying = len(compiled.inputs.varying[1].intersection(rows))
     evaluate = Evaluator(compiled.program, samples, fast)
-    deviates = Deviates(rng_for("tree deviates"))
+    deviates = Deviates(compiled.model, rng_for("tree deviates"))
     for index, first in enumerate(range(0, samples, largest)):
         size = min(largest, samples - first)
 

@@ -57,7 +57,7 @@ def _factor(graph: Graph, roots: list[int]) -> list[int]:
     for literal, found in parents.items():
         if abs(literal) not in barred and -literal not in parents:
             together[tuple(found)].append(literal)
-    products = {}
+    products: dict[int, int] = {}
     for literals in together.values():
         if len(literals) > 1:
             products |= dict.fromkeys(literals, graph.add(Node("product", tuple(literals))))
