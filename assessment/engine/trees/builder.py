@@ -29,6 +29,7 @@ class Task:
     roots: list[int]
     orders: list[list[int]]
     budgets: list[int]
+    dear: int
     largest: int
     seconds: float
 
@@ -45,7 +46,7 @@ def search(task: Task, folder: Path) -> None:
     """Tries the orders under growing budgets and saves the smallest diagram, or nothing if none fits.
 
     A budget counts every node made, live or not, so that the choice does not depend on the machine's speed.
-    The last budget is too dear to compare orders: they go by how far they had got, and the first to finish is kept.
+    From the `dear` budget on, orders are not compared: they go by how far they had got, and the first to fit is kept.
     """
     orders = task.orders
     for budget in task.budgets:
@@ -59,7 +60,7 @@ def search(task: Task, folder: Path) -> None:
                 failed.append(attempt)
             elif best is None or attempt.size < best.size:
                 best = attempt
-            if best and (best.size <= max(_SMALL_ENOUGH, made // _EFFORT) or budget == task.budgets[-1]):
+            if best and (best.size <= max(_SMALL_ENOUGH, made // _EFFORT) or budget >= task.dear):
                 break
         if best and best.diagram:
             manager, functions = best.diagram

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from assessment.engine.job import Progress
-from assessment.engine.trees.diagram import diagram_of, too_large
+from assessment.engine.trees.diagram import diagrams_of, too_large
 from assessment.engine.trees.inputs import Inputs
 from assessment.engine.trees.program import Program, program_of
 from assessment.engine.trees.simplify import simplify
@@ -19,7 +19,7 @@ from elicitation.tables.problems import refuse
 
 # A top gate's name, or an (initiating event, sequence) pair.
 Output = str | tuple[str, str]
-SECONDS = 50.0
+SECONDS = 48.0
 _STEP = "Building the decision diagram"
 
 
@@ -64,8 +64,10 @@ def compile_model(
     translation = Translation(model, inputs, clock.tick)
     terms = [*map(translation.top, model.top_gates), *map(translation.sequence, model.routes.values())]
     roots = simplify(translation.graph, [literal for output in terms for literal, _ in output], clock.tick)
-    diagram = diagram_of(translation.graph, roots, SECONDS, clock.tick)
-    program = program_of(translation.graph, diagram, terms)
+    diagrams = diagrams_of(translation.graph, roots, SECONDS, clock.tick)
+    simplified = iter(roots)
+    terms = [[(next(simplified), weights) for _, weights in output] for output in terms]
+    program = program_of(translation.graph, diagrams, terms)
     clock.progress(1.0, _STEP)
     return Compiled(model, inputs, [*model.top_gates, *model.routes], program)
 

@@ -24,6 +24,7 @@ LARGEST = 4_000_000
 # With so few variables the diagram is too small to need a process of its own.
 _FEW_VARIABLES = 12
 _FEW_GATES = 200
+_MOST_PARTS, _MOST_FAILURES = 8, 2
 _POLL = 0.2
 
 
@@ -36,20 +37,52 @@ def too_large(reason: str) -> InputError:
 
 @dataclass(frozen=True)
 class Diagram:
-    """Node 1 is true, and a minus sign negates. Node n tests `leaves[level[n]]` and goes on to `high` or `low`."""
+    """Node 1 is true, and a minus sign negates. Node n tests `leaves[level[n]]` and goes on to `high` or `low`.
+
+    `roots` gives the node for each of the graph's literals that was asked for.
+    """
 
     leaves: list[int]
     level: Indices
     high: Indices
     low: Indices
-    roots: list[int]
+    roots: dict[int, int]
 
 
-def diagram_of(graph: Graph, roots: list[int], seconds: float, tick: Callable[[], None]) -> Diagram:
-    """`tick` is called while waiting. If it raises, the search ends at once."""
+def diagrams_of(graph: Graph, roots: list[int], seconds: float, tick: Callable[[], None]) -> list[Diagram]:
+    """One diagram for all the roots if that is easy. Otherwise some get their own, as they may want other orders.
+
+    `tick` is called while waiting. If it raises, the search ends at once.
+    """
+    rest = list(dict.fromkeys(roots))
+    diagrams = []
+    if len(rest) > 1:
+        if whole := _search(graph, rest, BUDGETS[:-1], seconds, tick):
+            return [whole]
+        parts, rest, failures = np.array_split(rest, min(len(rest), _MOST_PARTS)), [], 0
+        for part in parts:
+            if failures < _MOST_FAILURES and (found := _search(graph, part.tolist(), BUDGETS[:-1], seconds, tick)):
+                diagrams.append(found)
+            else:
+                rest += part.tolist()
+                failures += 1
+    if not rest:
+        return diagrams
+    if last := _search(graph, rest, BUDGETS, seconds, tick):
+        return [*diagrams, last]
+    raise too_large(
+        f"no order of its events gave a decision diagram of at most {LARGEST:,} nodes, "
+        f"staying within {BUDGETS[-1]:,} nodes on the way"
+    )
+
+
+def _search(
+    graph: Graph, roots: list[int], budgets: tuple[int, ...], seconds: float, tick: Callable[[], None]
+) -> Diagram | None:
+    tick()
     nodes = graph.nodes
     gates = [(number, *nodes[number]) for number in graph.reachable(roots) if not nodes[number].is_leaf]
-    task = builder.Task(gates, roots, candidate_orders(graph, roots), list(BUDGETS), LARGEST, seconds)
+    task = builder.Task(gates, roots, candidate_orders(graph, roots), list(budgets), BUDGETS[-1], LARGEST, seconds)
     with tempfile.TemporaryDirectory(prefix="riskpanel-") as name:
         folder = Path(name)
         if len(task.orders[0]) <= _FEW_VARIABLES and len(gates) <= _FEW_GATES:
@@ -57,11 +90,8 @@ def diagram_of(graph: Graph, roots: list[int], seconds: float, tick: Callable[[]
         else:
             _search_apart(task, folder, tick)
         if not (folder / builder.ORDER).exists():
-            raise too_large(
-                f"no order of its events gave a decision diagram of at most {LARGEST:,} nodes, "
-                f"staying within {BUDGETS[-1]:,} nodes on the way"
-            )
-        return _read((folder / builder.DIAGRAM).read_text(), json.loads((folder / builder.ORDER).read_text()))
+            return None
+        return _read((folder / builder.DIAGRAM).read_text(), json.loads((folder / builder.ORDER).read_text()), roots)
 
 
 def _search_apart(task: builder.Task, folder: Path, tick: Callable[[], None]) -> None:
@@ -89,11 +119,12 @@ def _wait(process: subprocess.Popen[bytes], tick: Callable[[], None]) -> None:
             tick()
 
 
-def _read(text: str, order: list[int]) -> Diagram:
+def _read(text: str, order: list[int], roots: list[int]) -> Diagram:
     """The DDDMP text format: a header, then "id variable high low" for each node, with the terminal first."""
     head, _, body = text.partition(".nodes\n")
     header = {key: values for key, *values in map(str.split, head.splitlines())}
     leaves = [order[int(variable)] for variable in header[".ids"]]
     inner = body.partition("\n")[2].partition(".end")[0]
     table = np.concatenate([np.zeros(8, np.int32), np.fromstring(inner, np.int32, sep=" ")]).reshape(-1, 4)
-    return Diagram(leaves, table[:, 1], table[:, 2], table[:, 3], [int(root) for root in header[".rootids"]])
+    tops = dict(zip(roots, map(int, header[".rootids"]), strict=True))
+    return Diagram(leaves, table[:, 1], table[:, 2], table[:, 3], tops)

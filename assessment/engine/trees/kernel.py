@@ -5,7 +5,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba.extending import intrinsic
 
 from assessment.engine.trees.diagram import Indices
@@ -63,7 +63,7 @@ def run(
                 values[2 + count + row, k] = 1.0 - given[k]
         for step in range(len(p)):
             for node in range(starts[step], starts[step + 1]):
-                _mix(values, out[node], p[step], high[node], q[step], low[node])
+                _mix(values, out[node], p[step], high[node], q[step], low[node])  # type: ignore[call-arg]
         for row in range(len(results)):
             for k in range(width):
                 answers[row, first + k] = values[results[row], k]

@@ -37,9 +37,9 @@ class Program:
     ceilings: list[float]
 
 
-def program_of(graph: Graph, diagram: Diagram, outputs: Sequence[Sequence[Term]]) -> Program:
-    """The diagram's roots are the formulas of the outputs' terms, in order."""
-    leaves = set(diagram.leaves)
+def program_of(graph: Graph, diagrams: list[Diagram], outputs: Sequence[Sequence[Term]]) -> Program:
+    """The diagrams have the formula of each of the outputs' terms among their roots."""
+    leaves = {leaf for diagram in diagrams for leaf in diagram.leaves}
     for number in range(len(graph.nodes) - 1, 1, -1):
         if number in leaves:
             leaves.update(map(abs, graph.nodes[number].args))
@@ -55,12 +55,14 @@ def program_of(graph: Graph, diagram: Diagram, outputs: Sequence[Sequence[Term]]
         for arg in node.args[1:]:
             every, not_every = steps.add(chance[arg], chance[-arg], [every, not_every], [ZERO, ONE])
         chance[leaf], chance[-leaf] = every, not_every
-    roots = iter(_add_diagram(steps, diagram, chance))
+    roots: dict[int, int] = {}
+    for diagram in diagrams:
+        roots |= _add_diagram(steps, diagram, chance)
     results = []
     for terms in outputs:
         total = ZERO
-        for _, weights in terms:
-            value = next(roots)
+        for literal, weights in terms:
+            value = roots[literal]
             for row in weights:
                 (value,) = steps.add(steps.input[row], ZERO, [value], [ZERO])
             (total,) = steps.add(ONE, ONE, [value], [total])
@@ -69,12 +71,12 @@ def program_of(graph: Graph, diagram: Diagram, outputs: Sequence[Sequence[Term]]
     return steps.program(np.array(results), ceilings)
 
 
-def _add_diagram(steps: "_Steps", diagram: Diagram, chance: dict[int, int]) -> Indices:
+def _add_diagram(steps: "_Steps", diagram: Diagram, chance: dict[int, int]) -> dict[int, int]:
     """One step for each variable. A node that is needed negated becomes a second node, with its children negated."""
     # Negative numbers index these from the end, so a node and its negation each have a place.
     needed = np.zeros(2 * len(diagram.level), bool)
     value = np.zeros(len(needed), np.int32)
-    needed[diagram.roots] = True
+    needed[list(diagram.roots.values())] = True
     value[1], value[-1] = ONE, ZERO
     by_level = np.argsort(diagram.level[2:], kind="stable") + 2
     levels = []
@@ -85,7 +87,7 @@ def _add_diagram(steps: "_Steps", diagram: Diagram, chance: dict[int, int]) -> I
         levels.append((diagram.leaves[diagram.level[nodes[0]]], used, high, low))
     for leaf, used, high, low in reversed(levels):
         value[used] = steps.add(chance[leaf], chance[-leaf], value[high], value[low])
-    return value[diagram.roots]
+    return {literal: int(value[node]) for literal, node in diagram.roots.items()}
 
 
 class _Steps:

@@ -129,9 +129,21 @@ def parse(file: File) -> Element:
     return root
 
 
+def _refuse_mixed(file: File) -> None:
+    """UTF-8 with a stray byte would pass for Windows-1252, and its other letters would come out garbled."""
+    try:
+        file.content.decode()
+    except UnicodeDecodeError as error:
+        if b"\0" not in file.content and not file.content.decode(errors="ignore").isascii():
+            message = "This line has a character that is not UTF-8, unlike the rest of the file. Type it again."
+            raise InputError.of(message, file=file.name, row=file.content.count(b"\n", 0, error.start) + 1) from None
+
+
 def _decode(file: File) -> str:
     """A byte-order mark wins over the declaration, which editors leave behind when they change the encoding."""
     declared = match[1].decode() if (match := _DECLARED.match(file.content)) else "UTF-8"
+    if declared.upper() == "UTF-8":
+        _refuse_mixed(file)
     try:
         if declared.upper().startswith(("UTF", "UCS")):
             return file.text()

@@ -131,6 +131,7 @@ def test_a_parameter_that_decides_a_path_cannot_vary():
     [
         LABELLED.encode(),
         LABELLED.encode("utf-8-sig"),
+        LABELLED.encode("cp1252"),
         LABELLED.encode("utf-16"),
         codecs.BOM_UTF16_BE + f"<?xml version='1.0' encoding='UTF-8'?>{LABELLED}".encode("utf-16-be"),
         f"<?xml version='1.0' encoding='ISO-8859-1'?>{LABELLED}".encode("latin-1"),
@@ -158,6 +159,11 @@ def test_a_file_that_is_no_model_is_refused(content, message):
     (problem,) = problems(read_model, [File("model.xml", content.encode())])
     assert problem.startswith("model.xml")
     assert message in problem
+
+
+def test_a_stray_byte_does_not_garble_the_labels():
+    (problem,) = problems(read_model, [File("model.xml", LABELLED.encode() + b"\n<!-- \xe9 -->")])
+    assert problem.startswith("model.xml, row 2: This line has a character that is not UTF-8")
 
 
 def test_branches_that_multiply_without_end_are_refused(monkeypatch):

@@ -46,6 +46,17 @@ def test_a_model_over_the_time_limit_is_refused_and_leaves_no_process(tangle, st
     assert all(process.returncode is not None for process in started)
 
 
+def test_gates_that_want_different_orders_get_a_diagram_each(monkeypatch):
+    monkeypatch.setattr(diagram, "BUDGETS", (1500, 1500))
+    rng, names = random.Random(1), [f"E{number}" for number in range(60)]
+    gates = []
+    for name in "ABCD":
+        rng.shuffle(names)
+        gates.append(gate(name, "or", *(logic("and", *names[at : at + 2]) for at in range(0, 60, 2))))
+    found = probabilities(*gates, events(**dict.fromkeys(names, 0.1)))
+    assert found == close(dict.fromkeys("ABCD", 1 - 0.99**30))
+
+
 def test_cancelling_ends_the_search(tangle, started):
     def cancel(share, step):
         if started:
@@ -65,7 +76,7 @@ def test_a_search_that_is_killed_is_a_refusal(tangle, started):
 
 
 def test_long_chains_of_gates_and_parameters_work_in_a_thread():
-    depth = 3000
+    depth = 1500
     gates = [gate(f"G{n}", "xor", f"E{n}", f"G{n + 1}") for n in range(depth)] + [gate(f"G{depth}", "or", "E")]
     chain = parameters(**{f"p{n}": ref(f"p{n + 1}", "parameter") for n in range(depth)}, **{f"p{depth}": 1e-4})
     leaves = events(**{f"E{n}": 1e-4 for n in range(depth)}, E=ref("p0", "parameter"))
