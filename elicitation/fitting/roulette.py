@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from elicitation.fitting.scales import Scale
+from elicitation.fitting.wording import digits_for
 
 
 def bin_edges(scale: Scale, lower: float, upper: float, bins: int) -> list[float]:
@@ -31,4 +32,6 @@ def percentiles_of(scale: Scale, edges: Sequence[float], chips: Sequence[int], l
     for after in (np.searchsorted(below, wanted, "left"), np.searchsorted(below, wanted, "right")):
         along = (wanted - below[after - 1]) / (below[after] - below[after - 1])
         ends.append(places[after - 1] + along * (places[after] - places[after - 1]))
-    return [float(f"{value:.12g}") for value in spacing.inverse(np.mean(ends, axis=0))]
+    values = spacing.inverse(np.mean(ends, axis=0)).tolist()
+    digits = digits_for(values) + 2
+    return [float(f"{value:.{digits}g}") for value in values]

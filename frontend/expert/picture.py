@@ -64,4 +64,4 @@ def range_plot(distributions: Mapping[str, Distribution], unit: str) -> dict[str
 
 
 def _is_log(scale: Scale, low: float, high: float) -> bool:
-    return scale is Scale.LOG or (scale is Scale.PROBABILITY and high > 100 * low)
+    return scale is Scale.LOG or (scale is Scale.PROBABILITY and bool(high > 100 * low))

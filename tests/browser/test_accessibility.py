@@ -22,7 +22,8 @@ from publishing.services import publish, share
 from tests.support import PASSWORD
 
 STUDY_PAGES = """settings/ delete/ setup/ setup/questions/paste/ panel/ panel/cards/ answers/ projector/ history/
-people/ runs/ runs/2/ runs/2/compare/ runs/2/publish/ reports/1/share/ runs/2/fits/?topic=questions:FIRE outliers/?topic=questions:FIRE"""
+people/ runs/ runs/2/ runs/2/compare/ runs/2/publish/ reports/1/share/ runs/2/fits/?topic=questions:FIRE
+outliers/?topic=questions:FIRE"""
 
 
 def faults(page, paths):

@@ -77,4 +77,4 @@ def test_uploading_a_real_panel_of_48(visit, owner):
     press(page, "Preview")
     press(page, "Import this study")
     drawn(page)
-    expect(page.locator("#intervals .ytick")).to_have_count(50)
+    expect(page.locator("#intervals .ytick")).to_have_count(48 + 3)

@@ -16,12 +16,13 @@ SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
 
 @pytest.mark.parametrize("left_out", [None, *SECRETS])
-def test_the_file_is_valid_and_has_no_default_secret(left_out):
+def test_the_file_is_valid_and_has_no_default_secret(left_out, tmp_path):
     if not (compose := shutil.which("docker-compose")):
         absent("docker-compose is not installed.")
+    (tmp_path / "empty").touch()
     environment = {"PATH": "/usr/bin:/bin"} | {name: value for name, value in SECRETS.items() if name != left_out}
     done = subprocess.run(
-        [compose, "--env-file", "/dev/null", "config", "-q"], cwd=ROOT, env=environment, capture_output=True, text=True
+        [compose, "--env-file", tmp_path / "empty", "config", "-q"], cwd=ROOT, env=environment, capture_output=True, text=True
     )
     assert (done.returncode != 0, left_out is not None and left_out in done.stderr) == (bool(left_out), bool(left_out))
 

@@ -6,6 +6,8 @@ import pytest
 
 from accounts.services import create_user
 from elicitation.services.studies import import_study
+from publishing.editions import Edition
+from publishing.services import publish
 from tests.support import PASSWORD, close, one_question
 
 FORMULA = "=SUM(A1)"
@@ -29,8 +31,9 @@ def lines(response):
     return list(csv.reader(io.StringIO(response.content.decode("utf-8-sig"))))
 
 
-def test_a_reader_can_fit_every_distribution(browsing, reader, study, address):
-    pages = browsing(reader)
+def test_a_reader_can_fit_every_distribution(browsing, reader, study, run):
+    publish(Edition(study, run), {})
+    pages, address = browsing(reader), f"/studies/{study.pk}/reports/1/fits/"
     assert address in pages.get(f"/studies/{study.pk}/results/?topic=questions:OVERFILL").text
     for who in pages.get(address, {"topic": "questions:OVERFILL"}).context["choices"]:
         assert "with an error of" in pages.get(address, {"topic": "questions:OVERFILL", "who": who}).text

@@ -48,6 +48,7 @@ def test_a_later_round_shows_the_revealed_answers_but_not_the_new_ones(client, s
     assert "A (you)" in page
     assert 'value="0.015"' in page
     assert "Second thoughts" not in page
+    assert all("A (you)" in client.get(form_of(study, "A", code)).text for code in ("IGNITE", "DETECT"))
 
 
 def test_keeping_an_answer_records_it_in_the_new_round(study):

@@ -75,7 +75,7 @@ class PercentilesTask(Task):
 
     def feedback(self, snapshot: Snapshot, subject: Question, rows: Sequence[Percentiles]) -> dict[str, Any]:
         stated = rows[0].stated
-        digits = digits_for(stated.values(), least=4)
+        digits = digits_for(stated.values(), least=2 if self.roulette else 4)
 
         def said(level: float) -> str:
             return f"{rounded(stated[level], digits)} {subject.unit}".strip()
