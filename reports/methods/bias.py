@@ -28,14 +28,26 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
         for name in panel.dissent
     }
     title = "Realistic risk, after bias and uncertainty"
-    return [
-        BiasTopic(snapshot, "bias", "", title, panel, snapshot.study.unit, causes=causes, model_risk=panel.model_risk)
-    ]
+    topic = BiasTopic(
+        snapshot, "bias", "", title, panel, snapshot.study.unit, causes=causes, model_risk=panel.model_risk
+    )
+    linear = results.simulation and results.simulation.first_order
+    topic.linearity = linear.quality if linear else ""
+    return [topic]
 
 
 @dataclass
 class BiasTopic(RiskTopic):
     panel: BiasPanel
+    # How well first order, on which this assessment rests, fits the simulator's runs.
+    linearity: str = ""
+
+    def warnings(self) -> list[str]:
+        doubt = (
+            f"This assessment takes each sensitivity to be constant, which is a {self.linearity} fit to the "
+            "simulator’s runs. Compare it with the risk from those runs."
+        )
+        return super().warnings() + [doubt] * (self.linearity in ("rough", "poor"))
 
     def drivers(self) -> list[str]:
         """Ranked by their factor on the expected risk."""
@@ -107,7 +119,7 @@ class BiasTopic(RiskTopic):
                 getattr(self.snapshot.get(Parameter, code), "text", ""),
                 each.risk_uncertainty,
                 _signed(each.risk_bias) if each.bias_factor != 1 else "None",
-                rounded(each.sensitivity, 2) + (" (measured)" if each.measured else ""),
+                _sensitivity(each),
                 _share(each),
                 f"{len(each.above_negligible)} of {len(self.panel.panelists)}",
             ]
@@ -193,6 +205,11 @@ def _direction(factor: float) -> Ink:
 
 def _signed(name: str) -> str:
     return name.replace("-", "−")
+
+
+def _sensitivity(parameter: PanelParameter) -> str:
+    rated = "" if parameter.rated_sensitivity is None else f"; rated {rounded(parameter.rated_sensitivity, 2)}"
+    return rounded(parameter.sensitivity, 2) + (f" (measured{rated})" if parameter.measured else "")
 
 
 def _share(parameter: PanelParameter) -> str:

@@ -51,7 +51,7 @@ class Assessment:
 
     @cached_property
     def ln_medians(self) -> Array:
-        return self.model.ln_risks + self.shifts.sum(axis=1)
+        return self.model.ln_starts + self.shifts.sum(axis=1)
 
     @cached_property
     def ln_means(self) -> Array:

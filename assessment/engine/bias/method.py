@@ -8,14 +8,15 @@ import numpy as np
 
 from assessment.engine.bias.differences import differences
 from assessment.engine.bias.lognormal import Assessment
-from assessment.engine.bias.model import risk_model
+from assessment.engine.bias.model import RiskModel, risk_model, states_risk
 from assessment.engine.bias.ratings import panel_ratings
 from assessment.engine.bias.results import BiasPanel, Simulated
 from assessment.engine.job import Job
+from assessment.engine.model_runs import Mask
 from assessment.engine.panel import pool_panel
 from elicitation.fitting.classes import FACTORS, signed_class
 from elicitation.fitting.scales import Array, Scale
-from elicitation.fitting.wording import counted, listing
+from elicitation.fitting.wording import counted, listing, times
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.bias import Assumption, AssumptionRating, Contribution, Parameter, ParameterRating, Sensitivity
 from elicitation.tables.rows import AGREED
@@ -30,7 +31,7 @@ def applies(snapshot: Snapshot) -> bool:
 
 
 def missing(snapshot: Snapshot) -> Iterator[Problem]:
-    if snapshot.study.model_risk is None and not snapshot.rows(Contribution):
+    if not states_risk(snapshot) and not risk_model(snapshot, panel_ratings(snapshot).panel).swept.any():
         yield Problem("The bias assessment needs the model risk, or a table of contributions.", table="study")
     rated = (snapshot.answers(ParameterRating, row.code) for row in snapshot.rows(Parameter))
     if not any(rated) and not any(snapshot.answers(AssumptionRating, row.code) for row in snapshot.rows(Assumption)):
@@ -40,7 +41,8 @@ def missing(snapshot: Snapshot) -> Iterator[Problem]:
 def run(job: Job, notes: list[str]) -> BiasPanel:
     snapshot = job.snapshot
     parameters, assumptions = ([row.own_code for row in snapshot.rows(kind)] for kind in (Parameter, Assumption))
-    model, ratings = risk_model(snapshot), panel_ratings(snapshot)
+    ratings = panel_ratings(snapshot)
+    model = risk_model(snapshot, ratings.panel)
     # A parameter needs both an uncertainty and a sensitivity from someone.
     rated = np.isfinite(ratings.panel.parameters[0]) & (model.measured | np.isfinite(ratings.panel.parameters[2]))
     judged = np.isfinite(ratings.panel.assumptions[0])
@@ -76,23 +78,36 @@ def run(job: Job, notes: list[str]) -> BiasPanel:
         result="bias",
         scale=Scale.LOG,
         target=snapshot.study.target,
-        notes=_warnings(snapshot, members, *unassessed.values()),
+        notes=[*_warnings(snapshot, members, *unassessed.values()), *_model_warnings(snapshot, model)],
     )
     pooled = _parameter_effects(parameters, rated, np.mean([_overall(assessed[name]) for name in voters], axis=0))
-    for code, measured in compress(zip(parameters, model.measured, strict=True), rated):
+    for code, measured, slope in compress(
+        zip(parameters, model.measured, ratings.panel.parameters[2], strict=True), rated
+    ):
         above = [name for name in voters if _above_negligible(members[name]["parameters"][code])]
-        pooled[code] |= {"measured": bool(measured), "above_negligible": above}
+        pooled[code] |= {"measured": bool(measured), "rated_sensitivity": slope, "above_negligible": above}
     ln_assumptions = np.mean([assessed[name].ln_assumptions for name in voters], axis=0)
     return BiasPanel.model_validate(
         dict(panel)
         | unassessed
         | {
             "panelists": {name: dict(panel.panelists[name]) | members[name] for name in voters},
-            "model_risk": exp(model.ln_risks).sum() if snapshot.rows(Contribution) else snapshot.study.model_risk,
+            "model_risk": (not snapshot.rows(Contribution) and snapshot.study.model_risk) or exp(model.ln_risks).sum(),
             "parameters": pooled,
             "assumptions": _assumption_effects(assumptions, judged, ln_assumptions),
         }
     )
+
+
+def worth_measuring(snapshot: Snapshot) -> Mask:
+    """The parameters that some panelist puts above Negligible, and those whose sensitivity nobody knows."""
+    ratings, codes = panel_ratings(snapshot), [row.code for row in snapshot.rows(Parameter)]
+    model = risk_model(snapshot, ratings.panel)
+    worth = ~model.measured & np.isnan(ratings.panel.parameters[2])
+    for name in ratings.voters if codes else ():
+        overall = _overall(Assessment(model, ratings.given[name].filled(ratings.panel)))
+        worth |= [_above_negligible(each) for each in _parameter_effects(codes, codes, overall).values()]
+    return worth
 
 
 def _overall(own: Assessment) -> Array:
@@ -152,6 +167,20 @@ def _warnings(snapshot: Snapshot, members: dict[str, dict[str, Any]], *unassesse
             f"For {listing(differing, most=12)}, the lognormal approximation differs from the simulated sum of "
             f"contributions by more than {TOLERANCE:.0%}. Compare the two intervals before relying on the result."
         )
+
+
+def _model_warnings(snapshot: Snapshot, model: RiskModel) -> Iterator[str]:
+    if not states_risk(snapshot):
+        yield "The study states no model risk, so it is worked out from the simulator’s base run."
+    elif abs(model.ln_gap) > np.log1p(TOLERANCE):
+        gap = times(float(exp(np.array(model.ln_gap))))
+        yield (
+            f"The simulator’s base run differs from the stated model risk ({gap}), and the stated one is used."
+            if model.ln_starts is model.ln_risks
+            else f"The simulator’s base run differs ({gap}) from what the model risk and the sensitivities predict "
+            "there. The result follows the run, and the difference counts as parameter bias."
+        ) + " Check that both give the same risk in the same unit."
     listed = {row.parameter for row in snapshot.rows(Sensitivity)}
-    if listed and (zero := [row.code for row in snapshot.rows(Parameter) if row.code not in listed]):
+    unswept = compress(snapshot.rows(Parameter), ~model.swept)
+    if listed and (zero := [row.code for row in unswept if row.code not in listed]):
         yield f"The table of sensitivities has no row for {listing(zero, most=12)}, so their sensitivity is taken as 0."

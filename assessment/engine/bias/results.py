@@ -19,6 +19,7 @@ class PanelParameter(ParameterEffect):
     """Factors are geometric means over the panel; the sensitivity and the share are means."""
 
     measured: bool
+    rated_sensitivity: Finite = Field(None, description="The agreed or else the panel’s rating, measured or not.")
     above_negligible: list[str] = Field(description="Panelists with a risk uncertainty or bias above Negligible.")
 
 

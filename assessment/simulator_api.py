@@ -1,0 +1,127 @@
+from typing import Annotated, Any
+
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.utils import OpenApiParameter
+from pydantic import BaseModel
+from rest_framework.parsers import JSONParser, MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from assessment import simulator
+from assessment.engine.simulation.design import Design
+from assessment.engine.simulation.plans import PlanRequest
+from assessment.engine.simulation.status import Status, status
+from elicitation.access import study_to_facilitate
+from elicitation.api.base import cells_in, documented, list_of, rows_in
+from elicitation.api.studies import FILE, UPLOAD
+from elicitation.downloads import attachment
+from elicitation.services.studies import uploaded
+from elicitation.storage import setup_of, snapshot_of
+from elicitation.tables.fields import Flag, choice
+from elicitation.tables.model_runs import PURPOSES, ModelRun, Purpose
+from elicitation.tables.plan_file import plan_file
+from elicitation.tables.rows import Record
+
+_ROWS = list_of(ModelRun)
+
+
+class Discarding(Record):
+    purpose: Annotated[Purpose | None, choice(*PURPOSES)] = None
+    returned: Flag = False
+
+
+class Downloading(Record):
+    all: Flag = False
+
+
+class Discarded(BaseModel):
+    runs: int
+
+
+class Received(BaseModel):
+    notes: list[str]
+    status: Status
+
+
+def _query(request: Request, kind: type[Record]) -> dict[str, Any]:
+    return {name: request.query_params.get(name) for name in kind.model_fields}
+
+
+class Standing(APIView):
+    @documented(
+        "get_simulator",
+        "Read which runs are missing, and the plans on offer",
+        "simulator",
+        Status,
+        parameters=[OpenApiParameter("parameters", str, many=True, description="Codes to make the offers for.")],
+    )
+    def get(self, request: Request, study: int) -> Response:
+        design = Design(snapshot_of(study_to_facilitate(request.user, study)))
+        return Response(status(design, request.query_params.getlist("parameters") or None).model_dump())
+
+
+class Plan(APIView):
+    @documented("plan_runs", "Plan runs, and get the new ones", "simulator", _ROWS, PlanRequest, status=201)
+    def post(self, request: Request, study: int) -> Response:
+        rows = simulator.plan_runs(study_to_facilitate(request.user, study), PlanRequest.parse(cells_in(request)))
+        return Response([row.cells() for row in rows], status=201)
+
+    @documented(
+        "discard_runs",
+        "Discard planned runs",
+        "simulator",
+        Discarded,
+        parameters=[
+            OpenApiParameter("purpose", str, enum=PURPOSES, description="By default, every plan."),
+            OpenApiParameter("returned", bool, description="Also discard the runs that have come back."),
+        ],
+    )
+    def delete(self, request: Request, study: int) -> Response:
+        found, asked = study_to_facilitate(request.user, study), Discarding.parse(_query(request, Discarding))
+        return Response({"runs": simulator.discard_runs(found, asked.purpose, asked.returned)})
+
+
+class PlanFile(APIView):
+    @documented(
+        "download_plan",
+        "Download the missing runs as a table to fill in",
+        "simulator",
+        parameters=[
+            OpenApiParameter("form", str, "path", enum=("csv", "xlsx")),
+            OpenApiParameter("all", bool, description="Include the runs that have come back."),
+        ],
+        **FILE,
+    )
+    def get(self, request: Request, study: int, form: str) -> HttpResponse:
+        snapshot = setup_of(study_to_facilitate(request.user, study)).snapshot
+        whole = Downloading.parse(_query(request, Downloading)).all
+        return attachment(plan_file(snapshot, [row for row in snapshot.rows(ModelRun) if whole or row.waiting], form))
+
+
+class Returns(APIView):
+    parser_classes = [JSONParser, MultiPartParser]
+
+    @documented(
+        "return_runs",
+        "Return some or all results, as rows or as one file",
+        "simulator",
+        Received,
+        {"application/json": _ROWS, **UPLOAD},
+    )
+    def post(self, request: Request, study: int) -> Response:
+        found = study_to_facilitate(request.user, study)
+        if request.content_type.startswith("multipart/"):
+            notes = simulator.upload_runs(found, "", uploaded(request.FILES.getlist("files")))
+        else:
+            notes = simulator.return_runs(found, rows_in(request, ModelRun))
+        return Response({"notes": notes, "status": status(Design(snapshot_of(found))).model_dump()})
+
+
+urlpatterns = [
+    path("studies/<int:study>/simulator/", Standing.as_view()),
+    path("studies/<int:study>/simulator/plan/", Plan.as_view()),
+    path("studies/<int:study>/simulator/plan/<slug:form>/", PlanFile.as_view()),
+    path("studies/<int:study>/simulator/returns/", Returns.as_view()),
+]

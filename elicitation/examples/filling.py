@@ -1,0 +1,25 @@
+"""The example simulator's answer to a plan, for those who want to try the loop without a simulator of their own."""
+
+import numpy as np
+
+from elicitation.examples import incrossing
+from elicitation.tables import Snapshot
+from elicitation.tables.bias import Contribution, Parameter
+from elicitation.tables.model_runs import ModelRun
+
+
+def suits_example(snapshot: Snapshot) -> bool:
+    codes = {row.code for row in snapshot.rows(Parameter) if (row.nominal or 0) > 0}
+    return codes == set(incrossing.PARAMETERS) and not snapshot.rows(Contribution)
+
+
+def filled_by_example(snapshot: Snapshot, deviations: str) -> list[ModelRun]:
+    """The runs that are still missing. Each one's note says where its risk came from."""
+    nominal = {row.code: row.nominal or 0 for row in snapshot.rows(Parameter)}
+    note = f"Example simulator, {deviations.replace('_', ' ')}"
+    with np.errstate(all="ignore"):
+        return [
+            row.parse(row.cells() | {"risk": float(incrossing.risk(nominal | row.numbers, deviations)), "note": note})
+            for row in snapshot.rows(ModelRun)
+            if row.waiting
+        ]
