@@ -1,6 +1,7 @@
 """Planning a simulator's runs, and taking their results back."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from assessment.engine.simulation.plans import PlanRequest, plan
 from elicitation.fitting.wording import counted
@@ -11,7 +12,7 @@ from elicitation.tables import InputError
 from elicitation.tables.files import File
 from elicitation.tables.model_runs import ModelRun, Purpose
 from elicitation.tables.reader import read_table
-from elicitation.tables.returns import match_returns
+from elicitation.tables.returns import match_returns, skip_remarks
 
 _SHARING_THE_BASE = ("sweep", "collocation")
 
@@ -45,7 +46,7 @@ def return_runs(study: Study, rows: Sequence[ModelRun], locate: Locate = numbere
 
 
 def upload_runs(study: Study, text: str, files: Sequence[File]) -> list[str]:
-    placed, notes = read_table(ModelRun.table, text, files)
+    placed, notes = read_table(ModelRun.table, text, files, partial(skip_remarks, setup_of(study).snapshot))
     rows = [entry.row for entry in placed if isinstance(entry.row, ModelRun)]
     return [*return_runs(study, rows, lambda index, problem: placed[index].locate(problem)), *notes]
 

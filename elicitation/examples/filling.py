@@ -7,6 +7,8 @@ from elicitation.tables import Snapshot
 from elicitation.tables.bias import Contribution, Parameter
 from elicitation.tables.model_runs import ModelRun
 
+MARK = "Example simulator, "
+
 
 def suits_example(snapshot: Snapshot) -> bool:
     codes = {row.code for row in snapshot.rows(Parameter) if (row.nominal or 0) > 0}
@@ -16,7 +18,7 @@ def suits_example(snapshot: Snapshot) -> bool:
 def filled_by_example(snapshot: Snapshot, deviations: str) -> list[ModelRun]:
     """The runs that are still missing. Each one's note says where its risk came from."""
     nominal = {row.code: row.nominal or 0 for row in snapshot.rows(Parameter)}
-    note = f"Example simulator, {deviations.replace('_', ' ')}"
+    note = f"{MARK}{deviations.replace('_', ' ')}"
     with np.errstate(all="ignore"):
         return [
             row.parse(row.cells() | {"risk": float(incrossing.risk(nominal | row.numbers, deviations)), "note": note})

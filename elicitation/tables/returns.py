@@ -6,9 +6,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from elicitation.fitting.numbers import quoted
+from elicitation.fitting.numbers import quoted, read_number
 from elicitation.fitting.wording import counted, exact, listing
 from elicitation.tables.bias import Contribution, Parameter
+from elicitation.tables.fields import is_blank
+from elicitation.tables.grids import Grid
 from elicitation.tables.model_runs import ModelRun
 from elicitation.tables.problems import InputError, Problem, refuse, suggestion
 from elicitation.tables.snapshot import Snapshot
@@ -24,6 +26,24 @@ class Returned:
     changed: dict[int, ModelRun] = field(default_factory=dict)
     added: dict[int, ModelRun] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+
+
+def skip_remarks(snapshot: Snapshot, grid: Grid) -> None:
+    """Drop the columns of text that a team adds for itself. One of numbers may be a misspelt parameter, so it stays."""
+    known = {*ModelRun.model_fields, *(row.code.casefold() for row in snapshot.rows(Parameter))}
+    others = ((name, cell) for _, cells in grid.rows for name, cell in cells.items() if name.casefold() not in known)
+    for name in sorted({name for name, cell in others if not is_blank(cell) and not _is_number(cell)}):
+        grid.notes.append(grid.problem(f"The column {quoted(name)} is not known and was skipped."))
+        for _, cells in grid.rows:
+            cells.pop(name, None)
+
+
+def _is_number(cell: object) -> bool:
+    try:
+        read_number(cell, ".")
+    except ValueError:
+        return False
+    return True
 
 
 def match_returns(snapshot: Snapshot, rows: Sequence[ModelRun], locate: Callable[[int, Problem], Problem]) -> Returned:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from assessment.engine import Results
 from assessment.engine.simulation.results import Chaos, Estimate, Limits, Simulation, SmallSample, Surrogate
 from assessment.engine.simulation.surrogates import ACCURATE, ROUGH
+from elicitation.examples.filling import MARK
 from elicitation.fitting.wording import counted, listing, percent, rounded
 from elicitation.tables import Snapshot
+from elicitation.tables.model_runs import ModelRun
 from reports.blocks import Block, Figure, KeyFigure, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Intervals, Key, Span
@@ -48,7 +50,7 @@ class SimulationTopic(Topic):
         return next(((key, fit) for key, fit in fits if isinstance(fit, Surrogate)), None)
 
     def headline(self) -> str:
-        unit = f" ({self.snapshot.study.unit})" if self.snapshot.study.unit else ""
+        unit = f" {self.snapshot.study.unit}" if self.snapshot.study.unit else ""
         return (
             f"From {counted(self.found.runs, 'simulator run')}, the typical risk is {_risk(self.best.ln_mean)}{unit}, "
             f"with a 95% credibility interval of {_interval(self.best)}."
@@ -78,7 +80,11 @@ class SimulationTopic(Topic):
         return [f"uncertainty in {code} ({percent(share)} of the variance)" for code, share in ranked if share >= 0.01]
 
     def warnings(self) -> list[str]:
-        return self.found.warnings
+        notes = (row.note for row in self.snapshot.rows(ModelRun) if row.usable)
+        variants = sorted({note.removeprefix(MARK) for note in notes if note.startswith(MARK)})
+        example = f"Runs come from Riskpanel’s example simulator ({listing(variants)}), not from a team’s own."
+        example += " They mix two models, so discard them and keep to one." * (len(variants) > 1)
+        return [example] * bool(variants) + self.found.warnings
 
     def sections(self, view: View) -> list[Section]:
         found = [self._estimates(), self._shares(), sensitivities(self.found), self._sample()]
@@ -126,7 +132,7 @@ class SimulationTopic(Topic):
                 for key, each in estimates.items()
             ],
         )
-        caption = "Each line is a 95% credibility interval, and its marker the typical risk. Assumptions are left out."
+        caption = "Each estimate shows its 95% credibility interval and its typical risk. Assumptions are left out."
         chart = Intervals(axis, spans, [*keys, *(Key("Target", ink) for _, ink in marks)], marks=marks)
         blocks: list[Block] = [Text(self.found.recommendation), Figure(chart, table, caption), *self._errors()]
         return Section("estimates", "Which estimate to trust", blocks)

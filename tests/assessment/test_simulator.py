@@ -12,9 +12,11 @@ from assessment.engine.simulation.plans import PlanRequest
 from assessment.simulator import discard_runs, plan_runs, upload_runs
 from elicitation.examples import example
 from elicitation.models import Membership
+from elicitation.services.setup import change_row
 from elicitation.services.studies import import_study
-from elicitation.storage import snapshot_of
+from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables import export, read_files
+from elicitation.tables.bias import Parameter
 from elicitation.tables.model_runs import ModelRun
 from tests.simulators import rated
 from tests.support import ROOT, clean_environment, problems
@@ -54,6 +56,18 @@ def test_parts_in_any_order_with_failures_and_rounding(planned):
         assert read_files([export(snapshot_of(planned), form)]).snapshot.rows(ModelRun) == runs(planned)
     upload_runs(planned, "run,risk,failure\n4,4e-6,crashed at step 7\n2,1e-320,", [])
     assert risks(planned)[1:4] == ["1e-320", 3.5e-6, 4e-6]
+
+
+def test_a_column_of_remarks_is_skipped(planned):
+    notes = upload_runs(planned, "run,risk,Checked by\n1,1e-6,\n2,2e-6,night shift", [])
+    assert notes == ["Saved 2 results.", "The column “Checked by” is not known and was skipped."]
+
+
+def test_a_renamed_parameter_keeps_its_runs(planned):
+    first = next(iter(setup_of(planned).table(Parameter)))
+    assert "another code" in problems(change_row, planned, first, {"code": "Risk"})[0]
+    change_row(planned, first, {"code": "FLOW"})
+    assert runs(planned)[1].numbers == {"FLOW": 22.5, "P1": 10}
 
 
 def test_rows_without_numbers_match_by_value_and_may_be_sent_twice(planned):

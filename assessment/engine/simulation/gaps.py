@@ -9,6 +9,8 @@ from assessment.engine.simulation.design import Design
 from assessment.engine.simulation.polynomial import term_count
 from assessment.engine.simulation.small_sample import ENOUGH, LEAST
 from elicitation.fitting.wording import counted, listing
+from elicitation.tables.bias import Contribution
+from elicitation.tables.model_runs import ModelRun
 
 _REMEDIES = {
     "base": "Repeat it and upload its risk: a sweep cannot do without it.",
@@ -21,6 +23,12 @@ _REMEDIES = {
 def gaps(design: Design) -> list[str]:
     runs = design.runs
     found = [f"Still missing: {_named(runs[runs.waiting])}."] if runs.waiting.any() else []
+    split = {row.contribution for row in design.snapshot.rows(ModelRun)} - {""}
+    if split and (absent := [row.code for row in design.snapshot.rows(Contribution) if row.code not in split]):
+        found.append(
+            f"No run has a row for {listing(absent, 'or', most=12)}. Upload one with each run’s number, purpose and "
+            "values, or discard the runs and plan again."
+        )
     found += _failures(runs)
     if len(design.done) and design.variable[runs.varied].all():
         found += [*_sweep(design), *_collocation(design), *_sample(runs)]

@@ -161,3 +161,8 @@ def test_an_unbiased_base_run_that_contradicts_the_model_risk_is_reported():
     bias = assess(simulated(rated(study=RISK), lambda row: 5 * power_law(row), "sweep")).bias
     assert bias.geometric.p50 == close(1e-6)
     assert "differs from the stated model risk (×5)" in " ".join(bias.notes)
+
+
+def test_a_contribution_added_after_the_plan_is_asked_for():
+    runs = simulated(rated(contributions="code,risk\nNEAR,1"), power_law, "sweep").rows(ModelRun)
+    assert "No run has a row for FAR" in advice(with_runs(rated(contributions="code,risk\nNEAR,1\nFAR,1"), runs))
