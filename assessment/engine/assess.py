@@ -7,12 +7,13 @@ from typing import Any, Protocol, get_args
 from pydantic import Field
 
 from assessment import VERSION
-from assessment.engine import bias, classical, questions
+from assessment.engine import bias, classical, questions, simulation
 from assessment.engine.bias import BiasPanel
 from assessment.engine.classical import Classical
 from assessment.engine.job import Job, Progress, Result
 from assessment.engine.movement import Standing, standings
 from assessment.engine.panel import Panel
+from assessment.engine.simulation import Simulation
 from elicitation.tables import InputError, Problem, Snapshot
 from elicitation.tables.study import PooledResult
 
@@ -30,7 +31,7 @@ class Method(Protocol):
         """The section. Warnings that concern the whole study are added to `notes`."""
 
 
-METHODS: dict[str, Method] = {"questions": questions, "classical": classical, "bias": bias}
+METHODS: dict[str, Method] = {"questions": questions, "classical": classical, "bias": bias, "simulation": simulation}
 
 
 class Results(Result):
@@ -46,6 +47,7 @@ class Results(Result):
     questions: dict[str, Panel] | None = Field(None, description="A panel for each question that has answers.")
     classical: Classical | None = None
     bias: BiasPanel | None = None
+    simulation: Simulation | None = None
     rounds: dict[str, list[Standing]] | None = Field(
         None, description="With several rounds: each pooled result, such as `bias` or `questions:CODE`, after each."
     )

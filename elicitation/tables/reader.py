@@ -1,6 +1,6 @@
 """Files to a snapshot: finds the tables that a set of files holds."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -37,7 +37,9 @@ def read_files(files: Sequence[File], title: str | None = None) -> Reading:
     return assemble(found.grids, title or next(iter(named), UNTITLED), found.notes, found.problems)
 
 
-def read_table(table: str, text: str, files: Sequence[File] = ()) -> tuple[list[Placed], list[str]]:
+def read_table(
+    table: str, text: str, files: Sequence[File] = (), tidy: Callable[[Grid], None] | None = None
+) -> tuple[list[Placed], list[str]]:
     """One table's rows, from pasted text or one file of any name, with notes. They are not yet checked as a study."""
     if len(files) + bool(text.strip()) != 1:
         raise InputError.of("Paste some rows or choose one file, but not both.")
@@ -49,6 +51,8 @@ def read_table(table: str, text: str, files: Sequence[File] = ()) -> tuple[list[
         grid = grid_from_cells(table, file.name, enumerate(next(named, next(iter(sheets.values()), [])), 1))
     else:
         grid = grid_from_text(table, file.name, file.text())
+    if tidy:
+        tidy(grid)
     placed = parse_rows(grid, convention([grid]), set())
     refuse(grid.problems or ([] if placed else [grid.problem("There are no rows below the headings.")]))
     return placed, [note.message for note in grid.notes]

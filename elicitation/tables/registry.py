@@ -1,13 +1,14 @@
 """Every table of a study. A table listed here is stored, imported, exported and served by the API."""
 
 from elicitation.tables import bias
+from elicitation.tables.model_runs import ModelRun
 from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.rows import JudgementRow, Row
 from elicitation.tables.study import Override, PanelistRow
 
 SETUP: dict[str, type[Row]] = {
     kind.table: kind
-    for kind in (Question, bias.Parameter, bias.Assumption, bias.Contribution, bias.Sensitivity, Override)
+    for kind in (Question, bias.Parameter, bias.Assumption, bias.Contribution, bias.Sensitivity, ModelRun, Override)
 }
 JUDGEMENTS: dict[str, type[JudgementRow]] = {
     kind.table: kind for kind in (Percentiles, bias.ParameterRating, bias.AssumptionRating)

@@ -41,6 +41,13 @@ def template(form: str) -> File:
     return _file("riskpanel-template", form, sheets)
 
 
+def table_file(name: str, table: str, form: str, lines: list[list[Any]]) -> File:
+    """One table on its own, as `csv` or `xlsx`."""
+    if form not in ("csv", "xlsx"):
+        raise InputError.of(f"“{form}” is not a form that this can be written in. Use csv or xlsx.")
+    return File(f"{name}.{form}", csv_bytes(lines) if form == "csv" else _workbook({table: lines}))
+
+
 def as_cell(value: Any) -> Any:
     """A stored value as a person would type it; numbers stay numbers."""
     if isinstance(value, bool):

@@ -107,6 +107,8 @@ def remedy(study: Study, problem: Problem) -> tuple[str, str]:
     """The label and address of the page where what is missing can be supplied."""
     if problem.table in JUDGEMENTS:
         return ("Hand out the links" if study.panel.exists() else "Add panelists"), reverse("panel", args=[study.pk])
+    if problem.table == "model_runs":
+        return "Go to the simulator runs", reverse("simulator", args=[study.pk])
     if problem.table in SETUP_TABLES:
         return f"Go to the {problem.table.replace('_', ' ')}", reverse("rows", args=[study.pk, problem.table])
     return "Go to the settings", reverse("settings", args=[study.pk])

@@ -1,13 +1,14 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from frontend.facilitator import answers, members, overrides, panel, publishing, room, runs, setup, studies, uploads
 
-study = [
+study: list[URLPattern | URLResolver] = [
     path("", studies.overview, name="study"),
     path("settings/", studies.settings, name="settings"),
     path("delete/", studies.delete, name="delete-study"),
     path("export/<slug:form>/", uploads.download, name="export"),
     path("setup/", setup.methods, name="setup"),
+    path("setup/simulator/", include("frontend.facilitator.simulator")),
     path("setup/<slug:table>/", setup.rows, name="rows"),
     path("setup/<slug:table>/add/", setup.edit, name="add-row"),
     path("setup/<slug:table>/paste/", setup.paste, name="paste-rows"),

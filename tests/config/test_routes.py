@@ -72,6 +72,10 @@ ROUTES = {
         runs/<number>/cancel/ runs/<number>/snapshot/ runs/<number>/publish/ runs/<number>/download/<form>/
         runs/<number>/compare/<other>/ reports/<number>/ reports/<number>/links/ reports/<number>/links/<link>/""",
     ),
+    **under(
+        STUDY + "setup/simulator/", FACILITATOR, ["", "plan/", "download/<form>/", "example/<deviations>/", "discard/"]
+    ),
+    **under(API + "simulator/", FACILITATOR, ["", "plan/", "plan/<form>/", "returns/"]),
     **under(API, FACILITATOR, [f"setup/{table}/{page}" for table in SETUP for page in ("", "<row>/", "order/")]),
     **under(API, FACILITATOR, [f"judgements/{table}/{page}" for table in JUDGEMENTS for page in ("", "history/")]),
 }
@@ -110,6 +114,7 @@ def values(owner, study, reader, finish, api):
         "task": "questions",
         "action": "renew",
         "form": "xlsx",
+        "deviations": "gaussian",
         "name": "A",
     }
 
