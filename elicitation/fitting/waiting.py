@@ -1,0 +1,48 @@
+"""The spread of a rate, from the 95th percentile of the wait for its next event (Cheng 2009, section 3.11).
+
+Given the rate, waiting is exponential. Everything here is free of units: `events` is μt, the number of events
+expected in the stated wait, and `spread` is σ/μ.
+"""
+
+import math
+from functools import cache, lru_cache
+
+from scipy.optimize import brentq
+from scipy.special import log_ndtr
+
+PER_YEAR = {"days": 365.25, "months": 12.0, "years": 1.0}
+WIDEST_NORMAL = 1 / 3.8
+# Even when the rate is known exactly, one wait in twenty is this long.
+FEWEST_EVENTS = math.log(20)
+MOST_GAMMA_EVENTS = 1e12
+
+
+def log_survival(events: float, spread: float, gamma: bool = False) -> float:
+    """ln P(T > t).
+
+    For a normal rate truncated at zero, P(T > t) = exp(σ²t²/2 − μt)·Φ(μ/σ − σt)/Φ(μ/σ).
+    For a gamma rate with the same mean, P(T > t) = (1 + σ²t/μ)^(−μ²/σ²).
+    """
+    if spread**2 == 0:
+        return -events
+    if gamma:
+        return -math.log1p(spread**2 * events) / spread**2
+    return float((spread * events) ** 2 / 2 - events + log_ndtr(1 / spread - spread * events) - log_ndtr(1 / spread))
+
+
+@cache
+def most_normal_events() -> float:
+    return brentq(lambda events: log_survival(events, WIDEST_NORMAL) + FEWEST_EVENTS, FEWEST_EVENTS, 5, xtol=1e-15)
+
+
+@lru_cache(maxsize=4096)
+def spread_for(events: float, gamma: bool = False) -> float:
+    """Solves P(T > t) = 0.05 for σ/μ. The normal is searched only up to μ/3.8, well inside where t is monotone in σ."""
+
+    def excess(spread: float) -> float:
+        return log_survival(events, spread, gamma) + FEWEST_EVENTS
+
+    widest = 10 if gamma else WIDEST_NORMAL
+    if excess(0) >= 0:
+        return 0.0
+    return widest if excess(widest) <= 0 else brentq(excess, 0, widest, xtol=1e-15)
