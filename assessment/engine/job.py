@@ -2,9 +2,9 @@
 
 import math
 import zlib
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Annotated
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict
@@ -22,13 +22,61 @@ class Result(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
+T = TypeVar("T")
+Work = TypeVar("Work", bound=Callable[..., Result])
+
+_PIECEWORK: dict[str, Callable[..., Result]] = {}
+
+
+def piecework(work: Work) -> Work:
+    """Lets another process find the function by name. Its result may depend only on the job and its arguments."""
+    _PIECEWORK[work.__name__] = work
+    return work
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A call of a `piecework` function, which any process can make, any number of times, with the same outcome."""
+
+    work: str
+    arguments: Sequence[str | int]
+    step: str = ""
+
+    def compute(self, job: "Job", progress: Callable[[float], None]) -> str:
+        """The result as JSON, so that it takes the same form whether or not it has to travel."""
+        job = replace(job, progress=lambda share, step: progress(share))
+        return _PIECEWORK[self.work](job, *self.arguments).model_dump_json()
+
+
+# Computes pieces, and returns their results in the same order.
+Gather = Callable[["Job", Sequence[Piece]], list[str]]
+
+
+def one_by_one(job: "Job", pieces: Sequence[Piece]) -> list[str]:
+    def computed(done: int, piece: Piece) -> str:
+        job.progress(done / len(pieces), piece.step)
+        return piece.compute(job, lambda share: job.progress((done + share) / len(pieces), piece.step))
+
+    return [computed(done, piece) for done, piece in enumerate(pieces)]
+
+
 @dataclass(frozen=True)
 class Job:
+    """`gather` is for work that is large enough to be worth sharing with other processes."""
+
     snapshot: Snapshot
     samples: int
     seed: int
     progress: Progress
+    gather: Gather = one_by_one
+    _prepared: dict[object, Any] = field(default_factory=dict, repr=False, compare=False)
 
     def rng(self, *purpose: str) -> np.random.Generator:
         """A stream that depends only on the seed and its purpose, so no result depends on the order of the work."""
         return np.random.default_rng([self.seed, *(zlib.crc32(word.encode()) for word in purpose)])
+
+    def once(self, prepare: Callable[[Snapshot], T]) -> T:
+        """What several pieces need, made once in each process."""
+        if prepare not in self._prepared:
+            self._prepared[prepare] = prepare(self.snapshot)
+        return self._prepared[prepare]

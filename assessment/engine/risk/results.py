@@ -1,0 +1,83 @@
+"""The shape of the `risk` section."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from assessment.engine.job import Finite, Result
+from assessment.engine.panel import Member, Panel
+
+
+class Check(Result):
+    """The simulation's own moments, and how many standard errors they lie from the exact ones."""
+
+    mean: Finite
+    sd: Finite
+    mean_score: Finite
+    variance_score: Finite
+    agrees: bool | None = Field(description="Both lie within four standard errors. Null without exact moments.")
+    negative_rates: float = Field(description="The share of all sampled rates that were below zero.")
+    negative_samples: float = Field(description="The share of samples with at least one such rate.")
+
+
+class Sources(Result):
+    """Shares of the variance. Correlation can make a factor's or a family's share negative."""
+
+    factors: dict[str, float]
+    shared_residuals: float
+    own_residuals: float
+    families: dict[str, float] = Field(description="The same total as the factors and residuals, split another way.")
+    atoms: dict[str, float]
+    events: float
+    people: float
+    interactions: float = Field(description="What comes only from inputs being high or low together.")
+
+
+class Difference(Result):
+    """A panelist's risk with one judgement swapped for the panel's average."""
+
+    judgement: Literal["waiting_time", "injury_bound", "loadings", "family_loadings", "factor_correlations"]
+    code: str
+    own: Finite = Field(None, description="The family’s σ/μ, or the atom’s 99th percentile.")
+    panel: Finite = None
+    mean: Finite
+    sd: Finite
+
+
+class FnCurve(Result):
+    """The frequency of scenarios with `n` or more fatalities, with its 95% credibility band."""
+
+    n: list[float]
+    mean: list[Finite]
+    low: list[Finite]
+    high: list[Finite]
+
+
+class Density(Result):
+    x: list[float]
+    y: list[Finite]
+
+
+class ScenarioRisk(Result):
+    cut_set: str
+    consequence: str
+    mean: Finite
+    share: float
+
+
+class RiskMember(Member):
+    sd: Finite
+    check: Check
+    sources: Sources | None
+    differences: list[Difference] = Field(description="The largest change in the standard deviation first.")
+    fn: FnCurve
+    density: Density | None = Field(description="Smooth, when rates are normal and no cut set holds two precursors.")
+
+
+class RiskPanel(Panel):
+    panelists: dict[str, RiskMember]  # type: ignore[assignment]
+    exact: bool = Field(description="Each panelist’s mean and sd are exact. If not, they are simulated.")
+    lognormal: bool
+    sources: Sources | None = Field(description="For the panel’s average of each judgement, as are the scenarios.")
+    scenarios: list[ScenarioRisk] = Field(description="The largest first.")
+    fn: FnCurve = Field(description="The average of the panelists’ curves and bands.")
