@@ -57,3 +57,20 @@ class Run(models.Model):
     @property
     def active(self) -> bool:
         return self.state in self.ACTIVE
+
+
+class Part(models.Model):
+    """A piece of a running computation, offered to other workers. It is kept until the run ends."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="parts")
+    # JSON: the code's version, the name of the work, and its arguments.
+    call = models.CharField(max_length=200)
+    claimed = models.BooleanField(default=False)
+    result = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["run", "call"], name="parts_are_offered_once")]
+
+    def __str__(self) -> str:
+        return self.call

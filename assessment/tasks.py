@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import timedelta
@@ -17,6 +17,8 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from assessment.engine import assess
+from assessment.engine.job import one_by_one
+from assessment.fanout import FanOut, SupersededError, drop_leftovers, help_with
 from assessment.models import Run
 from elicitation.tables import InputError, Snapshot
 
@@ -27,10 +29,6 @@ PRESUMED_DEAD = timedelta(seconds=30)
 MOST_ATTEMPTS = 3
 
 _threads = ThreadPoolExecutor(max_workers=2, thread_name_prefix="run")
-
-
-class SupersededError(Exception):
-    """The run was cancelled or deleted, or another attempt has taken it over."""
 
 
 @shared_task(name="riskpanel.compute")
@@ -46,9 +44,11 @@ def compute(pk: int) -> None:
     try:
         with _heartbeat(mine):
             snapshot = Snapshot.from_json(run.snapshot)
-            results = assess(snapshot, samples=run.samples, seed=run.seed, progress=_Reporter(mine))
+            gather = FanOut(pk, _offer) if settings.REDIS_URL else one_by_one
+            results = assess(snapshot, samples=run.samples, seed=run.seed, progress=_Reporter(mine), gather=gather)
         outcome = {"state": Run.State.FINISHED, "results": results.to_json(), "version": results.version, "progress": 1}
     except SupersededError:
+        drop_leftovers()
         return
     except DatabaseError:
         raise  # the row stays running, so the sweep tries again
@@ -59,6 +59,20 @@ def compute(pk: int) -> None:
         reason = f"The computation stopped on an internal error ({type(error).__name__}). The server’s log has details."
         outcome = {"state": Run.State.FAILED, "error": reason}
     mine.update(**outcome, step="", finished=timezone.now())
+    drop_leftovers()
+
+
+@shared_task(name="riskpanel.compute_part")
+def compute_part(pk: int) -> None:
+    help_with(pk)
+
+
+def _offer(parts: Sequence[int]) -> None:
+    try:
+        for pk in parts:
+            compute_part.delay(pk)
+    except OperationalError as error:
+        log.warning("A run goes on without other workers, because Redis cannot be reached: %s", error)
 
 
 def dispatch(pk: int) -> None:
@@ -86,6 +100,7 @@ def sweep() -> None:
             state=Run.State.QUEUED, heartbeat=now, progress=0, step=""
         ):
             dispatch(pk)
+    drop_leftovers()
 
 
 @cache

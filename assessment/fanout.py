@@ -1,0 +1,110 @@
+"""Sharing the pieces of a large run with other workers.
+
+The worker that owns the run stores a row for each piece, offers them all, and computes pieces itself. It never waits:
+once all are claimed, it also starts on those that others have not finished, and drops one when its result arrives.
+So one process is enough, and a helper that is killed, or a message that is lost or repeated, costs only time.
+A piece's result is the same whoever computes it, and finished pieces outlive the owner's death.
+"""
+
+import json
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+from django.db.models import QuerySet
+
+from assessment import VERSION
+from assessment.engine.job import Job, Piece
+from assessment.models import Part, Run
+from elicitation.tables import Snapshot
+
+# Seconds between looks at whether a piece is still wanted.
+LOOK_EVERY = 0.3
+
+
+class SupersededError(Exception):
+    """The run was cancelled or deleted, or another attempt has taken it over."""
+
+
+class _UnwantedError(Exception):
+    """Someone else has finished the piece, or its run has ended."""
+
+
+@dataclass(frozen=True)
+class FanOut:
+    """A `Gather` for one run. `offer` tells other workers the ids of parts that they may take."""
+
+    run: int
+    offer: Callable[[Sequence[int]], None]
+
+    def __call__(self, job: Job, pieces: Sequence[Piece]) -> list[str]:
+        calls = {json.dumps([VERSION, piece.work, *piece.arguments]): piece for piece in pieces}
+        parts = Part.objects.filter(run=self.run)
+        open_parts = parts.filter(result="")
+        # An interrupted attempt may have left other work, or run another version of the code.
+        for pk in [pk for pk, call in open_parts.values_list("pk", "call") if call not in calls]:
+            parts.filter(pk=pk).delete()
+        Part.objects.bulk_create([Part(run_id=self.run, call=call) for call in calls], 500, ignore_conflicts=True)
+        open_parts.update(claimed=False)  # after an interruption, those who had claimed them may be gone
+        # Helpers start from the far end, so they seldom reach for the same part as the owner.
+        self.offer(list(open_parts.reverse().values_list("pk", flat=True)))
+        while part := open_parts.filter(run__state__in=Run.ACTIVE).order_by("claimed", "id").first():
+            if part.call not in calls:
+                raise SupersededError
+            if part.claimed or Part.objects.filter(pk=part.pk, claimed=False).update(claimed=True):
+                self._compute(job, part, calls[part.call], open_parts, len(calls))
+        results = dict(parts.values_list("call", "result"))
+        if not all(map(results.get, calls)):  # the parts go when the run ends
+            raise SupersededError
+        return [results[call] for call in calls]
+
+    def _compute(self, job: Job, part: Part, piece: Piece, open_parts: QuerySet[Part], total: int) -> None:
+        def report(share: float) -> None:
+            left = open_parts.count()
+            job.progress(
+                min(max(total - left + share, 0) / total, 1), f"{total - left} of {total} parts done. {piece.step}"
+            )
+
+        _compute(job, part.pk, piece, report)
+
+
+def help_with(pk: int) -> None:
+    """Safe to deliver twice, or late. If it fails, the owner computes the piece and reports the reason."""
+    wanted = Part.objects.filter(pk=pk, claimed=False, run__state=Run.State.RUNNING)
+    found = wanted.values_list("call", "run", "run__created").first()
+    if found is None:
+        return
+    version, work, *arguments = json.loads(found[0])
+    if version == VERSION and Part.objects.filter(pk=pk, claimed=False).update(claimed=True):
+        _compute(_job(*found[1:]), pk, Piece(work, arguments), lambda share: None)
+
+
+def drop_leftovers() -> None:
+    ended = Part.objects.exclude(run__state__in=Run.ACTIVE)
+    if ended.exists():  # the sweep calls this often, and a delete takes SQLite's write lock
+        ended.delete()
+
+
+def _compute(job: Job, pk: int, piece: Piece, report: Callable[[float], None]) -> None:
+    wanted, due = Part.objects.filter(pk=pk, result=""), 0.0
+
+    def look(share: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + LOOK_EVERY
+            report(share)
+            if not wanted.filter(run__state__in=Run.ACTIVE).exists():
+                raise _UnwantedError
+
+    with suppress(_UnwantedError):
+        look(0)
+        wanted.update(result=piece.compute(job, look), claimed=True)
+
+
+@lru_cache(maxsize=1)
+def _job(pk: int, created: object) -> Job:
+    """Read once for all of a run's parts. `created` is in the key because ids can be reused after a restore."""
+    snapshot, samples, seed = Run.objects.values_list("snapshot", "samples", "seed").get(pk=pk)
+    return Job(Snapshot.from_json(snapshot), samples, seed, lambda share, step: None)
