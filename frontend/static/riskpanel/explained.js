@@ -1,0 +1,28 @@
+// Moves each precursor's meter on every keystroke. The server still decides what is valid.
+
+const levels = new Map([["none", 0]]);
+for (const { dataset } of document.querySelectorAll("[data-level]")) {
+  for (const spelling of [dataset.level, dataset.name]) levels.set(spelling.toLowerCase(), Number(dataset.value));
+}
+
+// The sign does not matter to the share. NaN for what only the server can read.
+function size(text) {
+  const bare = text.trim().toLowerCase().replace(/^[-−–+]\s*|\s*[-−–+]$/g, "");
+  return levels.get(bare) ?? Number(bare.replace(",", "."));
+}
+
+function update(form) {
+  const meter = form?.querySelector("[data-explained]");
+  if (!meter) return;
+  const cells = [...form.querySelectorAll("[list=levels]")].filter((cell) => cell.value.trim());
+  const share = cells.reduce((sum, cell) => sum + size(cell.value) ** 2, 0);
+  const over = share > 1 + 1e-10;
+  const percent = over ? Math.ceil(100 * share) : Math.round(100 * share);
+  meter.hidden = false;
+  meter.classList.toggle("over", over);
+  meter.firstElementChild.value = Number.isFinite(share) ? share : 0;
+  meter.lastElementChild.textContent = Number.isFinite(share) ? `${percent}% explained${over ? ": too much" : ""}` : "Share unknown";
+}
+
+for (const type of ["input", "filled"]) document.addEventListener(type, (event) => update(event.target.closest("form")));
+document.querySelectorAll(".grid-row").forEach(update);
