@@ -40,7 +40,9 @@ class FanOut:
     offer: Callable[[Sequence[int]], None]
 
     def __call__(self, job: Job, pieces: Sequence[Piece]) -> list[str]:
-        calls = {json.dumps([VERSION, piece.work, *piece.arguments]): piece for piece in pieces}
+        # A run also assesses the study as it stood after each earlier round.
+        round = max(job.snapshot.rounds, default=1)
+        calls = {json.dumps([VERSION, round, piece.work, *piece.arguments]): piece for piece in pieces}
         parts = Part.objects.filter(run=self.run)
         open_parts = parts.filter(result="")
         # An interrupted attempt may have left other work, or run another version of the code.
@@ -76,9 +78,9 @@ def help_with(pk: int) -> None:
     found = wanted.values_list("call", "run", "run__created").first()
     if found is None:
         return
-    version, work, *arguments = json.loads(found[0])
+    version, round, work, *arguments = json.loads(found[0])
     if version == VERSION and Part.objects.filter(pk=pk, claimed=False).update(claimed=True):
-        _compute(_job(*found[1:]), pk, Piece(work, arguments), lambda share: None)
+        _compute(_job(*found[1:], round), pk, Piece(work, arguments), lambda share: None)
 
 
 def drop_leftovers() -> None:
@@ -104,7 +106,7 @@ def _compute(job: Job, pk: int, piece: Piece, report: Callable[[float], None]) -
 
 
 @lru_cache(maxsize=1)
-def _job(pk: int, created: object) -> Job:
+def _job(pk: int, created: object, round: int) -> Job:
     """Read once for all of a run's parts. `created` is in the key because ids can be reused after a restore."""
     snapshot, samples, seed = Run.objects.values_list("snapshot", "samples", "seed").get(pk=pk)
-    return Job(Snapshot.from_json(snapshot), samples, seed, lambda share, step: None)
+    return Job(Snapshot.from_json(snapshot).up_to(round), samples, seed, lambda share, step: None)

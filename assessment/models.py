@@ -63,7 +63,7 @@ class Part(models.Model):
     """A piece of a running computation, offered to other workers. It is kept until the run ends."""
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="parts")
-    # JSON: the code's version, the name of the work, and its arguments.
+    # JSON: the code's version, the round, the name of the work, and its arguments.
     call = models.CharField(max_length=200)
     claimed = models.BooleanField(default=False)
     result = models.TextField(blank=True)

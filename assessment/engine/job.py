@@ -77,6 +77,6 @@ class Job:
 
     def once(self, prepare: Callable[[Snapshot], T]) -> T:
         """What several pieces need, made once in each process."""
-        if prepare not in self._prepared:
-            self._prepared[prepare] = prepare(self.snapshot)
-        return self._prepared[prepare]
+        if self._prepared.get(prepare, [None])[0] is not self.snapshot:
+            self._prepared[prepare] = self.snapshot, prepare(self.snapshot)
+        return self._prepared[prepare][1]

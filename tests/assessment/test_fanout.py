@@ -13,6 +13,7 @@ from assessment.engine.risk import method
 from assessment.models import Part, Run
 from assessment.services import cancel_run, start_run
 from elicitation.services.studies import import_study
+from elicitation.tables.precursors import WaitingTime
 from tests.risk_models import RICH, copied_to, small
 from tests.support import eventually, riskpanel
 
@@ -84,6 +85,18 @@ def test_finished_parts_outlive_the_owner(queued, computed, monkeypatch):
     tasks.sweep()
     assert len(computed) == 4
     finished_as_in_process(2000)
+
+
+def test_each_round_has_parts_of_its_own(owner, queued, monkeypatch):
+    snapshot = model(2000)
+    revised = snapshot.rows(WaitingTime)[0].model_copy(update={"round": 2, "t95": 10.2})
+    snapshot = snapshot.with_judgements([*snapshot.judgements(), revised])
+    run = start_run(import_study(owner, snapshot), "me")
+    monkeypatch.setattr(tasks, "_offer", lambda parts: [tasks.compute_part(pk) for pk in parts])
+    tasks.compute(run.pk)
+    results = assess(snapshot)
+    assert Run.objects.get(pk=run.pk).results == results.to_json()
+    assert len({standing.medians["A"] for standing in results.rounds["risk"]}) == 2
 
 
 def test_cancelling_stops_helpers_and_the_owner(queued, computed, monkeypatch):

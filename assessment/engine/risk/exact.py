@@ -19,7 +19,8 @@ MOST_PRECURSORS = 6
 MOST_WORK = 1e11
 _MOST_SUBSETS = 2e7
 _MOST_PRODUCTS = 8000
-_LARGEST_TENSOR = 2e7
+_LARGEST_TENSOR = 8e6
+_SLICE = 1_000_000
 _BLOCK = 100_000
 
 # The covariances between two lists of sets of precursors.
@@ -44,7 +45,7 @@ class Plan:
         self.path_means = literals(model.branches.means)[model.paths].prod(axis=1)
         self.matrix = sparse.diags_array(self.path_means[model.term_path]) @ model.matrix
         first, *rest = self.orders.orders
-        self.work = 5 * self.expansion.powers.size * len(self.expansion.powers)
+        self.work = 5.0 * self.expansion.powers.size * len(self.expansion.powers)
         self.work += min(self.costs(first.precursors, first.path))
         if model.lognormal:
             rows = sum(len(order.path) for order in rest)
@@ -61,7 +62,7 @@ class Plan:
         cells = float(count) ** size * paths * outcomes
         as_tensor = cells * (10 * size + (paths + outcomes) / 10) + paths**2 * self._per_pair
         as_pairs = len(path) ** 2 * (size * 2**size + size**2 + self._per_pair) / 2
-        return as_tensor if max(cells, paths**2) <= _LARGEST_TENSOR else math.inf, as_pairs
+        return as_tensor if max(cells / outcomes, paths**2) <= _LARGEST_TENSOR else math.inf, as_pairs
 
     @property
     def _per_pair(self) -> float:
@@ -123,7 +124,7 @@ class Moments:
         correlation = self.rates.correlation.among(used)
         as_tensor, as_pairs = self.plan.costs(order.precursors, order.path)
         if as_tensor <= as_pairs:
-            return self._as_tensor(members, order.path, weights.toarray(), correlation, harms)
+            return self._as_tensor(members, order.path, weights, correlation, harms)
         dense = correlation.dense()
         return self._as_pairs(members, order.path, weights, lambda a, b: _permanents(dense, a, b), harms)
 
@@ -146,20 +147,26 @@ class Moments:
         return self._as_pairs(np.concatenate(members)[kept], path[kept], weights[kept], kernel, harms)
 
     def _as_tensor(
-        self, members: Indices, path: Indices, weights: Array, correlation: Correlation, harms: Array
+        self, members: Indices, path: Indices, weights: sparse.csr_array, correlation: Correlation, harms: Array
     ) -> float:
         """Applies each matrix along its own axis. Filling in every ordering of a set gives the permanent."""
         size, count, paths = members.shape[1], len(correlation.own), self.model.paths
-        tensor = np.zeros((*(count,) * size, len(paths), len(harms)))
-        for ordering in permutations(members.T):
-            tensor[*ordering, path] = weights
-        for axis in range(size):
-            self.pulse()
-            moved = np.moveaxis(tensor, axis, 0)
-            tensor = np.moveaxis(correlation.times(moved.reshape(count, -1)).reshape(moved.shape), 0, axis)
-        if paths.size:
-            tensor = self.model.branches.relative_moments(paths, paths) @ tensor
-        return float(np.sum((tensor[*members.T, path] @ harms) * weights))
+        shape, total = (*(count,) * size, len(paths)), 0.0
+        between_paths = self.model.branches.relative_moments(paths, paths)
+        step = max(_SLICE // math.prod(shape), 1)
+        for start in range(0, len(harms), step):  # a few outcomes at a time
+            some = weights[:, start : start + step].toarray()
+            tensor = np.zeros((*shape, some.shape[1]))
+            for ordering in permutations(members.T):
+                tensor[*ordering, path] = some
+            for axis in range(size):
+                self.pulse()
+                moved = np.moveaxis(tensor, axis, 0)
+                tensor = np.moveaxis(correlation.times(moved.reshape(count, -1)).reshape(moved.shape), 0, axis)
+            if paths.size:
+                tensor = between_paths @ tensor
+            total += np.sum(tensor[*members.T, path] * (weights @ harms[:, start : start + step]))
+        return float(total)
 
     def _as_pairs(
         self, members: Indices, path: Indices, weights: sparse.csr_array, kernel: Kernel, harms: Array

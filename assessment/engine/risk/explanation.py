@@ -60,7 +60,7 @@ def swaps(own: Belief, panel: Belief, atoms: list[str]) -> Iterator[tuple[dict[s
     def changed(**parts: Any) -> Belief:
         return replace(own, rates=Rates(layout, replace(mine, **parts)))
 
-    for at in np.flatnonzero(mine.spreads != theirs.spreads):
+    for at in np.flatnonzero(mine.spreads != theirs.spreads).tolist():
         what = {"judgement": "waiting_time", "code": layout.families[at].code}
         spreads = np.where(np.arange(len(mine.spreads)) == at, theirs.spreads, mine.spreads)
         yield what | {"own": mine.spreads[at], "panel": theirs.spreads[at]}, changed(spreads=spreads)

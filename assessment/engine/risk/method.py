@@ -115,8 +115,8 @@ def _warnings(inputs: Inputs, members: dict[str, RiskMember]) -> Iterator[str]:
         )
     if (share := max(member.check.negative_samples for member in members.values())) >= _NEGATIVE_SAMPLES:
         yield (
-            f"In {'up to ' * (len(members) > 1)}{percent(share)} of the samples, some precursor has a negative rate. "
-            "The setting for lognormal rates avoids that."
+            f"In {'up to ' * (len(members) > 1)}{percent(share)} of the samples, at least one precursor has a "
+            "negative rate, as normal rates can. The setting for lognormal rates avoids that."
         )
     if repeats := len(scenarios) - len({(row.cut_set, row.consequence) for row in scenarios}):
         yield f"The list holds {counted(repeats, 'repeat')} of an earlier scenario. Each one adds to the risk."

@@ -105,13 +105,8 @@ class Model:
         self.fatal_share = np.array([1 if row.fatal_share is None else row.fatal_share for row in rows], dtype=float)
         self.stakes = self.people * (self.fatal_share + (1 - self.fatal_share) / snapshot.study.injuries_per_fatality)
         outcomes: dict[tuple[int, float, str], int] = {}
-        keys = [
-            (
-                self.rules.codes[row.rule_set],
-                *(((row.people_sd / row.people) ** 2, row.code) if row.people_sd else (0, "")),
-            )
-            for row in rows
-        ]
+        crowds = [((row.people_sd / row.people) ** 2, row.code) if row.people_sd else (0.0, "") for row in rows]
+        keys = [(self.rules.codes[row.rule_set], *crowd) for row, crowd in zip(rows, crowds, strict=True)]
         self.outcome = np.array([outcomes.setdefault(key, len(outcomes)) for key in keys])
         self.rule_set = np.array([rule_set for rule_set, _, _ in outcomes])
         self.crowding = np.array([crowding for _, crowding, _ in outcomes], dtype=float)
