@@ -9,12 +9,14 @@ from pydantic import Field
 from elicitation.fitting.injury import MARGIN, possible_bounds
 from elicitation.fitting.wording import exact, rounded
 from elicitation.tables.coded import Coded, Codes, unlistable, valid_range
-from elicitation.tables.fields import Code, OptionalNumber, Probability, within
+from elicitation.tables.fields import Code, OptionalNumber, Probability, slug, within
 from elicitation.tables.problems import Problem
 from elicitation.tables.rows import JudgementRow, Lookup, WideRow
 
 INJURY_LEVELS = ("none", "minor", "major", "fatal")
 MOST_HAZARDS = 10
+# Any other heading among the rule sets is taken for an atom, so that a misspelt one is not skipped.
+_ASIDES = ("remark", "note", "comment")
 
 
 class Atom(Coded):
@@ -27,8 +29,8 @@ class Atom(Coded):
     ] = Field(None, title="Mean", description="The chance that it hurts a person. Leave empty if it has hazards.")
 
     def check(self, study: Lookup) -> Iterator[Problem]:
-        if RuleSet.column_for(self.code) in RuleSet.model_fields:
-            yield Problem(f"The rule sets already have a column “{self.code}”. Choose another code.", "code")
+        if RuleSet.column_for(self.code) in (None, *RuleSet.model_fields):
+            yield Problem(f"“{self.code}” cannot head an atom’s column in the rule sets. Choose another code.", "code")
 
 
 class Hazard(Coded):
@@ -79,6 +81,10 @@ class RuleSet(Coded, WideRow):
         description="For four injury levels: hazard codes in the order in which they strike, separated by spaces. "
         "For two levels, leave this empty and give each atom a weight from 0 to 1.",
     )
+
+    @classmethod
+    def column_for(cls, heading: object) -> str | None:
+        return None if slug(heading).removesuffix("s") in _ASIDES else super().column_for(heading)
 
     def references(self) -> Iterator[tuple[str, str, str]]:
         yield from super().references()

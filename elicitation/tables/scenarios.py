@@ -46,6 +46,8 @@ class Event(Coded):
         if self.value > 1 and (self.observations or self.group):
             message = f"{exact(self.value)} is not a probability, so it takes neither observations nor a group."
             yield Problem(message, "value")
+        if self.observations and 0 < self.value < 1e-30:
+            yield Problem("A probability below 1e-30 cannot come from observations. Leave them empty.", "observations")
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:

@@ -13,6 +13,8 @@ from elicitation.fitting.scales import Array
 SAMPLES = 4000
 _LEVELS_PER_DECADE = 10
 _POINTS = 121
+# Below this, the slope of a density overflows.
+_SMALLEST_RISK = 1e-140
 
 
 def fatality_levels(model: Model) -> Array:
@@ -45,7 +47,7 @@ def density(simulation: Simulation, rng: np.random.Generator, pulse: Callable[[]
     spread that it would not be smooth.
     """
     model, rates = simulation.model, simulation.belief.rates
-    if model.lognormal or model.products.shape[1] != 1:
+    if model.lognormal or model.products.shape[1] != 1 or model.unit < _SMALLEST_RISK:
         return None
     literal = model.products[model.term_product, 0]
     terms = np.flatnonzero(literal >= 0)

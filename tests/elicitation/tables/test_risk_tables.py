@@ -66,6 +66,11 @@ def test_the_valid_range_of_the_thesis():
     assert "The valid range is 110.7 to 125.3 months." in problems(small, **tables)[0]
 
 
+def test_a_column_of_remarks_is_skipped_but_a_misspelt_atom_is_not():
+    assert small(rule_sets="code,HIT,Remarks\nMILD,0.5,checked\nBAD,1,").get(RuleSet, "MILD").numbers == {"HIT": 0.5}
+    assert "Did you mean HIT?" in problems(small, rule_sets="code,HITT\nMILD,0.5\nBAD,")[0]
+
+
 def test_an_atom_takes_its_mean_from_its_hazards():
     assert atom_means(small(**RICH)) == {"HIT": 0.1, "FIRE": close(0.3)}
 
