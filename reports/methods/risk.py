@@ -1,5 +1,6 @@
 """The risk of a fault-tree and event-tree model in a report."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -108,7 +109,7 @@ class RiskModelTopic(RiskTopic):
     def _scenarios(self) -> Section:
         top, count = self.panel.scenarios, len(self.snapshot.rows(Scenario))
         rows = [
-            [str(rank), each.cut_set, each.consequence, rounded(each.mean), _share(each.share)]
+            [str(rank), _unbroken(each.cut_set), each.consequence, rounded(each.mean), _share(each.share)]
             for rank, each in enumerate(top, 1)
         ]
         title = f"The largest {len(top)} of {counted(count, 'scenario')}"
@@ -136,6 +137,11 @@ class RiskModelTopic(RiskTopic):
         return Section("check", "Check of the computation", [Table("Moments of the risk", head, rows, note=note)])
 
 
+def _unbroken(cut_set: str) -> str:
+    """A line can break after a hyphen, which would part a complement from its code. It cannot after a minus."""
+    return re.sub(r"(^|\. )-", r"\1−", cut_set)
+
+
 def _moments(member: RiskMember, exact: bool) -> tuple[float | None, ...]:
     check = member.check
     return (member.mean, check.mean, member.sd, check.sd) if exact else (check.mean, check.sd)
@@ -153,7 +159,7 @@ def _variance_figure(title: str, sources: list[Source], inks: dict[Ink, str], ca
     ranked = sorted((source for source in sources if abs(source[2]) > 1e-12), key=lambda source: -abs(source[2]))
     if not ranked:
         return []
-    bars = [Bar(label, ink, 0, share, _share(share)) for label, ink, share, _ in ranked[:CHARTED]]
+    bars = [Bar(label, ink, 0, share, f"{share:.1%}".replace("-", "−")) for label, ink, share, _ in ranked[:CHARTED]]
     ends = [0, *(1.02 * bar.end for bar in bars)]
     axis = Axis("share of the risk’s variance", min(ends), max(ends), percent=True)
     keys = [Key(label, ink, "bar") for ink, label in inks.items() if any(bar.ink is ink for bar in bars)]

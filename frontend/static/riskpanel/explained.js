@@ -17,7 +17,7 @@ function update(form) {
   const cells = [...form.querySelectorAll("[list=levels]")].filter((cell) => cell.value.trim());
   const share = cells.reduce((sum, cell) => sum + size(cell.value) ** 2, 0);
   const over = share > 1 + 1e-10;
-  const percent = over ? Math.ceil(100 * share) : Math.round(100 * share);
+  const percent = Math.max(Math.round(100 * share), over ? 101 : 0);
   meter.hidden = false;
   meter.classList.toggle("over", over);
   meter.firstElementChild.value = Number.isFinite(share) ? share : 0;
