@@ -13,6 +13,7 @@ from rest_framework.views import APIView
 from assessment import services
 from assessment.access import visible_runs
 from assessment.engine import Results
+from assessment.matrices import Matrix
 from assessment.models import Run
 from elicitation.access import study_to_facilitate, study_to_read
 from elicitation.api.base import cells_in, documented, list_of
@@ -100,4 +101,5 @@ urlpatterns = [
     path("studies/<int:study>/runs/<int:number>/cancel/", Cancel.as_view()),
     path("studies/<int:study>/runs/<int:number>/results/", RunResults.as_view()),
     path("studies/<int:study>/runs/<int:number>/snapshot/", RunSnapshot.as_view()),
+    path("studies/<int:study>/runs/<int:number>/matrix/<slug:kind>/", Matrix.as_view()),
 ]

@@ -6,12 +6,20 @@ from functools import cached_property
 
 from assessment.engine import Results
 from elicitation.tables import Snapshot
-from reports.methods import bias, classical, questions, simulation
+from reports.methods import bias, classical, covariance, injuries, questions, risk, simulation
 from reports.panel.topic import PanelTopic
 from reports.topic import Topic
 
 # In the order in which a report presents them.
-METHODS = (bias.topics, simulation.topics, questions.topics, classical.topics)
+METHODS = (
+    bias.topics,
+    simulation.topics,
+    risk.topics,
+    covariance.topics,
+    injuries.topics,
+    questions.topics,
+    classical.topics,
+)
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,15 @@ from typing import Any, Protocol, get_args
 from pydantic import Field
 
 from assessment import VERSION
-from assessment.engine import bias, classical, questions, simulation
+from assessment.engine import bias, classical, covariance, injuries, questions, risk, simulation
 from assessment.engine.bias import BiasPanel
 from assessment.engine.classical import Classical
-from assessment.engine.job import Job, Progress, Result
+from assessment.engine.covariance import Covariances
+from assessment.engine.injuries import Injuries
+from assessment.engine.job import Gather, Job, Progress, Result, one_by_one
 from assessment.engine.movement import Standing, standings
 from assessment.engine.panel import Panel
+from assessment.engine.risk import RiskPanel
 from assessment.engine.simulation import Simulation
 from elicitation.tables import InputError, Problem, Snapshot
 from elicitation.tables.study import PooledResult
@@ -31,7 +34,15 @@ class Method(Protocol):
         """The section. Warnings that concern the whole study are added to `notes`."""
 
 
-METHODS: dict[str, Method] = {"questions": questions, "classical": classical, "bias": bias, "simulation": simulation}
+METHODS: dict[str, Method] = {
+    "questions": questions,
+    "classical": classical,
+    "bias": bias,
+    "simulation": simulation,
+    "covariance": covariance,
+    "injuries": injuries,
+    "risk": risk,
+}
 
 
 class Results(Result):
@@ -48,6 +59,9 @@ class Results(Result):
     classical: Classical | None = None
     bias: BiasPanel | None = None
     simulation: Simulation | None = None
+    covariance: Covariances | None = None
+    injuries: Injuries | None = None
+    risk: RiskPanel | None = None
     rounds: dict[str, list[Standing]] | None = Field(
         None, description="With several rounds: each pooled result, such as `bias` or `questions:CODE`, after each."
     )
@@ -67,7 +81,12 @@ def obstacles(snapshot: Snapshot) -> list[Problem]:
 
 
 def assess(
-    snapshot: Snapshot, *, samples: int | None = None, seed: int | None = None, progress: Progress | None = None
+    snapshot: Snapshot,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    progress: Progress | None = None,
+    gather: Gather = one_by_one,
 ) -> Results:
     """Compute a study's results. `samples` and `seed` default to its settings. Raises InputError if nothing can run."""
     if problems := obstacles(snapshot):
@@ -84,9 +103,10 @@ def assess(
                 progress((done + share) / (len(earlier) + 1), step)
 
         if round == last:
-            sections = _sections(Job(snapshot, samples, seed, report), METHODS, notes)
+            sections = _sections(Job(snapshot, samples, seed, report, gather), METHODS, notes)
         else:
-            sections = _sections(Job(snapshot.up_to(round), samples, seed, report), get_args(PooledResult), [])
+            job = Job(snapshot.up_to(round), samples, seed, report, gather)
+            sections = _sections(job, get_args(PooledResult), [])
         for key, standing in standings(round, sections if earlier else {}):
             rounds.setdefault(key, []).append(standing)
     return Results(
@@ -105,10 +125,11 @@ def assess(
 def _sections(job: Job, names: Collection[str], notes: list[str]) -> dict[str, Any]:
     methods = {name: method for name, method in METHODS.items() if name in names and method.applies(job.snapshot)}
     sections = {}
+    efforts = [getattr(method, "EFFORT", 1) for method in methods.values()]
     for done, (name, method) in enumerate(methods.items()):
 
         def report(share: float, step: str, done: int = done) -> None:
-            job.progress((done + share) / len(methods), step)
+            job.progress((sum(efforts[:done]) + share * efforts[done]) / sum(efforts), step)
 
         if needs := list(method.missing(job.snapshot)):
             notes += [f"Part of the study was not assessed. {problem.message}" for problem in needs]

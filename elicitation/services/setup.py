@@ -129,4 +129,4 @@ def _row(study: Study, pk: int) -> Row:
 
 def _users(study: Study, table: str, code: str) -> dict[int, Row]:
     rows = setup_of(study).rows.items()
-    return {pk: row for pk, row in rows if any(found[1:] == (table, code) for found in row.references())}
+    return {pk: row for pk, row in rows if row.uses(table, code)}

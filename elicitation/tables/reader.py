@@ -10,6 +10,7 @@ from elicitation.tables.assembly import Placed, Reading, assemble, convention, p
 from elicitation.tables.excalibur import read_excalibur
 from elicitation.tables.files import LARGEST_UNPACKED, MB, TEXT_TABLES, WORKBOOKS, File, check_size, files_at
 from elicitation.tables.grids import KINDS, Grid, grid_from_cells, grid_from_text, table_named
+from elicitation.tables.isograph import exported_table
 from elicitation.tables.problems import InputError, Problem, refuse, suggestion
 from elicitation.tables.study import UNTITLED
 
@@ -87,12 +88,13 @@ class _Found:
             sheets = file.sheets()
             for name, cells in sheets.items():
                 # A CSV file saved again as a workbook has one sheet, whatever that is called.
-                if table := table_named(name) or (table_named(file.stem) if len(sheets) == 1 else None):
+                named = table_named(name) or (table_named(file.stem) if len(sheets) == 1 else None)
+                if table := named or exported_table(cells):
                     with self._collecting():
                         self._add(grid_from_cells(table, file.name, enumerate(cells, 1)))
                 elif name != GUIDE_SHEET and cells:
                     self._skip(file, f"The sheet {quoted(name)}", name)
-        elif file.suffix in TEXT_TABLES and (table := table_named(file.stem)):
+        elif file.suffix in TEXT_TABLES and (table := table_named(file.stem) or exported_table(file)):
             self._add(grid_from_text(table, file.name, file.text()))
             if file.is_legacy_text:
                 message = "The file was read as Windows-1252. If letters look wrong, save it as CSV UTF-8."

@@ -110,6 +110,9 @@ class Row(Record):
             if code := getattr(self, column):
                 yield column, table, code
 
+    def uses(self, table: str, code: str) -> bool:
+        return any(found[1:] == (table, code) for found in self.references())
+
     def renamed(self, table: str, old: str, new: str) -> Self:
         changes = {column: new for column, *target in self.references() if target == [table, old]}
         return self.model_copy(update=changes)

@@ -66,8 +66,27 @@ class StudyInfo(Record):
     model_risk: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
         None, title="Model risk", description="The figure that your risk model gives."
     )
-    exposure_per_year: Annotated[Number, ABOVE_ZERO] = 1
-    injuries_per_fatality: Annotated[Number, ABOVE_ZERO] = 10
+    exposure_per_year: Annotated[Number, ABOVE_ZERO] = Field(
+        1, title="Exposure per year", description="Such as train miles. It turns waiting times into precursors’ units."
+    )
+    injuries_per_fatality: Annotated[Number, ABOVE_ZERO] = Field(
+        10, title="Injuries per fatality", description="How many major injuries count as one fatality."
+    )
+    minor_injuries_per_fatality: Annotated[Number, ABOVE_ZERO] = Field(
+        200, title="Minor injuries per fatality", description="For rule sets with four injury levels."
+    )
+    lognormal_rates: Flag = Field(
+        False, title="Lognormal rates", description="Keeps each mean and standard deviation, and is never negative."
+    )
+    fn_intolerable: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Upper F–N criterion", description="The frequency of one or more fatalities that is intolerable."
+    )
+    fn_acceptable: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Lower F–N criterion", description="The frequency of one or more that is broadly acceptable."
+    )
+    fn_slope: Annotated[Number, within(lambda slope: slope in (-1, -2), "−1 or −2")] = Field(
+        -1, title="Slope of the F–N criteria", description="−1, or −2 to weigh large accidents more."
+    )
     probability_typical: Probability = Field(1, title="Typical")
     probability_regular: Probability = Field(0.5, title="Regular")
     probability_occasional: Probability = Field(0.2, title="Occasional")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from django.urls import reverse
 
 from elicitation.models import Study
-from elicitation.tables import Problem, bias
+from elicitation.tables import Problem, bias, injuries, precursors, scenarios
 from elicitation.tables.questions import Question
 from elicitation.tables.registry import JUDGEMENTS
 from elicitation.tables.rows import Row
@@ -88,6 +88,75 @@ METHODS = (
         ),
         ("Model risk and target", "Probability scale"),
     ),
+    Method(
+        "Precursors",
+        "Experts give correlation levels and waiting times, which become the covariance of a risk model’s rates.",
+        (
+            SetupTable(
+                precursors.Factor,
+                "The common causes of uncertainty, such as weather or maintenance. Add these first.",
+                ("code", "text", "class"),
+            ),
+            SetupTable(
+                precursors.Family,
+                "Groups of similar precursors. Experts give one waiting time for each family.",
+                ("code", "text", "residual", "invariant"),
+            ),
+            SetupTable(
+                precursors.Precursor,
+                "The basic events whose rates are uncertain. Experts rate each one against the factors.",
+                ("code", "text", "family", "mean"),
+            ),
+        ),
+        ("Risk model",),
+    ),
+    Method(
+        "Injuries",
+        "Experts bound a few injury atoms, which give the uncertainty of every rule set.",
+        (
+            SetupTable(
+                injuries.Atom,
+                "The independent ways of being hurt. Experts give each one’s 99th percentile.",
+                ("code", "text", "mean"),
+            ),
+            SetupTable(
+                injuries.Hazard,
+                "Only for four injury levels: the mean chances that a hazard moves a person to a worse level.",
+                tuple(injuries.Hazard.model_fields),
+            ),
+            SetupTable(
+                injuries.RuleSet,
+                "The chance of injury in an accident, from a weight for each atom or from a sequence of hazards.",
+                ("code", "text", "hazards"),
+            ),
+        ),
+    ),
+    Method(
+        "Scenarios",
+        "The cut sets of a fault-tree and event-tree model turn precursors and injuries into a risk.",
+        (
+            SetupTable(
+                scenarios.Consequence,
+                "What an accident does: its rule set and the people exposed.",
+                ("code", "text", "rule_set", "people", "people_sd", "fatal_share"),
+                ("people_sd",),
+                "Uncertain number of people",
+            ),
+            SetupTable(
+                scenarios.Event,
+                "The frequencies and probabilities in the cut sets that are not precursors, such as the exposure.",
+                ("code", "text", "value", "observations", "group"),
+                ("observations", "group"),
+                "Uncertain probability",
+            ),
+            SetupTable(
+                scenarios.Scenario,
+                "A cut set and its consequence. A cut-set export from Isograph FaultTree+ can be imported as it is.",
+                ("cut_set", "consequence"),
+            ),
+        ),
+        ("Model risk and target", "F–N criteria"),
+    ),
 )
 SETUP_TABLES = {table.name: table for method in METHODS for table in method.tables}
 
@@ -96,6 +165,8 @@ SETTINGS = {
     "Model risk and target": ("model_risk", "unit", "target"),
     "Probability scale": tuple(f"probability_{name.lower()}" for name in PROBABILITY_CLASSES),
     "Performance weights": ("weighting", "alpha", "robustness"),
+    "Risk model": ("exposure_per_year", "injuries_per_fatality", "minor_injuries_per_fatality", "lognormal_rates"),
+    "F–N criteria": ("fn_intolerable", "fn_acceptable", "fn_slope"),
     "Analysis": ("overconfidence", "truncation", "samples", "seed"),
 }
 SETTINGS_HELP = {

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from frontend.reader import fits, reports, views
+from frontend.reader import fits, matrices, reports, views
 
 # The same pages show a facilitator's run, a published report and a report opened by link.
 edition = [
@@ -8,6 +8,7 @@ edition = [
     path("appendix/", reports.show_appendix, name="appendix"),
     path("download/<slug:form>/", reports.download, name="download"),
     path("fits/", fits.fits, name="fits"),
+    path("matrix/<slug:kind>/", matrices.matrix, name="matrix"),
     path("compare/", reports.show_comparison, name="compare"),
 ]
 

@@ -126,6 +126,9 @@ def _bars(chart: Bars) -> Json:
     drawn["layout"]["annotations"] = [
         {**place, "y": at, "text": _text(bar.text, 20)} for at, bar in enumerate(chart.bars)
     ]
+    across = drawn["layout"]["xaxis"]
+    if chart.axis.percent and len(across["tickvals"]) > 4:  # the labels leave little room on a phone
+        across |= {key: across[key][::2] for key in ("tickvals", "ticktext")}
     drawn["layout"]["margin"]["r"] = 16 + 8 * max((len(bar.text) for bar in chart.bars), default=0)
     return drawn
 
@@ -196,7 +199,7 @@ def _rows_figure(traces: list[Json], axis: Axis, labels: Sequence[str], shapes: 
     across = _axis(axis)
     extra = {"xaxis2": {**across, "title": None, "overlaying": "x", "side": "top"}} if len(labels) > 20 else {}
     traces = [*traces, *({"x": [], "y": [], "xaxis": "x2"} for _ in extra)]
-    return _figure(traces, 70 + step * len(labels), xaxis=across, yaxis=rows, shapes=shapes, **extra)
+    return _figure(traces, 70 + step * max(len(labels), 2), xaxis=across, yaxis=rows, shapes=shapes, **extra)
 
 
 def _axis(axis: Axis) -> Json:

@@ -3,12 +3,26 @@
 from elicitation.storage import Setup
 from elicitation.tables.rows import Row
 from frontend.expert.tasks.base import Task
+from frontend.expert.tasks.levels import ClassTask, LoadingTask
 from frontend.expert.tasks.percentiles import PercentilesTask
 from frontend.expert.tasks.ratings import AssumptionTask, ParameterTask
 from frontend.expert.tasks.roulette import RouletteTask
+from frontend.expert.tasks.scatter import ScatterTask
+from frontend.expert.tasks.spreads import AtomTask, WaitingTask
 
 TASKS: dict[str, Task] = {
-    task.slug: task for task in (PercentilesTask(), RouletteTask(), ParameterTask(), AssumptionTask())
+    task.slug: task
+    for task in (
+        PercentilesTask(),
+        RouletteTask(),
+        ParameterTask(),
+        AssumptionTask(),
+        ScatterTask(),
+        LoadingTask(),
+        ClassTask(),
+        WaitingTask(),
+        AtomTask(),
+    )
 }
 
 

@@ -9,6 +9,7 @@ from elicitation.tables import read_paths
 from tests.support import disagreements, reference
 
 STUDIES = ["pipe-break", "air-traffic", "aircraft-pair", "weighted-sum"]
+STUDIES += ["train-derailment", "level-crossing", "correlated-cut-sets"]
 
 
 @pytest.mark.parametrize("name", STUDIES)
