@@ -3,15 +3,12 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from datetime import timedelta
+from collections.abc import Sequence
 from functools import cache
 
 from celery import shared_task
 from django.conf import settings
-from django.db import DatabaseError, connections
+from django.db import DatabaseError
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from kombu.exceptions import OperationalError
@@ -19,16 +16,11 @@ from kombu.exceptions import OperationalError
 from assessment.engine import assess
 from assessment.engine.job import one_by_one
 from assessment.fanout import FanOut, SupersededError, drop_leftovers, help_with
+from assessment.jobs import HEARTBEAT, MOST_ATTEMPTS, PRESUMED_DEAD, heartbeat, own_connection, send
 from assessment.models import Run
 from elicitation.tables import InputError, Snapshot
 
 log = logging.getLogger(__name__)
-
-HEARTBEAT = timedelta(seconds=5)
-PRESUMED_DEAD = timedelta(seconds=30)
-MOST_ATTEMPTS = 3
-
-_threads = ThreadPoolExecutor(max_workers=2, thread_name_prefix="run")
 
 
 @shared_task(name="riskpanel.compute")
@@ -42,7 +34,7 @@ def compute(pk: int) -> None:
         return
     mine = Run.objects.filter(pk=pk, state=Run.State.RUNNING, attempts=run.attempts + 1)
     try:
-        with _heartbeat(mine):
+        with heartbeat(mine):
             snapshot = Snapshot.from_json(run.snapshot)
             gather = FanOut(pk, _offer) if settings.REDIS_URL else one_by_one
             results = assess(snapshot, samples=run.samples, seed=run.seed, progress=_Reporter(mine), gather=gather)
@@ -59,6 +51,7 @@ def compute(pk: int) -> None:
         reason = f"The computation stopped on an internal error ({type(error).__name__}). The server’s log has details."
         outcome = {"state": Run.State.FAILED, "error": reason}
     mine.update(**outcome, step="", finished=timezone.now())
+    log.info("Run %s of study %s %s", run.number, run.study_id, outcome["state"])
     drop_leftovers()
 
 
@@ -77,13 +70,7 @@ def _offer(parts: Sequence[int]) -> None:
 
 def dispatch(pk: int) -> None:
     """If this fails the row stays queued, and the sweep sends it again."""
-    if not settings.REDIS_URL:
-        _threads.submit(_compute_here, pk)
-        return
-    try:
-        compute.delay(pk)
-    except OperationalError as error:
-        log.warning("Run %s stays queued, because Redis cannot be reached: %s", pk, error)
+    send(compute, pk)
 
 
 def sweep() -> None:
@@ -107,7 +94,7 @@ def sweep() -> None:
 def start_sweeper() -> None:
     def forever() -> None:
         while True:
-            with _own_connection():
+            with own_connection():
                 sweep()
             time.sleep(HEARTBEAT.total_seconds())
 
@@ -127,39 +114,6 @@ class _Reporter:
             self.due = time.monotonic() + 0.3
             if not self.mine.update(progress=share, step=step[:200], heartbeat=timezone.now()):
                 raise SupersededError
-
-
-@contextmanager
-def _heartbeat(mine: QuerySet[Run]) -> Iterator[None]:
-    """Shows that the process lives during a step that reports no progress."""
-    done = threading.Event()
-
-    def beat() -> None:
-        while not done.wait(HEARTBEAT.total_seconds()):
-            with _own_connection():
-                mine.all().update(heartbeat=timezone.now())
-
-    threading.Thread(target=beat, name="heartbeat", daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()
-
-
-@contextmanager
-def _own_connection() -> Iterator[None]:
-    """For background threads, which outlive a database outage and have no request to close their connection."""
-    try:
-        yield
-    except DatabaseError as error:
-        log.warning("The database cannot be reached: %s", error)
-    finally:
-        connections.close_all()
-
-
-def _compute_here(pk: int) -> None:
-    with _own_connection():
-        compute.apply((pk,), throw=True)
 
 
 def wait_for(run: Run) -> None:

@@ -23,7 +23,7 @@ from elicitation.tables import InputError
 
 APPS = ("accounts", "elicitation", "assessment", "publishing")
 # Made again when needed.
-SKIPPED = ("elicitation.upload", "publishing.document")
+SKIPPED = ("elicitation.upload", "assessment.part", "publishing.document")
 _BATCH = 500
 
 

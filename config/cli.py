@@ -55,7 +55,9 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     )
 
     assess = commands.add_parser("assess", help="compute a study’s results from files, with no database")
-    assess.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a study, or an EXCALIBUR .dtt file")
+    assess.add_argument(
+        "paths", nargs="+", type=Path, metavar="PATH", help="a study, an EXCALIBUR .dtt file or Open-PSA XML files"
+    )
     assess.add_argument("--json", action="store_true", help="print only the results, as JSON")
     assess.add_argument("--samples", metavar="N", help="default: the study’s setting, or 100,000")
     assess.add_argument("--seed", metavar="N", help="default: the study’s setting, or 1")

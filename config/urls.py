@@ -9,6 +9,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("publishing.api")),
     path("", include("frontend.reader.fits_api")),
     path("", include("assessment.simulator_api")),
+    path("", include("assessment.api_trees")),
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
 ]

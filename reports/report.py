@@ -6,7 +6,7 @@ from functools import cached_property
 
 from assessment.engine import Results
 from elicitation.tables import Snapshot
-from reports.methods import bias, classical, covariance, injuries, questions, risk, simulation
+from reports.methods import bias, classical, covariance, injuries, models, questions, risk, simulation
 from reports.panel.topic import PanelTopic
 from reports.topic import Topic
 
@@ -15,6 +15,7 @@ METHODS = (
     bias.topics,
     simulation.topics,
     risk.topics,
+    models.topics,
     covariance.topics,
     injuries.topics,
     questions.topics,

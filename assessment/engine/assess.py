@@ -7,16 +7,18 @@ from typing import Any, Protocol, get_args
 from pydantic import Field
 
 from assessment import VERSION
-from assessment.engine import bias, classical, covariance, injuries, questions, risk, simulation
+from assessment.engine import bias, classical, covariance, injuries, models, questions, risk, simulation
 from assessment.engine.bias import BiasPanel
 from assessment.engine.classical import Classical
 from assessment.engine.covariance import Covariances
 from assessment.engine.injuries import Injuries
-from assessment.engine.job import Gather, Job, Progress, Result, one_by_one
+from assessment.engine.job import Gather, Job, Progress, Result, Sections, one_by_one
+from assessment.engine.models import ModelPanel
 from assessment.engine.movement import Standing, standings
 from assessment.engine.panel import Panel
 from assessment.engine.risk import RiskPanel
 from assessment.engine.simulation import Simulation
+from assessment.engine.trees import Quantified
 from elicitation.tables import InputError, Problem, Snapshot
 from elicitation.tables.study import PooledResult
 
@@ -42,6 +44,7 @@ METHODS: dict[str, Method] = {
     "covariance": covariance,
     "injuries": injuries,
     "risk": risk,
+    "models": models,
 }
 
 
@@ -62,6 +65,12 @@ class Results(Result):
     covariance: Covariances | None = None
     injuries: Injuries | None = None
     risk: RiskPanel | None = None
+    fault_trees: dict[str, Quantified] | None = None
+    event_trees: dict[str, dict[str, Quantified]] | None = None
+    model_notes: list[str] | None = None
+    models: dict[str, ModelPanel] | None = Field(
+        None, description="The panel’s view of each `GATE`, each `INITIATOR/SEQUENCE` and the `total risk`."
+    )
     rounds: dict[str, list[Standing]] | None = Field(
         None, description="With several rounds: each pooled result, such as `bias` or `questions:CODE`, after each."
     )
@@ -124,7 +133,7 @@ def assess(
 
 def _sections(job: Job, names: Collection[str], notes: list[str]) -> dict[str, Any]:
     methods = {name: method for name, method in METHODS.items() if name in names and method.applies(job.snapshot)}
-    sections = {}
+    sections: dict[str, Any] = {}
     efforts = [getattr(method, "EFFORT", 1) for method in methods.values()]
     for done, (name, method) in enumerate(methods.items()):
 
@@ -134,5 +143,6 @@ def _sections(job: Job, names: Collection[str], notes: list[str]) -> dict[str, A
         if needs := list(method.missing(job.snapshot)):
             notes += [f"Part of the study was not assessed. {problem.message}" for problem in needs]
         else:
-            sections[name] = method.run(replace(job, progress=report), notes)
+            found = method.run(replace(job, progress=report), notes)
+            sections |= found if isinstance(found, Sections) else {name: found}
     return sections

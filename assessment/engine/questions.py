@@ -1,6 +1,6 @@
 """Questions answered with percentiles."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from assessment.engine.derived import derive
 from assessment.engine.job import Job
@@ -51,6 +51,17 @@ def run(job: Job, notes: list[str]) -> dict[str, Panel]:
     if unanswered:
         notes.append(f"Not assessed, for lack of usable answers: {listing(unanswered)}.")
     return panels
+
+
+def distributions_of(job: Job, codes: Collection[str]) -> dict[str, dict[str, Distribution]]:
+    """Everyone's distribution of these questions, asked or derived, for other methods to use."""
+    questions = job.snapshot.rows(Question)
+    asked = {row.code: _stated(job.snapshot, row)[0] for row in questions if codes and not row.formula}
+    return {
+        row.code: derive(job, row, asked)[0] if row.formula else asked[row.code]
+        for row in questions
+        if row.code in codes
+    }
 
 
 def _stated(snapshot: Snapshot, question: Question) -> tuple[dict[str, Distribution], list[str]]:

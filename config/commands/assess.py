@@ -1,6 +1,7 @@
 import io
 import sys
 from argparse import Namespace
+from typing import Any
 
 from tqdm import tqdm
 
@@ -54,7 +55,7 @@ def _assess(options: Namespace) -> None:
     print(results.to_json(indent=1) if options.json else summary(report))
 
 
-def _settings(options: Namespace) -> dict[str, int]:
+def _settings(options: Namespace) -> dict[str, Any]:
     given = {name: value for name in ("samples", "seed") if (value := getattr(options, name)) is not None}
     try:
         return StudyInfo.parse(given).model_dump(include=set(given))

@@ -20,7 +20,7 @@ LARGEST_UPLOAD = 50 * MB
 LARGEST_UNPACKED = 500 * MB
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-READABLE = (*TEXT_TABLES, *WORKBOOKS, ".zip", ".dtt", ".rls")
+READABLE = (*TEXT_TABLES, *WORKBOOKS, ".zip", ".dtt", ".rls", ".xml")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

@@ -27,7 +27,9 @@ class Problem:
         parts = [
             self.file,
             table and f"table {table}",
-            f"row {self.row}" if isinstance(self.row, int) else self.row,
+            f"{'line' if (self.file or '').lower().endswith('.xml') else 'row'} {self.row}"
+            if isinstance(self.row, int)
+            else self.row,
             self.column and f"column {self.column}",
         ]
         return ", ".join(filter(None, parts))
@@ -42,6 +44,9 @@ class InputError(ValueError):
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = list(problems)
         super().__init__("\n".join(map(str, self.problems)))
+
+    def __reduce__(self) -> tuple[type[Self], tuple[list[Problem]]]:
+        return type(self), (self.problems,)
 
     @classmethod
     def of(cls, message: str, **place: Any) -> Self:

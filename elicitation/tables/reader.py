@@ -13,12 +13,13 @@ from elicitation.tables.grids import KINDS, Grid, grid_from_cells, grid_from_tex
 from elicitation.tables.isograph import exported_table
 from elicitation.tables.problems import InputError, Problem, refuse, suggestion
 from elicitation.tables.study import UNTITLED
+from elicitation.tables.trees import ModelFile
 
 GUIDE_SHEET = "Read me"
 
 
 def read_paths(*paths: str | Path) -> Reading:
-    """Read a study from folders, zips, workbooks, CSV files or an EXCALIBUR `.dtt`. Raises InputError."""
+    """Read a study from folders, zips, workbooks, CSV files, an EXCALIBUR `.dtt` or Open-PSA XML. Raises InputError."""
     title = Path(paths[0]).resolve().name if len(paths) == 1 and Path(paths[0]).is_dir() else None
     return read_files(files_at(map(Path, paths)), title)
 
@@ -30,11 +31,11 @@ def read_files(files: Sequence[File], title: str | None = None) -> Reading:
     found.add_files(files)
     if not found.grids and not found.problems:
         message = (
-            f"No study table was found. Name each CSV file or sheet after its table ({listing(list(KINDS), 'or')}), "
-            "or give an EXCALIBUR .dtt file."
+            "No study table was found. Name each CSV file or sheet after its table, as in the blank template, "
+            "or give an EXCALIBUR .dtt file or Open-PSA .xml files."
         )
         raise InputError([Problem(message), *found.notes[:20]])
-    named = [file.stem for file in files if file.suffix in (*WORKBOOKS, ".zip", ".dtt")]
+    named = [file.stem for file in files if file.suffix in (*WORKBOOKS, ".zip", ".dtt", ".xml")]
     return assemble(found.grids, title or next(iter(named), UNTITLED), found.notes, found.problems)
 
 
@@ -81,6 +82,13 @@ class _Found:
         with self._collecting():
             self._add_excalibur(*([file for file in loose if file.suffix == end] for end in (".dtt", ".rls")))
 
+        with self._collecting():
+            self._add_model([file for file in loose if file.suffix == ".xml"])
+
+    def _add_model(self, files: list[File]) -> None:
+        if files:
+            self._add(Grid(ModelFile.table, files[0].name, [(1, row.cells()) for row in ModelFile.of(files)]))
+
     def _add_file(self, file: File) -> None:
         if not file.content and (file.suffix == ".rls" or (file.suffix in TEXT_TABLES and table_named(file.stem))):
             self.notes.append(Problem("The file is empty.", file=file.name))
@@ -99,7 +107,7 @@ class _Found:
             if file.is_legacy_text:
                 message = "The file was read as Windows-1252. If letters look wrong, save it as CSV UTF-8."
                 self.notes.append(Problem(message, file=file.name))
-        elif file.suffix not in (".dtt", ".rls"):
+        elif file.suffix not in (".dtt", ".rls", ".xml"):
             self._skip(file, "The file", file.stem if file.suffix in TEXT_TABLES else "")
 
     def _add_excalibur(self, dtts: list[File], rlss: list[File]) -> None:

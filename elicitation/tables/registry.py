@@ -1,6 +1,6 @@
 """Every table of a study. A table listed here is stored, imported, exported and served by the API."""
 
-from elicitation.tables import bias, correlations, injuries, precursors, scenarios
+from elicitation.tables import bias, correlations, injuries, precursors, scenarios, trees
 from elicitation.tables.model_runs import ModelRun
 from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.rows import JudgementRow, Row
@@ -24,6 +24,9 @@ SETUP: dict[str, type[Row]] = {
         scenarios.Consequence,
         scenarios.Event,
         scenarios.Scenario,
+        trees.ModelFile,
+        trees.ModelInput,
+        trees.ModelSequence,
         Override,
     )
 }

@@ -100,6 +100,11 @@ class Row(Record):
         return [*cls.model_fields, *sorted(extra)]
 
     @classmethod
+    def options(cls, study: Lookup) -> dict[str, list[str]]:
+        """For a form: the values that a column can take in this study."""
+        return {}
+
+    @classmethod
     def extra_columns(cls, study: Lookup) -> list[str]:
         """The columns that this study's other tables add, such as one for each parameter."""
         return []

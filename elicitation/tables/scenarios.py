@@ -79,6 +79,11 @@ class Consequence(Coded):
         None, title="Standard deviation of the people exposed", description="Makes their number uncertain."
     )
 
+    def stakes(self, injuries_per_fatality: float) -> float:
+        """Equivalent fatalities if everyone is harmed. A four-level rule set's harm is already in those units."""
+        fatal = 1 if self.fatal_share is None else self.fatal_share
+        return self.people * (fatal + (1 - fatal) / injuries_per_fatality)
+
     def check(self, study: Lookup) -> Iterator[Problem]:
         rule_set = study.get(RuleSet, self.rule_set)
         assert rule_set

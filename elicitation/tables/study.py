@@ -87,6 +87,9 @@ class StudyInfo(Record):
     fn_slope: Annotated[Number, within(lambda slope: slope in (-1, -2), "−1 or −2")] = Field(
         -1, title="Slope of the F–N criteria", description="−1, or −2 to weigh large accidents more."
     )
+    mission_time: Annotated[Number, within(lambda hours: hours >= 0, "zero or more hours")] = Field(
+        8760, title="Mission time", description="In hours, for the failure rates of an Open-PSA model."
+    )
     probability_typical: Probability = Field(1, title="Typical")
     probability_regular: Probability = Field(0.5, title="Regular")
     probability_occasional: Probability = Field(0.2, title="Occasional")
@@ -176,19 +179,26 @@ class Override(Row):
 
     table = "outlier_overrides"
     noun = "outlier override"
-    key_columns = ("result", "question", "panelist")
+    key_columns = ("result", "question", "output", "panelist")
     refers = {"question": "questions", "panelist": "panelists"}
 
     result: Annotated[PooledResult, choice(*get_args(PooledResult))] = Field(
         "questions", description="The section of the results."
     )
     question: Line = Field("", description="The question’s code, when the result is a question.")
+    output: Line = Field("", description="The gate or sequence, when the result is one of `models`.")
     panelist: Code = Field(title="Panelist")
     outlier: Flag = Field(title="Count as an outlier")
     group: Line = Field("", title="Group", description="Outliers with the same group name are pooled as one line.")
     reason: Annotated[Prose, FILLED] = Field(title="Reason", description="Printed beside the result.")
 
+    @property
+    def subject(self) -> str:
+        return self.question or self.output
+
     def check(self, study: Lookup) -> Iterator[Problem]:
+        if (self.result == "models") != bool(self.output):
+            yield Problem("Give a gate or sequence when the result is one of the model’s, and only then.", "output")
         if (self.result == "questions") != bool(self.question):
             yield Problem("Give a question’s code when the result is a question, and only then.", "question")
         if self.group and not self.outlier:

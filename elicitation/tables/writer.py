@@ -17,6 +17,7 @@ from elicitation.tables.registry import TABLES
 from elicitation.tables.rows import Record, Row
 from elicitation.tables.snapshot import Snapshot
 from elicitation.tables.study import StudyInfo
+from elicitation.tables.trees import ModelFile, model_files
 
 Sheets = dict[str, list[list[Any]]]
 FORMS = ("xlsx", "zip", "excalibur")
@@ -30,6 +31,9 @@ def export(snapshot: Snapshot, form: str) -> File:
         return File(f"{name}-excalibur.zip", _zip({f"{name}.dtt": dtt, f"{name}.rls": rls}))
     sheets = {"study": [["key", "value"], *([key, value] for key, value in snapshot.study.cells().items())]}
     sheets |= {table: sheet_of(TABLES[table], rows) for table, rows in snapshot.tables.items()}
+    if form == "zip" and ModelFile.table in sheets:
+        del sheets[ModelFile.table]
+        return _file(name, form, sheets, model_files(snapshot.rows(ModelFile)))
     return _file(name, form, sheets)
 
 
@@ -37,7 +41,7 @@ def template(form: str) -> File:
     """Every table with its headings and no rows. The workbook also explains the columns."""
     sheets: Sheets = {GUIDE_SHEET: _guide()} if form == "xlsx" else {}
     sheets["study"] = [["key", "value"], *([key, None] for key in ("title", "purpose", "origin"))]
-    sheets |= {table: sheet_of(kind, ()) for table, kind in TABLES.items()}
+    sheets |= {table: sheet_of(kind, ()) for table, kind in TABLES.items() if kind is not ModelFile}
     return _file("riskpanel-template", form, sheets)
 
 
@@ -78,11 +82,12 @@ def _guide() -> list[list[Any]]:
     return [*lines, [], ["", "", "", "Fill in the sheets that your study uses, and leave the others empty."]]
 
 
-def _file(name: str, form: str, sheets: Sheets) -> File:
+def _file(name: str, form: str, sheets: Sheets, others: Sequence[File] = ()) -> File:
     if form == "xlsx":
         return File(f"{name}.xlsx", _workbook(sheets))
     if form == "zip":
-        return File(f"{name}.zip", _zip({f"{table}.csv": csv_bytes(lines) for table, lines in sheets.items()}))
+        tables = {f"{table}.csv": csv_bytes(lines) for table, lines in sheets.items()}
+        return File(f"{name}.zip", _zip(tables | {file.name: file.content for file in others}))
     raise InputError.of(f"“{form}” is not a form that this can be written in. Use xlsx or zip.")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from django.urls import reverse
 
 from elicitation.models import Study
-from elicitation.tables import Problem, bias, injuries, precursors, scenarios
+from elicitation.tables import Problem, bias, injuries, precursors, scenarios, trees
 from elicitation.tables.questions import Question
 from elicitation.tables.registry import JUDGEMENTS
 from elicitation.tables.rows import Row
@@ -44,6 +44,8 @@ class Method:
     tables: tuple[SetupTable, ...]
     # Groups of SETTINGS that the method needs.
     settings: tuple[str, ...] = ()
+    # A page of its own: the label, the route, and the table whose presence it shows.
+    page: tuple[str, str, str] | None = None
 
 
 METHODS = (
@@ -87,6 +89,12 @@ METHODS = (
             ),
         ),
         ("Model risk and target", "Probability scale"),
+    ),
+    Method(
+        "Your simulator",
+        "Check the parameters that matter against a slow simulator, with a few hundred runs at most.",
+        (),
+        page=("Simulator runs", "simulator", "model_runs"),
     ),
     Method(
         "Precursors",
@@ -157,8 +165,27 @@ METHODS = (
         ),
         ("Model risk and target", "F–N criteria"),
     ),
+    Method(
+        "Fault trees and event trees",
+        "Upload the model itself, in the Open-PSA format, and put the panel’s judgements through it exactly.",
+        (
+            SetupTable(
+                trees.ModelInput,
+                "Inputs of the model that take each panelist’s answer in place of the model’s own value.",
+                ("input", "question", "precursor", "value"),
+            ),
+            SetupTable(
+                trees.ModelSequence,
+                "Sequences that lead to a consequence. Together they give the total risk.",
+                ("sequence", "initiator", "consequence"),
+            ),
+        ),
+        ("Mission time",),
+        ("Model and outline", "model", "model_files"),
+    ),
 )
 SETUP_TABLES = {table.name: table for method in METHODS for table in method.tables}
+PAGES = [method.page for method in METHODS if method.page]
 
 SETTINGS = {
     "About the study": ("title", "purpose", "origin", "anonymous"),
@@ -167,6 +194,7 @@ SETTINGS = {
     "Performance weights": ("weighting", "alpha", "robustness"),
     "Risk model": ("exposure_per_year", "injuries_per_fatality", "minor_injuries_per_fatality", "lognormal_rates"),
     "F–N criteria": ("fn_intolerable", "fn_acceptable", "fn_slope"),
+    "Mission time": ("mission_time",),
     "Analysis": ("overconfidence", "truncation", "samples", "seed"),
 }
 SETTINGS_HELP = {
@@ -178,8 +206,9 @@ def remedy(study: Study, problem: Problem) -> tuple[str, str]:
     """The label and address of the page where what is missing can be supplied."""
     if problem.table in JUDGEMENTS:
         return ("Hand out the links" if study.panel.exists() else "Add panelists"), reverse("panel", args=[study.pk])
-    if problem.table == "model_runs":
-        return "Go to the simulator runs", reverse("simulator", args=[study.pk])
+    for label, route, table in PAGES:
+        if problem.table == table:
+            return f"Go to the {label.lower()}", reverse(route, args=[study.pk])
     if problem.table in SETUP_TABLES:
         return f"Go to the {problem.table.replace('_', ' ')}", reverse("rows", args=[study.pk, problem.table])
     return "Go to the settings", reverse("settings", args=[study.pk])

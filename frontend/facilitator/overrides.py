@@ -19,7 +19,7 @@ def overrides(request: HttpRequest, study: Study) -> HttpResponse:
     present = {
         pk: row
         for pk, row in setup_of(study).table(Override).items()
-        if isinstance(row, Override) and (row.result, row.question) == (result, question)
+        if isinstance(row, Override) and (row.result, row.subject) == (result, question)
     }
     if "remove" in request.POST:
         if (pk := next((pk for pk in present if str(pk) == request.POST["remove"]), None)) is None:
@@ -37,7 +37,9 @@ def overrides(request: HttpRequest, study: Study) -> HttpResponse:
         ]
     if form.is_valid():
         with form.showing_problems():
-            row = Override.parse({"result": result, "question": question, **form.cleaned_data})
+            row = Override.parse(
+                {"result": result, "output" if result == "models" else "question": question, **form.cleaned_data}
+            )
             setup.add_rows(study, [row], replace=True)
             return run_and_show(request, study, topic)
     context = {"study": study, "form": form, "present": present, "topic": topic, "question": question}

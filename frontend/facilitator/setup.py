@@ -60,7 +60,9 @@ def edit(request: HttpRequest, study: Study, table: str, row: int | None = None)
     found = _table(table)
     kind, snapshot = found.kind, setup_of(study).snapshot
     current = None if row is None else _row(study, found, row)
-    options = {column: list(snapshot.index.rows[target]) for column, target in kind.refers.items()}
+    options = {column: list(snapshot.index.rows[target]) for column, target in kind.refers.items()} | kind.options(
+        snapshot
+    )
     options |= {
         name: [*dict.fromkeys([*usual, getattr(current, name, "") or usual[0]])]
         for name, usual in found.suggested.items()

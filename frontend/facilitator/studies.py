@@ -2,14 +2,16 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from elicitation.access import creator, facilitates
+from elicitation.fitting.wording import counted
 from elicitation.models import Study
 from elicitation.services import studies
 from elicitation.storage import setup_of
 from elicitation.tables.study import StudyInfo
 from frontend.facilitator.answers import Progress
-from frontend.facilitator.catalogue import SETTINGS, SETTINGS_HELP, SETUP_TABLES
+from frontend.facilitator.catalogue import PAGES, SETTINGS, SETTINGS_HELP, SETUP_TABLES
 from frontend.facilitator.runs import readiness
 from frontend.forms import RecordForm
 from frontend.guards import facilitator, member
@@ -34,7 +36,14 @@ def overview(request: HttpRequest, study: Study) -> HttpResponse:
     progress = Progress(study)
     context = {
         "study": study,
-        "tables": [(table, len(tables[name])) for name, table in SETUP_TABLES.items() if name in tables],
+        "tables": [
+            *(
+                (counted(len(tables[name]), table.noun), reverse("rows", args=[study.pk, name]))
+                for name, table in SETUP_TABLES.items()
+                if name in tables
+            ),
+            *((label.lower(), reverse(route, args=[study.pk])) for label, route, name in PAGES if name in tables),
+        ],
         "progress": progress,
         "run": study.runs.first(),
         "report": study.publications.filter(withdrawn=False).first(),

@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import filesizeformat
 
 from assessment.engine import obstacles
 from assessment.services import start_run
@@ -14,6 +15,7 @@ from elicitation.services import studies
 from elicitation.storage import snapshot_of
 from elicitation.tables import InputError, Snapshot, export
 from elicitation.tables.files import READABLE
+from elicitation.tables.trees import ModelFile, model_files
 from elicitation.tables.writer import as_typed, sheet_of, template
 from frontend.forms import MOST_PROBLEMS, Files, Form, flashing_problems
 from frontend.guards import facilitator
@@ -24,7 +26,8 @@ PREVIEW_ROWS = 5
 class UploadForm(Form):
     upload = Files(
         label="Files",
-        help_text="A workbook (.xlsx, .xls, .ods), CSV files, a zip, or an EXCALIBUR .dtt with its .rls. Up to 50 MB.",
+        help_text="A workbook (.xlsx, .xls, .ods), CSV files, a zip, an EXCALIBUR .dtt with its .rls, or Open-PSA XML. "
+        "Up to 50 MB.",
         widget=Files.Input({"accept": ",".join(READABLE)}),
     )
 
@@ -54,8 +57,13 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
         if obstacles(snapshot):
             return redirect("study", study.pk)
         return redirect("run", study.pk, start_run(study, str(request.user)).number)
-    tables = []
+    tables: list[dict[str, object]] = []
+    if files := model_files(snapshot.rows(ModelFile)):
+        listed = [(file.name, filesizeformat(len(file.content))) for file in files]
+        tables.append({"name": "Open-PSA model", "count": len(files), "head": ["file", "size"], "rows": listed})
     for name, rows in snapshot.tables.items():
+        if name == ModelFile.table:
+            continue
         lines = [list(map(as_typed, line)) for line in sheet_of(type(rows[0]), rows[:PREVIEW_ROWS])]
         head, *body = zip(*(column for column in zip(*lines, strict=True) if any(column[1:])), strict=True)
         tables.append({"name": name.replace("_", " "), "count": len(rows), "head": head, "rows": body})

@@ -1,6 +1,18 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from frontend.facilitator import answers, members, overrides, panel, publishing, room, runs, setup, studies, uploads
+from frontend.facilitator import (
+    answers,
+    members,
+    overrides,
+    panel,
+    publishing,
+    room,
+    runs,
+    setup,
+    studies,
+    trees,
+    uploads,
+)
 
 study: list[URLPattern | URLResolver] = [
     path("", studies.overview, name="study"),
@@ -8,6 +20,7 @@ study: list[URLPattern | URLResolver] = [
     path("delete/", studies.delete, name="delete-study"),
     path("export/<slug:form>/", uploads.download, name="export"),
     path("setup/", setup.methods, name="setup"),
+    path("setup/model/", trees.model, name="model"),
     path("setup/simulator/", include("frontend.facilitator.simulator")),
     path("setup/<slug:table>/", setup.rows, name="rows"),
     path("setup/<slug:table>/add/", setup.edit, name="add-row"),

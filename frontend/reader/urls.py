@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from frontend.reader import fits, matrices, reports, views
+from frontend.reader import fits, matrices, outline, reports, views
 
 # The same pages show a facilitator's run, a published report and a report opened by link.
 edition = [
@@ -9,6 +9,7 @@ edition = [
     path("download/<slug:form>/", reports.download, name="download"),
     path("fits/", fits.fits, name="fits"),
     path("matrix/<slug:kind>/", matrices.matrix, name="matrix"),
+    path("model/", outline.show_outline, name="model"),
     path("compare/", reports.show_comparison, name="compare"),
 ]
 

@@ -84,5 +84,5 @@ def test_the_pages_of_each_method(visit, owner, finish, name):
         for page in ("", "add/")
     ][:6]
     page = visit(f"{base}setup/", owner, width=360)
-    paths += set(re.findall(rf'href="({base}setup/(?:simulator|models)/)"', page.content()))
+    paths += set(re.findall(rf'href="({base}setup/(?:simulator|model)/)"', page.content()))
     assert faults(page, paths) == []

@@ -24,7 +24,7 @@ MEMBERS = {"reader", "facilitator"}
 FACILITATOR = {"facilitator"}
 STUDY, API = "studies/<study>/", "api/v1/studies/<study>/"
 EXPERT_PAGES = ["", "about/", "tasks/", "practice/", "room/", "<task>/", "<task>/<item>/"]
-REPORT_PAGES = ["", "appendix/", "download/<form>/", "compare/", "fits/"]
+REPORT_PAGES = ["", "appendix/", "download/<form>/", "compare/", "fits/", "model/", "matrix/<kind>/"]
 
 
 def under(prefix, who, paths):
@@ -56,12 +56,17 @@ ROUTES = {
     **under(
         STUDY,
         FACILITATOR,
-        """settings/ delete/ export/<form>/ setup/ setup/<table>/ setup/<table>/add/ setup/<table>/paste/
+        """settings/ delete/ setup/model/
+        export/<form>/ setup/ setup/<table>/ setup/<table>/add/ setup/<table>/paste/
         setup/<table>/<row>/ setup/<table>/<row>/move/ setup/<table>/<row>/remove/ panel/ panel/cards/ panel/mail/
         panel/<panelist>/ panel/<panelist>/<action>/ answers/ answers/control/ answers/late/<late>/ projector/ history/
         people/ people/<member>/ people/invitations/<invitation>/withdraw/ runs/ outliers/ reports/<number>/share/""",
     ),
-    **under(API, MEMBERS, ["", "runs/", "runs/<number>/", "runs/<number>/results/", "reports/"]),
+    **under(
+        API,
+        MEMBERS,
+        ["", "runs/", "runs/<number>/", "runs/<number>/results/", "runs/<number>/matrix/<kind>/", "reports/"],
+    ),
     **under(API + "runs/<number>/fits/", MEMBERS, ["", "parameters/", "samples/"]),
     **under(API, MEMBERS, "reports/<number>/download/<form>/ reports/<number>/compare/<other>/"),
     **under(
@@ -69,6 +74,7 @@ ROUTES = {
         FACILITATOR,
         """export/<form>/ panelists/ panelists/<panelist>/ panelists/<panelist>/link/ members/ members/<member>/
         invitations/ invitations/<invitation>/ round/ late-answers/ late-answers/<late>/ mail/ history/
+        model/ model/draft-questions/
         runs/<number>/cancel/ runs/<number>/snapshot/ runs/<number>/publish/ runs/<number>/download/<form>/
         runs/<number>/compare/<other>/ reports/<number>/ reports/<number>/links/ reports/<number>/links/<link>/""",
     ),
@@ -115,7 +121,7 @@ def values(owner, study, reader, finish, api):
         "action": "renew",
         "form": "xlsx",
         "deviations": "gaussian",
-        "name": "A",
+        "kind": "correlation",
     }
 
 
@@ -159,6 +165,6 @@ def test_every_route_as_every_visitor(values, owner, reader, study, browsing, ca
                 transaction.set_rollback(True)
     assert wrong == []
     # These need other data than this study has, so the facilitator too gets 404. Their own tests reach them.
-    elsewhere = re.compile(r"plotly|<task>/$|setup/(?!questions|<table>)\w+/<row>|matrices|fits|simulator|models")
+    elsewhere = re.compile(r"plotly|<task>/$|setup/(?!questions|<table>)\w+/<row>|matrix|fits|simulator|>/model/$")
     unreached = [(route, who) for route, allowed in ROUTES.items() for who in allowed if (route, who) not in reached]
     assert [entry for entry in unreached if not elsewhere.search(entry[0])] == []

@@ -22,7 +22,11 @@ def test_the_file_is_valid_and_has_no_default_secret(left_out, tmp_path):
     (tmp_path / "empty").touch()
     environment = {"PATH": "/usr/bin:/bin"} | {name: value for name, value in SECRETS.items() if name != left_out}
     done = subprocess.run(
-        [compose, "--env-file", tmp_path / "empty", "config", "-q"], cwd=ROOT, env=environment, capture_output=True, text=True
+        [compose, "--env-file", tmp_path / "empty", "config", "-q"],
+        cwd=ROOT,
+        env=environment,
+        capture_output=True,
+        text=True,
     )
     assert (done.returncode != 0, left_out is not None and left_out in done.stderr) == (bool(left_out), bool(left_out))
 

@@ -55,7 +55,7 @@ def test_a_new_code_carries_over_to_formulas_answers_and_overrides(study):
     snapshot = snapshot_of(study)
     assert snapshot.get(Question, "FIRE").formula == "OVERFILL * [P ignite]"
     assert list(snapshot.answers(Percentiles, "P ignite")) == ["Z", "B", "C", "D", "E"]
-    assert snapshot.rows(Override)[0].key == ("questions", "P ignite", "Z")
+    assert snapshot.rows(Override)[0].key == ("questions", "P ignite", "", "Z")
 
 
 def test_a_change_that_would_spoil_answers_is_undone(study):

@@ -45,7 +45,7 @@ def pool_panel(
     describe = _Describer(members, target, job.snapshot.study.truncation)
     pool = Pool(list(members.values()))
     whole = describe.group(list(members))
-    overrides = [row for row in job.snapshot.rows(Override) if (row.result, row.question) == (result, question)]
+    overrides = [row for row in job.snapshot.rows(Override) if (row.result, row.subject) == (result, question)]
     dissent = find_dissent(members, pool.consensus, overrides)
     outliers = [name for name, entry in dissent.items() if entry.outlier]
     central = [name for name in members if name not in outliers]

@@ -103,7 +103,7 @@ class Model:
         self.people = np.array([row.people for row in rows], dtype=float)
         # A four-level rule set has no fatal share, because its harm is already in equivalent fatalities.
         self.fatal_share = np.array([1 if row.fatal_share is None else row.fatal_share for row in rows], dtype=float)
-        self.stakes = self.people * (self.fatal_share + (1 - self.fatal_share) / snapshot.study.injuries_per_fatality)
+        self.stakes = np.array([row.stakes(snapshot.study.injuries_per_fatality) for row in rows], dtype=float)
         outcomes: dict[tuple[int, float, str], int] = {}
         crowds = [((row.people_sd / row.people) ** 2, row.code) if row.people_sd else (0.0, "") for row in rows]
         keys = [(self.rules.codes[row.rule_set], *crowd) for row, crowd in zip(rows, crowds, strict=True)]

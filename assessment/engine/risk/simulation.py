@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.special import betainccinv, betaincinv, ndtr
 
 from assessment.engine.covariance.matrix import Indices
+from assessment.engine.covariance.sampling import RateSampler, dense_if_faster
 from assessment.engine.risk.model import Belief, Model, literals
 from elicitation.fitting.injury import Beta
 from elicitation.fitting.scales import Array
@@ -36,18 +37,11 @@ class Simulation:
 
     def __init__(self, model: Model, belief: Belief) -> None:
         self.model, self.belief = model, belief
-        rates = belief.rates
-        self._centre, spread = rates.layout.mean, rates.sd
-        if model.lognormal:
-            spread = np.sqrt(np.log1p((spread / np.where(self._centre > 0, self._centre, 1)) ** 2))
-            with np.errstate(divide="ignore"):
-                self._centre = np.log(self._centre) - spread**2 / 2
-        self._common = _dense_if_faster(sparse.diags_array(spread) @ rates.correlation.common)
-        self._own = (spread * np.sqrt(rates.correlation.own))[:, None]
+        self._rates = RateSampler(belief.rates, model.lognormal)
         self._quantiles = np.array([quantile_table(atom) for atom in belief.atoms]).reshape(-1)
         self._steps = np.diff(self._quantiles, append=0)
         self.crowded = np.flatnonzero(model.crowding)
-        self.normals = self._common.shape[1] + len(spread) + len(belief.atoms)
+        self.normals = self._rates.normals + len(belief.atoms)
         self.width = max(self.normals, *model.matrix.shape, len(model.branches.means))
 
     def batches(self, rng: np.random.Generator, count: int, width: int = 0) -> Iterator[Draw]:
@@ -87,12 +81,7 @@ class Simulation:
 
     def _draw(self, rng: np.random.Generator, count: int) -> Draw:
         scores = rng.standard_normal((self.normals, count))
-        common, rates, atoms = np.split(scores, np.cumsum(self._common.shape[::-1]))
-        rates *= self._own
-        rates += self._common @ common
-        rates += self._centre[:, None]
-        if self.model.lognormal:
-            np.exp(rates, out=rates)
+        rates, atoms = self._rates(scores[: self._rates.normals]), scores[self._rates.normals :]
         shapes = 1 / self.model.crowding[self.crowded, None]
         crowds = rng.gamma(shapes, 1 / shapes, (len(shapes), count))
         return Draw(rates, self._atoms(atoms), self.model.branches.sample(rng, count), crowds)
@@ -131,7 +120,7 @@ class Simulation:
 
     @cached_property
     def _matrix(self) -> Array | sparse.csr_array:
-        return _dense_if_faster(self.model.matrix)
+        return dense_if_faster(self.model.matrix)
 
     @cached_property
     def _single(self) -> Indices | None:
@@ -149,11 +138,6 @@ def _multiplied(values: Array, rows: Indices) -> Array:
     for column in rows.T:
         product *= values[column]
     return product
-
-
-def _dense_if_faster(matrix: sparse.csr_array) -> Array | sparse.csr_array:
-    cells = matrix.shape[0] * matrix.shape[1]
-    return matrix.toarray() if cells <= min(max(12 * matrix.nnz, 20_000), 5e6) else matrix
 
 
 @lru_cache(maxsize=1024)

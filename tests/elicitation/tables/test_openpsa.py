@@ -52,10 +52,10 @@ def test_problems_of_several_files_are_listed_together_with_their_lines():
     logic = file_of(gate("top", "or", "Pump", "Valve", "G"), gate("G", "or", "H"), gate("H", "or", "G"), name="a.xml")
     data = file_of(events(Pumps=0.1), events(Valve=1.5), events(H=0.1), name="b.xml")
     assert problems(read_model, [data, logic]) == [
-        "a.xml, row 2: The event Pump is not defined. Did you mean Pumps?",
-        "a.xml, row 3: G depends on itself, in a cycle: G → H → G.",
-        "b.xml, row 3: The probability of Valve is 1.5. It must be from 0 to 1.",
-        "b.xml, row 4: H is defined twice. It is also in a.xml, line 4.",
+        "a.xml, line 2: The event Pump is not defined. Did you mean Pumps?",
+        "a.xml, line 3: G depends on itself, in a cycle: G → H → G.",
+        "b.xml, line 3: The probability of Valve is 1.5. It must be from 0 to 1.",
+        "b.xml, line 4: H is defined twice. It is also in a.xml, line 4.",
     ]
 
 
@@ -107,7 +107,7 @@ def in_tree(instruction):
 )
 def test_a_fault_is_named_with_its_line(model, message):
     (problem,) = problems(model_of, model)
-    assert problem.startswith("model.xml, row 2: ")
+    assert problem.startswith("model.xml, line 2: ")
     assert message in problem
 
 
@@ -145,10 +145,10 @@ def test_encodings(content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('<!DOCTYPE opsa-mef [\n<!ENTITY a "b">]><opsa-mef>&a;</opsa-mef>', "row 2: Entity definitions are refused"),
+        ('<!DOCTYPE opsa-mef [\n<!ENTITY a "b">]><opsa-mef>&a;</opsa-mef>', "line 2: Entity definitions are refused"),
         ('<!DOCTYPE opsa-mef [<!ENTITY % a SYSTEM "other.dtd">%a;]><opsa-mef/>', "Entity definitions are refused"),
         ("<opsa-mef>" + "<a>" * 200, "nested more than 200 deep"),
-        ("\n<opsa-mef>\n<a></b>", "row 3: This is not well-formed XML: mismatched tag"),
+        ("\n<opsa-mef>\n<a></b>", "line 3: This is not well-formed XML: mismatched tag"),
         ("", "not well-formed"),
         ("<report/>", "starts with <opsa-mef>, not <report>"),
         ("<opsa-mef/>", "nothing to quantify"),
@@ -163,7 +163,7 @@ def test_a_file_that_is_no_model_is_refused(content, message):
 
 def test_a_stray_byte_does_not_garble_the_labels():
     (problem,) = problems(read_model, [File("model.xml", LABELLED.encode() + b"\n<!-- \xe9 -->")])
-    assert problem.startswith("model.xml, row 2: This line has a character that is not UTF-8")
+    assert problem.startswith("model.xml, line 2: This line has a character that is not UTF-8")
 
 
 def test_branches_that_multiply_without_end_are_refused(monkeypatch):

@@ -1,0 +1,48 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from assessment.drafting import draft_questions
+from elicitation.fitting.wording import listing
+from elicitation.models import Study
+from elicitation.services.studies import uploaded
+from elicitation.services.trees import set_model
+from elicitation.storage import setup_of
+from elicitation.tables import InputError
+from elicitation.tables.trees import ModelFile
+from frontend.facilitator.runs import run_and_show
+from frontend.forms import Files, Form, flashing_problems
+from frontend.guards import facilitator
+from frontend.reader.outline import outline
+
+
+class ModelForm(Form):
+    upload = Files(
+        label="Open-PSA files",
+        help_text="One or several XML files, or a zip of them. They replace the present model.",
+        widget=Files.Input({"accept": ".xml,.zip"}),
+    )
+
+
+@facilitator
+def model(request: HttpRequest, study: Study) -> HttpResponse:
+    form = ModelForm()
+    if "draft" in request.POST:
+        with flashing_problems(request):
+            messages.success(request, f"Drafted and tied {listing(draft_questions(study))}. Check their wording.")
+            return redirect("rows", study.pk, "questions")
+        return redirect("model", study.pk)
+    if "remove" in request.POST:
+        with flashing_problems(request):
+            set_model(study, [])
+        return redirect("model", study.pk)
+    if request.method == "POST" and (form := ModelForm(request.POST, request.FILES)).is_valid():
+        with form.showing_problems():
+            if not form.cleaned_data["upload"]:
+                raise InputError.of("Choose one or more files.", column="upload")
+            set_model(study, uploaded(form.cleaned_data["upload"]))
+            return run_and_show(request, study)
+        study.refresh_from_db()
+    snapshot = setup_of(study).snapshot
+    files = list(dict.fromkeys(row.name for row in snapshot.rows(ModelFile)))
+    return outline(request, snapshot, "facilitator/model.html", {"study": study, "form": form, "files": files})
