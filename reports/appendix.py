@@ -7,7 +7,7 @@ from typing import Any
 
 from elicitation.fitting import classes
 from elicitation.fitting.wording import counted, exact, ordinal
-from elicitation.tables.questions import Percentiles
+from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 from elicitation.tables.rows import JudgementRow, Record, Row
 from elicitation.tables.study import Override, PanelistRow, StudyInfo
@@ -30,7 +30,7 @@ _USED_BY = {
     "exposure_per_year": ("covariance", "risk"),
     ".*injuries_per_fatality|lognormal_rates|fn_.*": ("risk",),
 }
-_HEADINGS = {"entered_by": "Typed by", "declined": "Outside expertise", "levels": "Percentiles"}
+_HEADINGS = {"entered_by": "Typed by", "declined": "Outside expertise", "levels": "Percentiles", "dependence": "Inputs"}
 
 
 def appendix(report: Report) -> list[Section]:
@@ -149,6 +149,8 @@ def _table(kind: type[Row], rows: Sequence[Row]) -> Table:
             cells = tuple(cell or None for cell in cells)
         if (name in allowed or name not in kind.model_fields) and any(cell not in (None, "", []) for cell in cells):
             columns[name] = cells
+    if kind is Question and "formula" not in columns:
+        del columns["dependence"]
     if issubclass(kind, JudgementRow):
         columns = {name: columns[name] for name in (*kind.refers, "panelist", "round", *columns) if name in columns}
     prose = [at for at, cells in enumerate(columns.values()) if any(isinstance(cell, str | list) for cell in cells)]

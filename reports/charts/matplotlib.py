@@ -58,7 +58,7 @@ def _rows(
 ) -> Iterator[Drawing]:
     size, least, gap = (SIZE, 17, 6) if len(rows) <= 24 else (_SMALL, 10.5, 2.3)
     labels = [fitted(row.label, width * (0.42 if width > 300 else 0.36), 3, size) for row in rows]
-    texts = [fitted(getattr(row, "text", ""), width * 0.22, 2, size) for row in rows]
+    texts = [fitted(getattr(row, "text", ""), width * 0.25, 3, size) for row in rows]
     left, beside = (
         max((width_of(line, size) for each in side for line in each), default=0) for side in (labels, texts)
     )

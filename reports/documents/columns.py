@@ -11,13 +11,17 @@ WIDTH = 468
 PADDING = 10
 # A column is never squeezed below its longest word, up to this width, or below the second if it holds sentences.
 _LONGEST_WORD, _SENTENCES = 86, 78
+_PASSAGE = 290
 _BOLD, _SLACK = 1.17, 1
 _BREAK = "\N{ZERO WIDTH SPACE}"
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """A table, or as many of its columns as fit across a page. `widths` are in points."""
+    """A table, or as many of its columns as fit across a page. `widths` are in points.
+
+    `under` holds, for each row, any long text that runs across the table beneath it.
+    """
 
     title: str
     head: Sequence[str]
@@ -25,6 +29,7 @@ class Fitted:
     widths: Sequence[float]
     numeric: Sequence[bool]
     note: str
+    under: Sequence[str]
 
     def broken(self, em: float) -> "Fitted":
         """For a typesetter that would let a long word run out of its cell."""
@@ -32,21 +37,25 @@ class Fitted:
             [breakable(cell, (width - PADDING) / size) for cell, width in zip(line, self.widths, strict=True)]
             for line, size in [(self.head, _BOLD * em), *((row, em) for row in self.rows)]
         )
-        return replace(self, head=head, rows=rows)
+        under = [breakable(text, (WIDTH - 3 * PADDING) / em) for text in self.under]
+        return replace(self, head=head, rows=rows, under=under)
 
 
 def fit(table: Table, em: float) -> Iterator[Fitted]:
     """`em` is the size of DejaVu Sans that is as wide as the table's font. Every part repeats the first column."""
+    table, under = _without_passages(table, em)
     columns = [set(column) for column in zip(*table.rows, strict=True)] or [set() for _ in table.head]
     numeric = [at > 0 and at not in table.prose for at in range(len(columns))]
-    least, wanted = [], []
+    least, unbroken, wanted = [], [], []
     for heading, cells, numbers in zip(table.head, columns, numeric, strict=True):
         longest = em * max(map(ems, cells), default=0)
         words = [_BOLD * ems(word) for word in heading.split(" ")]
         word = em * max(words + [ems(word) for cell in cells for word in cell.split(" ")])
         whole = min(longest, 1.4 * _LONGEST_WORD if numbers else _SENTENCES)
         least.append(PADDING + _SLACK + max(min(word, _LONGEST_WORD), whole))
-        wanted.append(max(least[-1], PADDING + _SLACK + min(longest, WIDTH)))
+        unbroken.append(max(least[-1], PADDING + _SLACK + min(word, WIDTH / 3)))
+        wanted.append(max(unbroken[-1], PADDING + _SLACK + min(longest, WIDTH)))
+    least = unbroken if sum(unbroken) <= WIDTH else least
     unwrapped = [
         max(width, PADDING + _SLACK + _BOLD * em * ems(heading))
         for width, heading in zip(wanted, table.head, strict=True)
@@ -61,7 +70,19 @@ def fit(table: Table, em: float) -> Iterator[Fitted]:
         widths = _shared([least[at] for at in part], [wanted[at] for at in part])
         head, *rows = ([line[at] for at in part] for line in (table.head, *table.rows))
         title = table.title + f" (part {number} of {len(parts)})" * (len(parts) > 1)
-        yield Fitted(title, head, rows, widths, [numeric[at] for at in part], table.note * (number == len(parts)))
+        note, beneath = (table.note, under) if number == len(parts) else ("", [""] * len(rows))
+        yield Fitted(title, head, rows, widths, [numeric[at] for at in part], note, beneath)
+
+
+def _without_passages(table: Table, em: float) -> tuple[Table, list[str]]:
+    """Takes out the columns whose paragraphs would be a few words wide among many others."""
+    long = [at for at in table.prose if at and any(em * ems(row[at]) > _PASSAGE for row in table.rows)]
+    if not long or len(table.head) < 5:
+        return table, [""] * len(table.rows)
+    kept = [at for at in range(len(table.head)) if at not in long]
+    head, *rows = ([line[at] for at in kept] for line in (table.head, *table.rows))
+    under = ["\n".join(f"{table.head[at]}: {row[at]}" for at in long if row[at]) for row in table.rows]
+    return replace(table, head=head, rows=rows, prose=[kept.index(at) for at in table.prose if at in kept]), under
 
 
 def breakable(text: str, room: float) -> str:

@@ -4,7 +4,7 @@ import re
 import shutil
 import tempfile
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from pathlib import Path
@@ -42,18 +42,15 @@ def ems(text: str) -> float:
 
 def unprintable(report: Report) -> str:
     """A message naming the characters that no font on this machine has, or nothing."""
-    missing = {
+    unusual = [
         character
-        for character in _characters(report)
+        for character in sorted(_characters(report))
         if character not in _advances() and unicodedata.category(character) not in ("Cc", "Cf", "Zs", "Zl", "Zp")
-    }
-    for path in _font_files() if missing else ():
-        missing -= _covered(path, missing)
-        if not missing:
-            break
+    ]
+    missing = _without_font(unusual) if unusual else []
     if not missing:
         return ""
-    names = [f"U+{ord(each):04X} {unicodedata.name(each, '')}".strip() for each in sorted(missing)]
+    names = [f"U+{ord(each):04X} {unicodedata.name(each, '')}".strip() for each in missing]
     return (
         f"No font on the computer that writes the documents has {listing(names, most=4)}. Such characters print as "
         "boxes in the PDF and in the Word file’s charts. Install a font for that script there and download again, "
@@ -71,18 +68,17 @@ def _characters(report: Report) -> set[str]:
     return set("".join(text for text in texts if not text.isascii()))
 
 
-def _font_files() -> list[str]:
-    # A "last resort" font claims every character, and draws a box for each.
-    fonts = typst.Fonts(include_embedded_fonts=False).fonts()
-    return sorted({font.path for font in fonts if font.path and not re.search("(?i)last ?resort", font.family)})
-
-
-def _covered(path: str, characters: Iterable[str]) -> set[str]:
+def _without_font(characters: list[str]) -> list[str]:
+    """Typst is asked itself: making an archival PDF, it refuses each line that it has no font for."""
+    source = "\n".join(f'#sys.inputs.at("{at}") #parbreak()' for at in range(len(characters))).encode()
+    inputs = {str(at): character for at, character in enumerate(characters)}
     try:
-        font = FT2Font(path)
-    except (OSError, RuntimeError):
-        return set()
-    return {character for character in characters if font.get_char_index(ord(character))}
+        with typst_fonts() as fonts:
+            typst.Compiler(source, font_paths=fonts, sys_inputs=inputs).compile(pdf_standards="a-2b", timestamp=0)
+    except typst.TypstError as error:
+        lines = re.findall(r"could not be displayed.*\n.*\.typ:(\d+):", error.diagnostic)
+        return [characters[line - 1] for line in sorted(set(map(int, lines)))]
+    return []
 
 
 @cache

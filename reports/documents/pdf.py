@@ -28,7 +28,7 @@ def write(report: Report) -> bytes:
     data = {
         "title": breakable(document.title, _LINE),
         "plain_title": document.title,
-        "running": shortened(document.title, 90),
+        "running": breakable(shortened(document.title, 90), _LINE),
         "byline": breakable(document.byline, _LINE),
         "author": document.author,
         "date": document.date and document.date.timetuple()[:3],

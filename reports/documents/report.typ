@@ -79,25 +79,37 @@
   }
 }
 
-#let numbers(part) = block(above: 14pt, below: 14pt, breakable: part.rows.len() > 12 or part.rows.any(
-  row => row.any(cell => cell.len() > 200),
-), {
-  block(sticky: true, below: 6pt, text(size: 10pt, weight: "bold", part.title))
-  set par(leading: 0.5em)
-  text(font: "DejaVu Sans", size: 7.5pt, table(
-    columns: part.widths.map(width => width * 1pt),
-    align: part.numeric.map(numeric => if numeric { right } else { left }),
-    inset: (x: 5pt, y: 4pt),
-    stroke: (x: none, y: 0.4pt + rule),
-    table.header(..part.head.map(cell => table.cell(fill: wash, align: bottom, strong(cell)))),
-    ..part.rows.flatten(),
-  ))
-  if part.note != "" { block(above: 6pt, small(part.note)) }
-})
+// A row stays on one page, unless it could be taller than one.
+#let row-of(cells, under) = {
+  let whole = cells.all(cell => cell.len() < 500)
+  cells.map(cell => table.cell(breakable: not whole, cell))
+  if under != "" {
+    let style = (stroke: none, inset: (left: 15pt, top: 1pt), align: left, breakable: under.len() > 900)
+    (table.cell(colspan: cells.len(), ..style, text(fill: muted, under)),)
+  }
+}
+
+#let numbers(part) = {
+  let short = part.rows.len() <= 12 and (part.rows.flatten() + part.under).all(cell => cell.len() < 200)
+  block(above: 14pt, below: 14pt, breakable: not short, {
+    block(sticky: true, below: 6pt, text(size: 10pt, weight: "bold", part.title))
+    set par(leading: 0.5em)
+    text(font: "DejaVu Sans", size: 7.5pt, table(
+      columns: part.widths.map(width => width * 1pt),
+      align: part.numeric.map(numeric => if numeric { right } else { left }),
+      inset: (x: 5pt, y: 4pt),
+      stroke: (x: none, top: 0.4pt + rule, bottom: none),
+      table.header(..part.head.map(cell => table.cell(fill: wash, align: bottom, strong(cell)))),
+      ..part.rows.zip(part.under).map(((cells, under)) => row-of(cells, under)).flatten(),
+      table.hline(stroke: 0.4pt + rule),
+    ))
+    if part.note != "" { block(above: 6pt, small(part.note)) }
+  })
+}
 
 #let chart(part) = {
   for (at, drawing) in part.drawings.enumerate(start: 1) {
-    block(breakable: false, above: 10pt, {
+    block(breakable: false, above: 14pt, {
       image(bytes(drawing.svg), format: "svg", width: drawing.width * 1pt, alt: part.alt)
       if at < part.drawings.len() { block(above: 5pt, small[The chart continues.]) }
     }, sticky: at == part.drawings.len() and part.caption != "")

@@ -43,6 +43,7 @@ _STYLES = {
     "Key Figure": (12, _INK, True, 0, 0),
     "Table Text": (8.5, _INK, False, 0, 0),
     "Table Number": (8.5, _INK, False, 0, 0),
+    "Table Note": (8.5, _MUTED, False, 0, 0),
     "toc 1": (10, _INK, False, 5, 2),
     "toc 2": (10, _INK, False, 0, 2),
     "Footer": (8, _MUTED, False, 0, 0),
@@ -131,6 +132,7 @@ class _File:
         for (paragraph, drawing, alt), image in zip(self.charts, images, strict=True):
             shape = paragraph.add_run().add_picture(io.BytesIO(image), width=Pt(drawing.width))
             shape._inline.docPr.set("descr", alt)
+            shape._inline.attrib.update({"distL": "0", "distR": "0"})
         content = io.BytesIO()
         self.file.save(content)
         return content.getvalue()
@@ -168,7 +170,7 @@ class _File:
             after = styles[name].element.pPr.spacing
             after.addprevious(xml.element("pBdr", f'<w:left w:val="single" w:sz="18" w:space="6" w:color="{edge}"/>'))
             after.addprevious(xml.element("shd", "", f'w:val="clear" w:color="auto" w:fill="{fill}"'))
-        for name in ("Warning", "Aside", "Quote", "toc 2"):
+        for name in ("Warning", "Aside", "Quote", "Table Note", "toc 2"):
             styles[name].paragraph_format.left_indent = Pt(9)
         styles["Table Number"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         styles["Footer"].paragraph_format.tab_stops.clear_all()

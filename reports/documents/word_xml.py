@@ -73,6 +73,13 @@ def table(part: Fitted) -> Any:
         whole = "<w:cantSplit/>" * (max(map(len, texts)) < 400)
         return f"<w:tr><w:trPr>{whole}{'<w:tblHeader/>' * head}</w:trPr>{cells}</w:tr>"
 
-    kept = len(part.rows) - 1 if len(part.rows) <= 12 else 1
-    rows = line(part.head, True, True) + "".join(line(row, False, at < kept) for at, row in enumerate(part.rows))
+    def beneath(text: str) -> str:
+        span = f'<w:tcPr><w:gridSpan w:val="{len(styles)}"/><w:tcBorders><w:top w:val="nil"/></w:tcBorders></w:tcPr>'
+        return f"<w:tr><w:tc>{span}<w:p>{styled('Table Note', run(text))}</w:p></w:tc></w:tr>" if text else ""
+
+    kept = len(part.rows) - 1 if len(part.rows) <= 12 and not any(part.under) else 0
+    rows = line(part.head, True, True) + "".join(
+        line(row, False, at < kept or bool(under)) + beneath(under)
+        for at, (row, under) in enumerate(zip(part.rows, part.under, strict=True))
+    )
     return grid(part.widths, rows, dict.fromkeys(("top", "bottom", "insideH"), (4, RULE)), 2)

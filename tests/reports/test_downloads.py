@@ -1,6 +1,7 @@
 import io
 import json
 import re
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +18,7 @@ from lxml import html
 
 from elicitation.fitting.numbers import read_number
 from reports.blocks import Table
-from reports.documents import columns, excel, fonts, outline
+from reports.documents import columns, excel, outline
 from reports.downloads import WRITERS, unprintable
 from tests.reports.documents import IMPRINT, pages, panel, published, report_on, sheets, squeezed, table, text_of
 from tests.support import ROOT, close, riskpanel
@@ -160,17 +161,16 @@ def test_users_text_stays_text(suffix, no_system_fonts):
 
 
 def test_the_user_is_told_of_a_script_without_a_font(no_system_fonts):
-    report = report_on(panel(["A", "B", "漢"]))
-    assert "U+6F22" in unprintable(report)
+    report = report_on(panel(["A", "Жук", "漢", "字"]))
+    assert re.findall(r"U\+\w+", unprintable(report)) == ["U+5B57", "U+6F22"]
     assert squeezed(unprintable(report)) in pages(WRITERS[".pdf"](report))[0]
 
 
-def test_a_system_font_serves_other_scripts(monkeypatch):
-    report = report_on(panel(["A", "\N{MATHEMATICAL FRAKTUR CAPITAL A}"]))
-    monkeypatch.setattr(fonts, "_font_files", list)
-    assert "FRAKTUR" in unprintable(report)
-    stix = f"{matplotlib.get_data_path()}/fonts/ttf/STIXGeneral.ttf"
-    monkeypatch.setattr(fonts, "_font_files", lambda: [__file__, stix])
+def test_a_system_font_serves_other_scripts(monkeypatch, tmp_path):
+    real, report = typst.Fonts, report_on(panel(["A", "\ue000"]))
+    monkeypatch.setattr(typst, "Fonts", lambda font_paths: real(False, False, [*font_paths, tmp_path]))
+    assert "U+E000" in unprintable(report)
+    shutil.copy(f"{matplotlib.get_data_path()}/fonts/ttf/STIXNonUni.ttf", tmp_path)
     assert unprintable(report) == ""
 
 
@@ -196,6 +196,13 @@ def test_a_wide_table_is_split_and_loses_no_cell():
     assert [cell for part in parts for cell in part.rows[0][1:]] == row[1:]
     assert {squeezed(part.rows[0][0]) for part in parts} == {row[0]}
     assert [sum(part.widths) for part in parts] == close([columns.WIDTH] * len(parts))
+
+
+@pytest.mark.parametrize("suffix", [".pdf", ".docx"])
+def test_a_long_rationale_runs_under_its_row(suffix):
+    words = "The seals are old. " * 30
+    text = text_of(suffix, WRITERS[suffix](report_on(panel("A", rationale=words))))
+    assert squeezed(f"Q0 A 1 1250000 10000000 80000000 Rationale: {words}") in text
 
 
 def test_threads_and_the_users_matplotlib_settings_change_nothing():
