@@ -13,6 +13,7 @@ from reports.report import Report
 
 # A chart is drawn twice, because its labels would be unreadable if it were only shrunk to a phone.
 _WIDTHS = {"wide": WIDTH, "narrow": 240}
+_MOST_COLUMNS = 10
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
@@ -57,9 +58,9 @@ class _Page:
                     yield f'<ul class="points{" dissent" * part.dissent}">{items}</ul>'
                 case Figure():
                     yield self._figure(part)
-                    yield self._table(part.table)
+                    yield from map(_table, _printable(part.table))
                 case Table():
-                    yield self._table(part)
+                    yield from map(_table, _printable(part))
 
     def _figure(self, figure: Figure) -> str:
         alt = escape(f"Chart: {figure.table.title}. Its numbers are in the table that follows.")
@@ -76,21 +77,37 @@ class _Page:
         svg = re.sub(r"<style.*?</style>", "", svg, count=1)
         return re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag[0]), svg)
 
-    def _table(self, table: Table) -> str:
-        styles = [' class="words"' * (at in table.prose) for at in range(1, len(table.head))]
 
-        def line(cells: Iterable[str], scope: str, tag: str) -> str:
-            first, *rest = map(escape, cells)
-            opening = '<th scope="col"' if tag == "th" else "<td"
-            others = "".join(f"{opening}{style}>{cell}</{tag}>" for style, cell in zip(styles, rest, strict=True))
-            return f'<tr><th scope="{scope}">{first}</th>{others}</tr>\n' if first else f"<tr><td></td>{others}</tr>\n"
-
-        return (
-            f'<div class="scroll" tabindex="0" role="group" aria-label="{escape(table.title)}">'
-            f"<table>{_tag('caption', table.title)}<thead>{line(table.head, 'col', 'th')}</thead>"
-            f"<tbody>{''.join(line(row, 'row', 'td') for row in table.rows)}</tbody></table></div>"
-            f"{_tag('p', table.note, 'muted')}"
+def _printable(table: Table) -> Iterator[Table]:
+    """Paper does not scroll, so a wide table is given in parts that each repeat its first column."""
+    starts = range(1, len(table.head), _MOST_COLUMNS - 1)
+    if len(starts) < 2:
+        yield table
+        return
+    for number, start in enumerate(starts, 1):
+        kept = [0, *range(start, min(start + _MOST_COLUMNS - 1, len(table.head)))]
+        head, *rows = ([line[at] for at in kept] for line in (table.head, *table.rows))
+        prose = [kept.index(at) for at in table.prose if at in kept]
+        yield Table(
+            f"{table.title} (part {number} of {len(starts)})", head, rows, prose, table.note * (start == starts[-1])
         )
+
+
+def _table(table: Table) -> str:
+    styles = [' class="words"' * (at in table.prose) for at in range(1, len(table.head))]
+
+    def line(cells: Iterable[str], scope: str, tag: str) -> str:
+        first, *rest = map(escape, cells)
+        opening = '<th scope="col"' if tag == "th" else "<td"
+        others = "".join(f"{opening}{style}>{cell}</{tag}>" for style, cell in zip(styles, rest, strict=True))
+        return f'<tr><th scope="{scope}">{first}</th>{others}</tr>\n' if first else f"<tr><td></td>{others}</tr>\n"
+
+    return (
+        f'<div class="scroll" tabindex="0" role="group" aria-label="{escape(table.title)}">'
+        f"<table>{_tag('caption', table.title)}<thead>{line(table.head, 'col', 'th')}</thead>"
+        f"<tbody>{''.join(line(row, 'row', 'td') for row in table.rows)}</tbody></table></div>"
+        f"{_tag('p', table.note, 'muted')}"
+    )
 
 
 def _key_figures(part: KeyFigures) -> str:

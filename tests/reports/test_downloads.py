@@ -21,7 +21,7 @@ from reports.blocks import Table
 from reports.documents import columns, excel, outline
 from reports.downloads import WRITERS, unprintable
 from tests.reports.documents import IMPRINT, pages, panel, published, report_on, sheets, squeezed, table, text_of
-from tests.support import ROOT, close, riskpanel
+from tests.support import ROOT, close, riskpanel, study_of
 
 DOCUMENTS = (".pdf", ".docx", ".xlsx", ".html")
 MARKUP = (
@@ -167,10 +167,10 @@ def test_the_user_is_told_of_a_script_without_a_font(no_system_fonts):
 
 
 def test_a_system_font_serves_other_scripts(monkeypatch, tmp_path):
-    real, report = typst.Fonts, report_on(panel(["A", "\ue000"]))
+    real, report = typst.Fonts, report_on(panel(["A", "\N{MATHEMATICAL FRAKTUR CAPITAL A}"]))
     monkeypatch.setattr(typst, "Fonts", lambda font_paths: real(False, False, [*font_paths, tmp_path]))
-    assert "U+E000" in unprintable(report)
-    shutil.copy(f"{matplotlib.get_data_path()}/fonts/ttf/STIXNonUni.ttf", tmp_path)
+    assert "U+1D504" in unprintable(report)
+    shutil.copy(f"{matplotlib.get_data_path()}/fonts/ttf/STIXGeneral.ttf", tmp_path)
     assert unprintable(report) == ""
 
 
@@ -196,6 +196,14 @@ def test_a_wide_table_is_split_and_loses_no_cell():
     assert [cell for part in parts for cell in part.rows[0][1:]] == row[1:]
     assert {squeezed(part.rows[0][0]) for part in parts} == {row[0]}
     assert [sum(part.widths) for part in parts] == close([columns.WIDTH] * len(parts))
+
+
+def test_a_wide_table_is_split_in_html_so_that_it_prints():
+    levels = range(5, 100, 5)
+    answers = table(["panelist", "question", *(f"p{level}" for level in levels)], ["A", "Q", *levels])
+    page = html.fromstring(WRITERS[".html"](report_on(study_of(questions="code,scale\nQ,log", percentiles=answers))))
+    parts = page.xpath("//table[starts-with(caption, 'Percentiles (part')]")
+    assert [cell for part in parts for cell in part.xpath(".//td/text()")] == ["A", "1", *map(str, levels)]
 
 
 @pytest.mark.parametrize("suffix", [".pdf", ".docx"])
