@@ -18,7 +18,7 @@ WIDTH = 468
 _TALLEST_ROWS, _SMALL = 540, 6.5
 _MARKERS = {"circle": "o", "diamond": "D", "square": "s", "star": "*"}
 _DASHES = {"solid": "-", "dot": ":", "dash": "--", "dashdot": "-."}
-_WEIGHTS = {Ink.PANELIST: 0.6, Ink.OUTLIER: 1.1, Ink.REFERENCE: 1}
+_WEIGHTS = {Ink.OUTLIER: 1.1, Ink.REFERENCE: 1}
 _SHADES = LinearSegmentedColormap.from_list("signed", [Ink.OUTLIER.colour, "white", Ink.CONSENSUS.colour], 255)
 
 
@@ -134,7 +134,8 @@ def _curves(canvas: Canvas, chart: Curves, top: float) -> float:
         if curve.dots:
             _dots(canvas, x, y, ink, 6.5 if len(x) < 30 else 3.5, (left - 4, top - 4, across.end + 4, bottom + 4))
         else:
-            style = {"linewidth": _WEIGHTS.get(ink, 1.8), "alpha": 0.6 if ink is Ink.PANELIST else 1}
+            faint = ink is Ink.PANELIST and len(chart.curves) > 1
+            style = {"linewidth": 0.6 if faint else _WEIGHTS.get(ink, 1.8), "alpha": 0.7 if faint else 1}
             canvas.line(x, y, ink.colour, plot, linestyle=_DASHES[ink.dash], **style)
         if curve.named_at is not None:
             names.append((curve.label, ink, x[curve.named_at], y[curve.named_at]))

@@ -11,7 +11,7 @@ WIDTH = 468
 PADDING = 10
 # A column is never squeezed below its longest word, up to this width, or below the second if it holds sentences.
 _LONGEST_WORD, _SENTENCES = 86, 78
-_PASSAGE = 290
+_PASSAGE, _WIDEST_GAP = 290, 70
 _BOLD, _SLACK = 1.17, 1
 _BREAK = "\N{ZERO WIDTH SPACE}"
 
@@ -43,7 +43,7 @@ class Fitted:
 
 def fit(table: Table, em: float) -> Iterator[Fitted]:
     """`em` is the size of DejaVu Sans that is as wide as the table's font. Every part repeats the first column."""
-    table, under = _without_passages(table, em)
+    whole, (table, under) = table, _without_passages(table, em)
     columns = [set(column) for column in zip(*table.rows, strict=True)] or [set() for _ in table.head]
     numeric = [at > 0 and at not in table.prose for at in range(len(columns))]
     least, unbroken, wanted = [], [], []
@@ -66,12 +66,22 @@ def fit(table: Table, em: float) -> Iterator[Fitted]:
         if len(parts[-1]) > 1 and sum(least[each] for each in (*parts[-1], at)) > WIDTH:
             parts.append([0])
         parts[-1].append(at)
+    if len(parts) > 1 and (named := with_distinct_rows(whole)) is not whole:
+        yield from fit(named, em)
+        return
     for number, part in enumerate(parts, 1):
         widths = _shared([least[at] for at in part], [wanted[at] for at in part])
         head, *rows = ([line[at] for at in part] for line in (table.head, *table.rows))
         title = table.title + f" (part {number} of {len(parts)})" * (len(parts) > 1)
         note, beneath = (table.note, under) if number == len(parts) else ("", [""] * len(rows))
         yield Fitted(title, head, rows, widths, [numeric[at] for at in part], note, beneath)
+
+
+def with_distinct_rows(table: Table) -> Table:
+    """Numbers the rows if their first cells could not match them up across the parts of a split table."""
+    if len({row[0] for row in table.rows}) == len(table.rows):
+        return table
+    return replace(table, rows=[[f"{at}. {first}", *rest] for at, (first, *rest) in enumerate(table.rows, 1)])
 
 
 def _without_passages(table: Table, em: float) -> tuple[Table, list[str]]:
@@ -100,7 +110,7 @@ def _pieces(word: str) -> str:
 def _shared(least: list[float], wanted: list[float]) -> list[float]:
     """Spare room goes to the columns that would wrap, the shortest first."""
     if sum(wanted) <= WIDTH:
-        return [width + (WIDTH - sum(wanted)) / len(wanted) for width in wanted]
+        return [width + min((WIDTH - sum(wanted)) / len(wanted), _WIDEST_GAP) for width in wanted]
     widths, spare = list(least), WIDTH - sum(least)
     wanted = [max(least[0], min(wanted[0], WIDTH / 3)), *wanted[1:]] if sum(wanted[1:]) > WIDTH / 2 else wanted
     waiting = sorted(range(len(least)), key=lambda at: wanted[at] - least[at])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from reports.blocks import Figure, Point, Points, Table, Text
 from reports.charts.matplotlib import WIDTH, draw
+from reports.documents.columns import with_distinct_rows
 from reports.documents.outline import Heading, KeyFigures, Part, Remark, outline
 from reports.report import Report
 
@@ -84,6 +85,7 @@ def _printable(table: Table) -> Iterator[Table]:
     if len(starts) < 2:
         yield table
         return
+    table = with_distinct_rows(table)
     for number, start in enumerate(starts, 1):
         kept = [0, *range(start, min(start + _MOST_COLUMNS - 1, len(table.head)))]
         head, *rows = ([line[at] for at in kept] for line in (table.head, *table.rows))

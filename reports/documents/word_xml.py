@@ -56,7 +56,7 @@ def grid(widths: Sequence[float], rows: str, rules: dict[str, tuple[int, str]], 
     columns = "".join(f'<w:gridCol w:w="{round(20 * width)}"/>' for width in widths)
     return element(
         "tbl",
-        f'<w:tblPr><w:tblW w:w="{round(20 * sum(widths))}" w:type="dxa"/><w:jc w:val="center"/>'
+        f'<w:tblPr><w:tblW w:w="{round(20 * sum(widths))}" w:type="dxa"/><w:tblInd w:w="100" w:type="dxa"/>'
         f'<w:tblBorders>{borders}</w:tblBorders><w:tblLayout w:type="fixed"/><w:tblCellMar>{margins}</w:tblCellMar>'
         f"</w:tblPr><w:tblGrid>{columns}</w:tblGrid>{rows}",
     )

@@ -1,7 +1,6 @@
 import io
 import json
 import re
-import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +13,7 @@ import openpyxl
 import pypdf
 import pytest
 import typst
+from fontTools.ttLib import TTFont
 from lxml import html
 
 from elicitation.fitting.numbers import read_number
@@ -166,12 +166,13 @@ def test_the_user_is_told_of_a_script_without_a_font(no_system_fonts):
     assert squeezed(unprintable(report)) in pages(WRITERS[".pdf"](report))[0]
 
 
-def test_a_system_font_serves_other_scripts(monkeypatch, tmp_path):
-    real, report = typst.Fonts, report_on(panel(["A", "\N{MATHEMATICAL FRAKTUR CAPITAL A}"]))
-    monkeypatch.setattr(typst, "Fonts", lambda font_paths: real(False, False, [*font_paths, tmp_path]))
-    assert "U+1D504" in unprintable(report)
-    shutil.copy(f"{matplotlib.get_data_path()}/fonts/ttf/STIXGeneral.ttf", tmp_path)
-    assert unprintable(report) == ""
+def test_an_installed_font_serves_other_scripts(monkeypatch, tmp_path):
+    font = TTFont(f"{matplotlib.get_data_path()}/fonts/ttf/STIXGeneral.ttf")
+    font.getBestCmap()[ord("漢")] = "A"
+    font.save(tmp_path / "installed.ttf")
+    real, report = typst.Fonts, report_on(panel(["A", "漢", "字"]))
+    monkeypatch.setattr(typst, "Fonts", lambda font_paths: real(False, True, [*font_paths, tmp_path]))
+    assert re.findall(r"U\+\w+", unprintable(report)) == ["U+5B57"]
 
 
 def test_many_questions_are_shortened_on_paper_but_keep_their_dissent():
@@ -195,7 +196,12 @@ def test_a_wide_table_is_split_and_loses_no_cell():
     parts = [part.broken(7.5) for part in columns.fit(Table("Wide", head, [row]), 7.5)]
     assert [cell for part in parts for cell in part.rows[0][1:]] == row[1:]
     assert {squeezed(part.rows[0][0]) for part in parts} == {row[0]}
-    assert [sum(part.widths) for part in parts] == close([columns.WIDTH] * len(parts))
+    assert max(sum(part.widths) for part in parts) == close(columns.WIDTH)
+
+
+def test_rows_that_start_alike_are_numbered_when_split():
+    parts = list(columns.fit(Table("Runs", ["Purpose", *"ABCDEFGHIJKL"], [["sample", *["1.2345678"] * 12]] * 2), 7.5))
+    assert [[row[0] for row in part.rows] for part in parts] == [["1. sample", "2. sample"]] * 2
 
 
 def test_a_wide_table_is_split_in_html_so_that_it_prints():
