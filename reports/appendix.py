@@ -7,6 +7,7 @@ from typing import Any
 
 from elicitation.fitting import classes
 from elicitation.fitting.wording import counted, exact, ordinal
+from elicitation.tables.anonymity import TYPIST
 from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 from elicitation.tables.rows import JudgementRow, Record, Row
@@ -106,11 +107,6 @@ def _run_on(table: Table) -> Text:
 
 def _judgements(report: Report) -> list[Block]:
     tables = [_table(kind, rows) for kind in JUDGEMENTS.values() if (rows := report.snapshot.rows(kind))]
-    # Whoever typed an answer may be known only by their address, and may also sit on the panel.
-    names = {row.email.casefold(): row.name for row in report.snapshot.rows(PanelistRow) if row.email}
-    for at, table in enumerate(tables):
-        if table.head[-1] == _HEADINGS["entered_by"]:
-            tables[at] = replace(table, rows=[[*row, names.get(who.casefold(), who)] for *row, who in table.rows])
     said = (
         "Every judgement, from every round. A panelist’s last answer on a subject is the one that counts. "
         "Rationales, and who typed an answer for a panelist, are shown wherever they were recorded."
@@ -147,6 +143,8 @@ def _table(kind: type[Row], rows: Sequence[Row]) -> Table:
     for name, cells in zip(names, zip(*lines, strict=True), strict=True):
         if name == "declined":
             cells = tuple(cell or None for cell in cells)
+        if name == "entered_by":  # an account without a name goes by its address, and may also sit on the panel
+            cells = tuple(TYPIST if "@" in cell else cell for cell in cells)
         if (name in allowed or name not in kind.model_fields) and any(cell not in (None, "", []) for cell in cells):
             columns[name] = cells
     if kind is Question and "formula" not in columns:

@@ -35,7 +35,7 @@ def test_every_round_is_listed_with_its_rationale_and_who_typed_it(secretive):
     found = tables(secretive)
     assert [found["Percentiles"].head, *found["Percentiles"].rows] == [
         ["Question", "Panelist", "Round", "5th", "50th", "95th", "Rationale", "Outside expertise", "Typed by"],
-        ["Q", "A", "1", "1", "2", "3", "A guess", "", "A"],
+        ["Q", "A", "1", "1", "2", "3", "A guess", "", "A facilitator"],
         ["Q", "B", "1", "4", "5", "6", "", "", "The scribe"],
         ["Q", "A", "2", "2", "3.125", "4", "After the talk", "", ""],
         ["Q", "B", "2", "", "", "", "", "yes", ""],
