@@ -147,8 +147,10 @@ def _table(kind: type[Row], rows: Sequence[Row]) -> Table:
             cells = tuple(TYPIST if "@" in cell else cell for cell in cells)
         if (name in allowed or name not in kind.model_fields) and any(cell not in (None, "", []) for cell in cells):
             columns[name] = cells
-    if kind is Question and "formula" not in columns:
-        del columns["dependence"]
+    if kind is Question:  # most of its options concern only some ways of asking
+        used = {"levels", *["dependence"] * ("formula" in columns)}
+        used |= {name for row in rows for name in row.model_dump(exclude_defaults=True)}
+        columns = {name: cells for name, cells in columns.items() if name in used}
     if issubclass(kind, JudgementRow):
         columns = {name: columns[name] for name in (*kind.refers, "panelist", "round", *columns) if name in columns}
     prose = [at for at, cells in enumerate(columns.values()) if any(isinstance(cell, str | list) for cell in cells)]

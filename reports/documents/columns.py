@@ -43,7 +43,8 @@ class Fitted:
 
 def fit(table: Table, em: float) -> Iterator[Fitted]:
     """`em` is the size of DejaVu Sans that is as wide as the table's font. Every part repeats the first column."""
-    whole, (table, under) = table, _without_passages(table, em)
+    given = table
+    table, under = _without_passages(given, em)
     columns = [set(column) for column in zip(*table.rows, strict=True)] or [set() for _ in table.head]
     numeric = [at > 0 and at not in table.prose for at in range(len(columns))]
     least, unbroken, wanted = [], [], []
@@ -66,7 +67,7 @@ def fit(table: Table, em: float) -> Iterator[Fitted]:
         if len(parts[-1]) > 1 and sum(least[each] for each in (*parts[-1], at)) > WIDTH:
             parts.append([0])
         parts[-1].append(at)
-    if len(parts) > 1 and (named := with_distinct_rows(whole)) is not whole:
+    if len(parts) > 1 and (named := with_distinct_rows(given)) is not given:
         yield from fit(named, em)
         return
     for number, part in enumerate(parts, 1):
