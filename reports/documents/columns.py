@@ -11,7 +11,7 @@ WIDTH = 468
 PADDING = 10
 # A column is never squeezed below its longest word, up to this width, or below the second if it holds sentences.
 _LONGEST_WORD, _SENTENCES = 86, 78
-_PASSAGE, _WIDEST_GAP = 290, 70
+_PASSAGE, _WIDEST_GAP = 260, 70
 _BOLD, _SLACK = 1.17, 1
 _BREAK = "\N{ZERO WIDTH SPACE}"
 

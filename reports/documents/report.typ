@@ -31,6 +31,9 @@
 #show outline.entry.where(level: 1): set block(above: 0.9em)
 #set outline.entry(fill: text(fill: muted, repeat(gap: 0.3em)[.]))
 
+// Roughly how much room a text takes, in characters. What cannot break must fit on a page.
+#let bulk(words) = words.len() + 80 * (words.split("\n").len() - 1)
+
 #let barred(colour, body, ..style) = block(
   width: 100%, stroke: (left: 2pt + colour), inset: (left: 9pt, right: 6pt, y: 5pt), ..style, body,
 )
@@ -73,7 +76,7 @@
     }
     if point.quote != "" { pad(left: 10pt, emph("“" + point.quote + "”")) }
   }
-  let breakable = (point.text + point.quote).len() > 700
+  let breakable = bulk((point.text, point.quote, ..point.details).join(" ")) > 700
   if part.dissent { barred(warn, inset: (left: 9pt, y: 2pt), breakable: breakable, body) } else {
     block(breakable: breakable, above: 11pt, body)
   }
@@ -81,16 +84,16 @@
 
 // A row stays on one page, unless it could be taller than one.
 #let row-of(cells, under) = {
-  let whole = cells.all(cell => cell.len() < 500)
+  let whole = cells.all(cell => bulk(cell) < 500)
   cells.map(cell => table.cell(breakable: not whole, cell))
   if under != "" {
-    let style = (stroke: none, inset: (left: 15pt, top: 1pt), align: left, breakable: under.len() > 900)
+    let style = (stroke: none, inset: (left: 15pt, top: 1pt), align: left, breakable: bulk(under) > 900)
     (table.cell(colspan: cells.len(), ..style, text(fill: muted, under)),)
   }
 }
 
 #let numbers(part) = {
-  let short = part.rows.len() <= 12 and (part.rows.flatten() + part.under).all(cell => cell.len() < 200)
+  let short = part.rows.len() <= 12 and (part.rows.flatten() + part.under).all(cell => bulk(cell) < 200)
   block(above: 14pt, below: 14pt, breakable: not short, {
     block(sticky: true, below: 6pt, text(size: 10pt, weight: "bold", part.title))
     set par(leading: 0.5em)

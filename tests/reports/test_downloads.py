@@ -219,6 +219,13 @@ def test_a_long_rationale_runs_under_its_row(suffix):
     assert squeezed(f"Q0 A 1 1250000 10000000 80000000 Rationale: {words}") in text
 
 
+def test_a_rationale_of_many_short_lines_stays_on_the_paper():
+    found = pages(WRITERS[".pdf"](report_on(panel("A", rationale="zq\n" * 120))))
+    counts = [page.count("zq") for page in found]
+    assert sum(counts) == 2 * 120
+    assert max(counts) < 120
+
+
 def test_threads_and_the_users_matplotlib_settings_change_nothing():
     jobs = [("air-traffic", ".html"), ("pipe-break", ".html"), ("tank-farm", ".pdf"), ("pipe-break", ".pdf")]
     alone = [written(*job) for job in jobs]
