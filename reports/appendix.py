@@ -7,7 +7,8 @@ from typing import Any
 
 from elicitation.fitting import classes
 from elicitation.fitting.wording import counted, exact, ordinal
-from elicitation.tables.questions import Percentiles
+from elicitation.tables.anonymity import TYPIST
+from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 from elicitation.tables.rows import JudgementRow, Record, Row
 from elicitation.tables.study import Override, PanelistRow, StudyInfo
@@ -30,7 +31,7 @@ _USED_BY = {
     "exposure_per_year": ("covariance", "risk"),
     ".*injuries_per_fatality|lognormal_rates|fn_.*": ("risk",),
 }
-_HEADINGS = {"entered_by": "Typed by", "declined": "Outside expertise", "levels": "Percentiles"}
+_HEADINGS = {"entered_by": "Typed by", "declined": "Outside expertise", "levels": "Percentiles", "dependence": "Inputs"}
 
 
 def appendix(report: Report) -> list[Section]:
@@ -106,11 +107,6 @@ def _run_on(table: Table) -> Text:
 
 def _judgements(report: Report) -> list[Block]:
     tables = [_table(kind, rows) for kind in JUDGEMENTS.values() if (rows := report.snapshot.rows(kind))]
-    # Whoever typed an answer may be known only by their address, and may also sit on the panel.
-    names = {row.email.casefold(): row.name for row in report.snapshot.rows(PanelistRow) if row.email}
-    for at, table in enumerate(tables):
-        if table.head[-1] == _HEADINGS["entered_by"]:
-            tables[at] = replace(table, rows=[[*row, names.get(who.casefold(), who)] for *row, who in table.rows])
     said = (
         "Every judgement, from every round. A panelist’s last answer on a subject is the one that counts. "
         "Rationales, and who typed an answer for a panelist, are shown wherever they were recorded."
@@ -147,8 +143,14 @@ def _table(kind: type[Row], rows: Sequence[Row]) -> Table:
     for name, cells in zip(names, zip(*lines, strict=True), strict=True):
         if name == "declined":
             cells = tuple(cell or None for cell in cells)
+        if name == "entered_by":  # an account without a name goes by its address, and may also sit on the panel
+            cells = tuple(TYPIST if "@" in cell else cell for cell in cells)
         if (name in allowed or name not in kind.model_fields) and any(cell not in (None, "", []) for cell in cells):
             columns[name] = cells
+    if kind is Question:  # most of its options concern only some ways of asking
+        used = {"levels", *["dependence"] * ("formula" in columns)}
+        used |= {name for row in rows for name in row.model_dump(exclude_defaults=True)}
+        columns = {name: cells for name, cells in columns.items() if name in used}
     if issubclass(kind, JudgementRow):
         columns = {name: columns[name] for name in (*kind.refers, "panelist", "round", *columns) if name in columns}
     prose = [at for at, cells in enumerate(columns.values()) if any(isinstance(cell, str | list) for cell in cells)]

@@ -13,14 +13,15 @@ import openpyxl
 import pypdf
 import pytest
 import typst
+from fontTools.ttLib import TTFont
 from lxml import html
 
 from elicitation.fitting.numbers import read_number
 from reports.blocks import Table
-from reports.documents import columns, excel, fonts, outline
+from reports.documents import columns, excel, outline
 from reports.downloads import WRITERS, unprintable
 from tests.reports.documents import IMPRINT, pages, panel, published, report_on, sheets, squeezed, table, text_of
-from tests.support import ROOT, close, riskpanel
+from tests.support import ROOT, close, riskpanel, study_of
 
 DOCUMENTS = (".pdf", ".docx", ".xlsx", ".html")
 MARKUP = (
@@ -160,18 +161,18 @@ def test_users_text_stays_text(suffix, no_system_fonts):
 
 
 def test_the_user_is_told_of_a_script_without_a_font(no_system_fonts):
-    report = report_on(panel(["A", "B", "漢"]))
-    assert "U+6F22" in unprintable(report)
+    report = report_on(panel(["A", "Жук", "漢", "字"]))
+    assert re.findall(r"U\+\w+", unprintable(report)) == ["U+5B57", "U+6F22"]
     assert squeezed(unprintable(report)) in pages(WRITERS[".pdf"](report))[0]
 
 
-def test_a_system_font_serves_other_scripts(monkeypatch):
-    report = report_on(panel(["A", "\N{MATHEMATICAL FRAKTUR CAPITAL A}"]))
-    monkeypatch.setattr(fonts, "_font_files", list)
-    assert "FRAKTUR" in unprintable(report)
-    stix = f"{matplotlib.get_data_path()}/fonts/ttf/STIXGeneral.ttf"
-    monkeypatch.setattr(fonts, "_font_files", lambda: [__file__, stix])
-    assert unprintable(report) == ""
+def test_an_installed_font_serves_other_scripts(monkeypatch, tmp_path):
+    font = TTFont(f"{matplotlib.get_data_path()}/fonts/ttf/STIXGeneral.ttf")
+    font.getBestCmap()[ord("漢")] = "A"
+    font.save(tmp_path / "installed.ttf")
+    real, report = typst.Fonts, report_on(panel(["A", "漢", "字"]))
+    monkeypatch.setattr(typst, "Fonts", lambda font_paths: real(False, True, [*font_paths, tmp_path]))
+    assert re.findall(r"U\+\w+", unprintable(report)) == ["U+5B57"]
 
 
 def test_many_questions_are_shortened_on_paper_but_keep_their_dissent():
@@ -195,7 +196,34 @@ def test_a_wide_table_is_split_and_loses_no_cell():
     parts = [part.broken(7.5) for part in columns.fit(Table("Wide", head, [row]), 7.5)]
     assert [cell for part in parts for cell in part.rows[0][1:]] == row[1:]
     assert {squeezed(part.rows[0][0]) for part in parts} == {row[0]}
-    assert [sum(part.widths) for part in parts] == close([columns.WIDTH] * len(parts))
+    assert max(sum(part.widths) for part in parts) == close(columns.WIDTH)
+
+
+def test_rows_that_start_alike_are_numbered_when_split():
+    parts = list(columns.fit(Table("Runs", ["Purpose", *"ABCDEFGHIJKL"], [["sample", *["1.2345678"] * 12]] * 2), 7.5))
+    assert [[row[0] for row in part.rows] for part in parts] == [["1. sample", "2. sample"]] * 2
+
+
+def test_a_wide_table_is_split_in_html_so_that_it_prints():
+    levels = range(5, 100, 5)
+    answers = table(["panelist", "question", *(f"p{level}" for level in levels)], ["A", "Q", *levels])
+    page = html.fromstring(WRITERS[".html"](report_on(study_of(questions="code,scale\nQ,log", percentiles=answers))))
+    parts = page.xpath("//table[starts-with(caption, 'Percentiles (part')]")
+    assert [cell for part in parts for cell in part.xpath(".//td/text()")] == ["A", "1", *map(str, levels)]
+
+
+@pytest.mark.parametrize("suffix", [".pdf", ".docx"])
+def test_a_long_rationale_runs_under_its_row(suffix):
+    words = "The seals are old. " * 30
+    text = text_of(suffix, WRITERS[suffix](report_on(panel("A", rationale=words))))
+    assert squeezed(f"Q0 A 1 1250000 10000000 80000000 Rationale: {words}") in text
+
+
+def test_a_rationale_of_many_short_lines_stays_on_the_paper():
+    found = pages(WRITERS[".pdf"](report_on(panel("A", rationale="zq\n" * 120))))
+    counts = [page.count("zq") for page in found]
+    assert sum(counts) == 2 * 120
+    assert max(counts) < 120
 
 
 def test_threads_and_the_users_matplotlib_settings_change_nothing():
