@@ -78,7 +78,7 @@ def test_periodic_tests_agree_with_a_markov_chain_stepped_by_the_hour(time, repa
 def test_a_probability_that_depends_on_the_mission_time_is_checked_against_it():
     model = alone(tag("mul", 0.01, TIME))
     assert probabilities(model, mission_time=24) == {"top": close(0.24)}
-    assert problems(compiled_of, model) == ["model.xml, row 2: The probability of A is 87.6. It must be from 0 to 1."]
+    assert problems(compiled_of, model) == ["model.xml, line 2: The probability of A is 87.6. It must be from 0 to 1."]
     assert "mission time is -1" in problems(compiled_of, model, mission_time=-1)[0]
 
 

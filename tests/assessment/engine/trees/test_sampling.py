@@ -105,7 +105,7 @@ def test_clipping_is_noted_and_samples_that_are_no_numbers_are_refused():
     normal = tag("normal-deviate", 0, 0.1)
     assert "for A (50%)" in quantify(compiled_of(alone(normal)), job()).notes[0]
     (problem,) = problems(quantify, compiled_of(alone(tag("sqrt", normal))), job())
-    assert problem.startswith("model.xml, row 2: Some values of A are not numbers")
+    assert problem.startswith("model.xml, line 2: Some values of A are not numbers")
 
 
 def test_results_are_the_same_when_the_samples_do_not_all_fit(example, monkeypatch):
