@@ -37,6 +37,8 @@ services:
   worker:
     <<: *riskpanel
     command: ["riskpanel", "worker"]
+    # A quarter of the usual weight, so that experts' saves come before a run.
+    cpu_shares: 256
     depends_on:
       web: { condition: service_healthy }
     healthcheck:

@@ -22,7 +22,7 @@ print(client.cookies["riskpanel"].value)
 
 
 def started(server: bool) -> tuple[Stack, dict[str, str]]:
-    stack = Stack(server)
+    stack = Stack(server, LOG_LEVEL="ERROR")
     stack.start_web()
     stack.sign_up()
     if server:

@@ -1,12 +1,16 @@
 """The web server behind `serve` and `demo`."""
 
 import errno
+import gc
 import ipaddress
+import multiprocessing
 import os
 import socket
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import django
@@ -14,6 +18,7 @@ import waitress
 from django.conf import settings
 from django.core.management import call_command
 from django.db import DatabaseError, connections
+from waitress.channel import HTTPChannel
 
 THREADS = 8
 
@@ -34,15 +39,49 @@ def serve(host: str, port: int, prepare: Callable[[str], list[str]]) -> None:
     lines = prepare(url)
     connections.close_all()
 
+    server = _server(listener)
+    # One interpreter uses one core, which a hundred experts can fill.
+    for _ in range(settings.WEB_PROCESSES - 1):
+        multiprocessing.get_context("spawn").Process(target=_assist, args=[listener], daemon=True).start()
+    print("", *lines, "", "Press Ctrl+C to stop.", sep="\n", flush=True)
+    server.run()
+
+
+def _assist(listener: socket.socket) -> None:
+    """Serves beside the first process, and ends with it however that ends."""
+
+    def follow() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+        os._exit(0)
+
+    threading.Thread(target=follow, daemon=True).start()
+    with suppress(KeyboardInterrupt):
+        _server(listener).run()
+
+
+def _server(listener: socket.socket) -> Any:
     from config.wsgi import application
 
-    print("", *lines, "", "Press Ctrl+C to stop.", sep="\n", flush=True)
+    import_module(settings.ROOT_URLCONF)  # or the first visitor would wait for it
+    # The collector need not walk the libraries again, and a busy thread must not keep saves waiting at each query.
+    gc.freeze()
+    sys.setswitchinterval(0.001)
     options: dict[str, Any] = {"threads": THREADS, "connection_limit": 1000, "asyncore_use_poll": True}
     if settings.HTTPS:  # TLS ends at the proxy
         options["url_scheme"] = "https"
     if settings.TRUSTED_PROXY:
         options |= {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": "x-forwarded-for"}
-    waitress.serve(application, sockets=[listener], **options)
+    server = waitress.create_server(application, sockets=[listener], **options)
+    server.channel_class = _PatientChannel
+    return server
+
+
+class _PatientChannel(HTTPChannel):
+    def handle_write(self) -> None:
+        """Waits for a thread that is sending, where waitress would spin and take the interpreter from it."""
+        with self.outbuf_lock:
+            super().handle_write()
 
 
 def _listen(host: str, port: int) -> socket.socket:

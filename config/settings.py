@@ -1,5 +1,6 @@
 """Settings come from the environment. With none set, Riskpanel runs on SQLite and needs no broker."""
 
+import os
 from datetime import timedelta
 from urllib.parse import urlsplit
 
@@ -108,6 +109,7 @@ DATABASES = {"default": database}
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 20_000}}}
 
 REDIS_URL = env.str("REDIS_URL", "")
+WEB_PROCESSES = env.int("WEB_PROCESSES", min(os.cpu_count() or 1, 4) if REDIS_URL else 1)
 # Seconds of silence after which a job is presumed dead and queued again.
 JOB_TIMEOUT = env.float("JOB_TIMEOUT", 30)
 CELERY_BROKER_URL = REDIS_URL or "memory://"

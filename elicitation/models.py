@@ -2,10 +2,10 @@
 
 import uuid
 from datetime import timedelta
-from functools import cached_property
 
 from django.db import models
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from accounts.models import User
 from accounts.tokens import Link

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 from uuid import UUID, uuid4
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Max, QuerySet
 from django.shortcuts import get_object_or_404
 
@@ -18,9 +18,11 @@ from elicitation.tables.registry import JUDGEMENTS, SETUP
 from elicitation.tables.rows import JudgementRow, Row
 
 _BATCH = 20_000
+_WHOLE_STUDY = "SELECT pg_advisory_xact_lock(1, %s)"
+_ONE_PANELIST = "SELECT pg_advisory_xact_lock_shared(1, %s), pg_advisory_xact_lock(2, %s)"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Setup:
     """A study without its judgements, with the database's id for each row."""
 
@@ -56,10 +58,17 @@ class Setup:
 
 
 @contextmanager
-def locked(study: Study) -> Iterator[None]:
-    """A transaction in which nobody else writes to the study. Checks made inside it stay true until it commits."""
+def locked(study: Study, only: Panelist | None = None) -> Iterator[None]:
+    """A transaction in which nobody else writes to the study. Checks made inside it stay true until it commits.
+
+    With `only`, other panelists may write their own answers meanwhile. Do not take the whole lock inside that one.
+    """
     with transaction.atomic():
-        current = get_object_or_404(Study.objects.select_for_update(no_key=True), pk=study.pk)
+        # SQLite has one writer anyway. Unlike row locks, these queue fairly, so saves cannot hold up closing a round.
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute(*(_ONE_PANELIST, [study.pk, only.pk]) if only else (_WHOLE_STUDY, [study.pk]))
+        current = get_object_or_404(Study, pk=study.pk)
         for column in Study._meta.concrete_fields:
             setattr(study, column.attname, getattr(current, column.attname))
         yield

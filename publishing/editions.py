@@ -1,11 +1,12 @@
 """A finished run as someone may see it: a facilitator's draft, or a published report."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from accounts.tokens import digest
 from assessment.engine import Results

@@ -7,7 +7,6 @@ from typing import Any
 
 from elicitation.fitting import classes
 from elicitation.fitting.wording import counted, exact, ordinal
-from elicitation.tables.anonymity import TYPIST
 from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 from elicitation.tables.rows import JudgementRow, Record, Row
@@ -143,8 +142,6 @@ def _table(kind: type[Row], rows: Sequence[Row]) -> Table:
     for name, cells in zip(names, zip(*lines, strict=True), strict=True):
         if name == "declined":
             cells = tuple(cell or None for cell in cells)
-        if name == "entered_by":  # an account without a name goes by its address, and may also sit on the panel
-            cells = tuple(TYPIST if "@" in cell else cell for cell in cells)
         if (name in allowed or name not in kind.model_fields) and any(cell not in (None, "", []) for cell in cells):
             columns[name] = cells
     if kind is Question:  # most of its options concern only some ways of asking

@@ -7,7 +7,7 @@ from rest_framework.test import APIClient
 
 from accounts.services import create_api_token, create_user
 from assessment.services import start_run
-from assessment.tasks import compute
+from assessment.tasks import compute, wait_for
 from elicitation.examples import example
 from elicitation.models import Membership
 from elicitation.services.studies import import_study
@@ -61,6 +61,7 @@ def finish():
     def finished(study):
         run = start_run(study, "The owner")
         compute(run.pk)
+        wait_for(run)  # where commits are real, the server's own thread may have claimed it
         run = study.runs.get(pk=run.pk)
         assert run.state == "finished", run.error
         return run

@@ -1,3 +1,4 @@
+import os
 import sys
 from argparse import Namespace
 
@@ -9,5 +10,8 @@ from config.celery import app
 def run(options: Namespace) -> None:
     if not settings.REDIS_URL:
         sys.exit("A worker needs REDIS_URL. Without it, `riskpanel serve` computes runs itself.")
+    if hasattr(os, "nice"):  # on a shared machine, an expert's save comes before a run
+        os.nice(10)
     concurrency = [f"--concurrency={options.concurrency}"] if options.concurrency else []
-    app.worker_main(["worker", "--loglevel=INFO", "--without-gossip", "--without-mingle", *concurrency])
+    level = os.environ.get("LOG_LEVEL", "INFO")
+    app.worker_main(["worker", f"--loglevel={level}", "--without-gossip", "--without-mingle", *concurrency])

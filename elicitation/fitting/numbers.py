@@ -32,6 +32,8 @@ def read_number(raw: object, convention: Convention = None) -> float:
 
     `1,234` follows the convention and is refused without one. Raises ValueError with a message for the user.
     """
+    if type(raw) is float and 1e-299 < abs(raw) < 1e299:  # nearly every stored number
+        return raw
     if isinstance(raw, bool) or not isinstance(raw, str | int | float):
         raise _not_a_number(raw)
     try:

@@ -1,6 +1,9 @@
 """Recording judgements, and keeping what is not yet one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
+
+from django.db import transaction
 
 from elicitation.models import Draft, Judgement, Panelist, Study
 from elicitation.services.setup import Locate, unnumbered
@@ -27,47 +30,74 @@ def record(
         setup = setup_of(study)
         panel = {panelist.name.casefold(): panelist for panelist in study.panelists.filter(removed=False)}
         refuse(locate(index, problem) for index, row in enumerate(rows) for problem in _misplaced(study, panel, row))
-        stamp = {"entered_by": entered_by[:200]}
         rows = [
             setup.snapshot.index.respelled(row).model_copy(
-                update={"panelist": panel[row.panelist.casefold()].name, "round": _round(study, row), **stamp}
+                update={"panelist": panel[row.panelist.casefold()].name, "round": _round(study, row)}
             )
             for row in rows
         ]
         concerned = {panel[row.panelist.casefold()] for row in (*rows, *withdrawn)}
         before = snapshot_with(study, judgements_of(study).filter(panelist__in=concerned))
         check_answers(before, rows, withdrawn, locate)
-        stored = {(row.table, row.key): row for row in before.judgements()}
-        changed = [row for row in rows if not _same(stored.get((row.table, row.key)), row)]
-        gone = [row.model_copy(update=stamp) for row in withdrawn if (row.table, row.key) in stored]
-        Judgement.objects.bulk_create(
-            [setup.judgement(panel[row.panelist.casefold()], row) for row in changed]
-            + [setup.judgement(panel[row.panelist.casefold()], row, withdrawn=True) for row in gone]
-        )
-        return list(rows)
+        append(study, concerned, before, rows, withdrawn, entered_by)
+        return _stamped(rows, entered_by)
+
+
+def append(
+    study: Study,
+    panelists: Iterable[Panelist],
+    before: Snapshot,
+    rows: Sequence[JudgementRow],
+    withdrawn: Sequence[JudgementRow],
+    entered_by: str,
+) -> Snapshot:
+    """Store rows that passed `check_answers` under the lock that is still held. Returns `before` with them."""
+    setup, panel = setup_of(study), {panelist.name.casefold(): panelist for panelist in panelists}
+    stored = {(row.table, row.key): row for row in before.judgements()}
+    changed = _stamped([row for row in rows if not _same(stored.get((row.table, row.key)), row)], entered_by)
+    gone = _stamped([row for row in withdrawn if (row.table, row.key) in stored], entered_by)
+    added = Judgement.objects.bulk_create(
+        [setup.judgement(panel[row.panelist.casefold()], row) for row in changed]
+        + [setup.judgement(panel[row.panelist.casefold()], row, withdrawn=True) for row in gone]
+    )
+    # Not before the commit, because SQLite reuses the ids of a transaction that is rolled back.
+    parsed = {judgement.pk: row for judgement, row in zip_longest(added, changed)}
+    transaction.on_commit(lambda: setup.parsed.update(parsed))
+    return _with(before, changed, gone)
 
 
 def check_answers(
     before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow], locate: Locate = unnumbered
-) -> Snapshot:
-    """The snapshot as it would be. Raises InputError if the rows are invalid alone or beside the other answers."""
-    replaced = {(row.table, row.key) for row in (*rows, *withdrawn)}
-    kept = [row for row in before.judgements() if (row.table, row.key) not in replaced]
-    after = before.with_judgements([*kept, *rows])
+) -> None:
+    """Raises InputError if the rows are invalid alone or beside the other answers."""
     submitted = {id(row): index for index, row in enumerate(rows)}
     refuse(
         locate(submitted[id(row)], problem) if id(row) in submitted else problem.at(table=row.table, row=row.label)
-        for row, problem in problems_of(after, list(dict.fromkeys(table for table, _ in sorted(replaced))))
+        for row, problem in problems_of(_with(before, rows, withdrawn), sorted({r.table for r in (*rows, *withdrawn)}))
     )
-    return after
 
 
-def keep_draft(panelist: Panelist, form: str, typed: Mapping[str, str], reads_as: Mapping[str, str] | None) -> None:
-    Draft.objects.update_or_create(panelist=panelist, form=form, defaults={"typed": typed, "reads_as": reads_as})
+def keep_draft(panelist: Panelist, form: str, typed: Mapping[str, str], reads_as: Mapping[str, str] | None) -> Draft:
+    draft = Draft(panelist=panelist, form=form, typed=typed, reads_as=reads_as)
+    Draft.objects.bulk_create(
+        [draft], update_conflicts=True, unique_fields=["panelist", "form"], update_fields=["typed", "reads_as"]
+    )
+    return draft
 
 
 def drop_draft(panelist: Panelist, form: str) -> None:
     panelist.drafts.filter(form=form).delete()
+
+
+def _with(before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]) -> Snapshot:
+    replaced = {(row.table, row.key) for row in (*rows, *withdrawn)}
+    return before.with_judgements(
+        [*(row for row in before.judgements() if (row.table, row.key) not in replaced), *rows]
+    )
+
+
+def _stamped(rows: Sequence[JudgementRow], entered_by: str) -> list[JudgementRow]:
+    return [row.model_copy(update={"entered_by": entered_by[:200]}) for row in rows]
 
 
 def _round(study: Study, row: JudgementRow) -> int:

@@ -58,7 +58,7 @@ def hold_late(
 ) -> None:
     """Keep an answer that does not count until a facilitator accepts it. It replaces an earlier late one."""
     study = panelist.study
-    with locked(study):
+    with locked(study, only=panelist):
         panelist.late_answers.filter(form=form, round=round, decision="").update(decision="replaced")
         revealed = round < study.round or study.phase == Phase.REVEALED
         late = LateAnswer.objects.create(panelist=panelist, form=form, round=round, after_reveal=revealed)

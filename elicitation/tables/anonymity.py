@@ -34,9 +34,11 @@ def as_promised(snapshot: Snapshot) -> Snapshot:
     """What runs and reports are made from: without addresses, and with letters if the study promises anonymity."""
     if snapshot.study.anonymous:
         return lettered(snapshot, letters_of(snapshot))
-    if not any(row.email for row in snapshot.rows(PanelistRow)):
-        return snapshot
-    return snapshot.blanked(PanelistRow, email="")
+    if any(row.email for row in snapshot.rows(PanelistRow)):
+        snapshot = snapshot.blanked(PanelistRow, email="")
+    return snapshot.with_judgements(
+        row.model_copy(update={"entered_by": TYPIST}) if "@" in row.entered_by else row for row in snapshot.judgements()
+    )
 
 
 def lettered(snapshot: Snapshot, letters: Mapping[str, str]) -> Snapshot:

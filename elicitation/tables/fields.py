@@ -34,6 +34,8 @@ def is_blank(raw: object) -> bool:
 
 def as_text(raw: object) -> str:
     """Spreadsheets store a code such as 12 as a number."""
+    if type(raw) is str and raw.isascii() and raw.isprintable():  # nearly every cell
+        return raw.strip()
     if isinstance(raw, list | tuple | dict):
         raise ValueError(f"{quoted(raw)} is not text.")
     text = exact(raw) if isinstance(raw, float) else str(raw)
@@ -67,6 +69,8 @@ def within(test: Callable[[float], bool], valid: str) -> AfterValidator:
 
 def whole(low: int, high: int) -> BeforeValidator:
     def read(raw: object) -> int:
+        if type(raw) is int and low <= raw <= high:
+            return raw
         value = read_number(raw, "," if re.fullmatch(r"\d+\.000", str(raw)) and low > 1 else ".")
         if not value.is_integer() or not low <= value <= high:
             raise ValueError(f"{quoted(as_text(raw))} is not valid here. Give a whole number from {low} to {high:,}.")

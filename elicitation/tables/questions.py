@@ -3,6 +3,7 @@
 import graphlib
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -203,15 +204,19 @@ class Percentiles(JudgementRow):
     def _only_levels(cls, cells: dict[str, Any]) -> dict[str, Any]:
         named = {}
         for heading, cell in cells.items():
-            column = heading
-            if heading not in cls.model_fields:
-                if (level := read_level(heading, marked=True)) is None:
-                    raise ValueError(f"There is no column {quoted(heading)}. Name percentiles like p5 or p97.5.")
-                column = level_column(level)
-            if column in named:
+            if (column := cls._column(heading)) in named:
                 raise ValueError(f"{column} is given twice.")
             named[column] = cell
         return named
+
+    @classmethod
+    @lru_cache(maxsize=1000)
+    def _column(cls, heading: str) -> str:
+        if heading in cls.model_fields:
+            return heading
+        if (level := read_level(heading, marked=True)) is None:
+            raise ValueError(f"There is no column {quoted(heading)}. Name percentiles like p5 or p97.5.")
+        return level_column(level)
 
     @classmethod
     def asks(cls, subject: Row) -> bool:

@@ -1,15 +1,14 @@
 """One form of one panelist: what it holds, what that amounts to, and saving it."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from django.template.loader import render_to_string
+from django.utils.functional import cached_property
 
 from elicitation.models import Phase, Study
 from elicitation.services import answers
 from elicitation.services.rounds import hold_late
-from elicitation.storage import locked
 from elicitation.tables import InputError, Problem
 from elicitation.tables.rows import JudgementRow, Row
 from frontend.expert.peers import panel_view
@@ -131,8 +130,7 @@ class Card:
         `round` among them is the round in which they were typed, which may have closed while the device was offline.
         """
         seat = self.seat
-        with locked(seat.study):
-            seat.refresh()
+        with seat.locked():
             card = Card(seat, self.task, self.pk, self.subject)
             typed = {name: _storable(changes.get(name, held)) for name, held in card.typed.items()}
             past = [
@@ -142,23 +140,22 @@ class Card:
                 card._save(typed)
             elif typed != card.typed:
                 card._save_late(typed, *past or [seat.study.round])
-        seat.refresh()
         return Card(seat, self.task, self.pk, self.subject)
 
     def _save(self, typed: Typed) -> None:
         seat, verdict = self.seat, self._judge(typed, self.seat.study.round)
         if verdict.state in ("answered", "declined", "empty"):
-            answers.record(seat.study, verdict.rows, withdrawn=verdict.replaced, entered_by=seat.typist)
+            seat.record(verdict.rows, verdict.replaced)
         if any(text.strip() for text in typed.values()):
-            answers.keep_draft(seat.panelist, self.key, typed, self._as_typed(verdict.rows) if verdict.rows else None)
+            seat.keep_draft(self.key, typed, self._as_typed(verdict.rows) if verdict.rows else None)
         else:
-            answers.drop_draft(seat.panelist, self.key)
+            seat.drop_draft(self.key)
 
     def _save_late(self, typed: Typed, round: int) -> None:
         verdict = self._judge(typed, round)
         if verdict.rows:
             hold_late(self.seat.panelist, self.key, round, verdict.rows, verdict.replaced)
-        answers.keep_draft(self.seat.panelist, self.key, typed, None)
+        self.seat.keep_draft(self.key, typed, None)
 
     def _as_typed(self, rows: list[JudgementRow]) -> dict[str, str]:
         shared = {"rationale": rows[0].rationale, "declined": "yes" if rows[0].declined else ""} if rows else {}

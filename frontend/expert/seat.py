@@ -1,19 +1,24 @@
 """Whose answers a page shows: a panelist through their link, or through a facilitator who types for them."""
 
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.functional import cached_property
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from elicitation.access import panelist_with
 from elicitation.models import Draft, Panelist, Phase, Study
-from elicitation.storage import Setup, setup_of, snapshot_with
+from elicitation.services import answers
+from elicitation.storage import Setup, locked, setup_of, snapshot_with
 from elicitation.tables import Snapshot
+from elicitation.tables.rows import JudgementRow
 from frontend.expert.peers import revealed
 from frontend.guards import PageView, facilitator
 
@@ -52,9 +57,28 @@ class Seat:
         """A facilitator can type for someone in any phase."""
         return bool(self.typist) or self.study.phase == Phase.OPEN
 
-    def refresh(self) -> None:
-        for name in ("snapshot", "drafts"):
-            vars(self).pop(name, None)
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """The study's lock, with the seat as it is under that lock."""
+        revision = self.study.revision
+        # A typist may write into a revealed round, whose cache relies on judgements being committed in order.
+        with locked(self.study, only=None if self.typist else self.panelist):
+            if self.study.revision != revision:
+                self.panelist.refresh_from_db(fields=["name"])
+            for name in ("snapshot", "drafts"):
+                vars(self).pop(name, None)
+            yield
+
+    def record(self, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]) -> None:
+        """Call under the lock. This and the next two keep the seat current, which spares reading it again."""
+        self.snapshot = answers.append(self.study, [self.panelist], self.snapshot, rows, withdrawn, self.typist)
+
+    def keep_draft(self, form: str, typed: Mapping[str, str], reads_as: Mapping[str, str] | None) -> None:
+        self.drafts[form] = answers.keep_draft(self.panelist, form, typed, reads_as)
+
+    def drop_draft(self, form: str) -> None:
+        if self.drafts.pop(form, None):
+            answers.drop_draft(self.panelist, form)
 
     def url(self, name: str, **kwargs: Any) -> str:
         return reverse(f"{self.namespace}:{name}", kwargs=self.route | kwargs)

@@ -1,8 +1,11 @@
 """Whole distributions, cumulative or as densities."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from assessment.engine.panel import Member
+from elicitation.fitting.scales import Scale
 from elicitation.fitting.wording import percent
 from reports.blocks import Figure, Section, Table, View
 from reports.charts.axes import Axis
@@ -16,6 +19,10 @@ _HEIGHTS = (0.72, 0.6, 0.48, 0.36, 0.24)
 def section(read: PanelReading, view: View) -> Section:
     panel = read.panel
     axis = read.axis(view, pad=0.12)
+    if panel.scale is not Scale.LINEAR:  # the margin must not reach impossible values
+        axis = replace(
+            axis, low=max(axis.low, 0), high=min(axis.high, 1 if panel.scale is Scale.PROBABILITY else np.inf)
+        )
     x = axis.grid(_POINTS)
     lines = [(name, ink, each.distribution(panel.scale).cdf(x)) for name, ink, each in read.people()]
     keys = [Key(label, ink) for label, ink in (("Panelist", Ink.PANELIST), ("Outlier", Ink.OUTLIER))]

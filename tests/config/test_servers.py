@@ -1,8 +1,10 @@
 import re
+import signal
 import socket
+from urllib.parse import urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-from tests.support import riskpanel, serving
+from tests.support import eventually, riskpanel, serving
 
 
 def read(url):
@@ -32,3 +34,19 @@ def test_a_busy_port_gets_a_clear_message():
         done = riskpanel("serve", "--port", busy.getsockname()[1])
     assert done.returncode == 1
     assert re.fullmatch(r"Port \d+ is already in use.*--port \d+.*\n", done.stderr)
+
+
+def test_further_web_processes_end_with_the_first(tmp_path):
+    with serving("serve", RISKPANEL_DATA=tmp_path, WEB_PROCESSES=2) as (server, printed):
+        site = re.search(r"http\S+", printed)[0]
+        server.send_signal(signal.SIGSTOP)
+        try:
+            assert "ok" in read(f"{site}health/")
+        finally:
+            server.kill()
+
+    def refused():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", urlsplit(site).port)) != 0
+
+    eventually(refused, seconds=20)

@@ -140,4 +140,4 @@ class Stack:
         return json.loads(self.request(form, f"p5=1&p50=2&p95={high}".encode(), Accept="application/json"))
 
     def _start(self, name, command, **options):
-        self.processes[name] = subprocess.Popen(command, env=self.environment, start_new_session=True, **options)
+        self.processes[name] = subprocess.Popen(command, env=self.environment, process_group=0, **options)

@@ -12,6 +12,7 @@ from python_calamine import CalamineWorkbook
 
 from assessment.engine import assess
 from elicitation.examples import example
+from elicitation.tables.anonymity import as_promised
 from reports.report import Imprint, Report
 from tests.support import study_of
 
@@ -19,6 +20,7 @@ IMPRINT = Imprint(3, datetime.date(2026, 3, 9), "The facilitator", "Measure the 
 
 
 def report_on(snapshot, imprint=None):
+    snapshot = as_promised(snapshot)
     return Report(snapshot, assess(snapshot, samples=500), imprint)
 
 

@@ -1,5 +1,8 @@
 """The kinds of thing that experts are asked, in the order in which they meet them."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+
 from elicitation.storage import Setup
 from elicitation.tables.rows import Row
 from frontend.expert.tasks.base import Task
@@ -26,7 +29,8 @@ TASKS: dict[str, Task] = {
 }
 
 
-def forms_of(setup: Setup) -> list[tuple[Task, int, Row]]:
+@lru_cache(maxsize=16)
+def forms_of(setup: Setup) -> Sequence[tuple[Task, int, Row]]:
     """Every form, with its subject's id. Tasks that share a title interleave in the order of the set-up."""
     forms = [(task, pk, row) for task in TASKS.values() for pk, row in task.subjects(setup).items()]
     titles = list(dict.fromkeys(task.title for task in TASKS.values()))
