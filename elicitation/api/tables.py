@@ -54,11 +54,17 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
             return Response([described(found, pk) for pk in added], status=201)
 
         @documented(
-            f"put_{table}", f"Add {nouns}, replacing those with the same key", table, list_of(stored), list_of(kind)
+            f"put_{table}",
+            f"Add {nouns}, replacing those with the same key",
+            table,
+            list_of(stored),
+            list_of(kind),
+            parameters=[OpenApiParameter("whole", bool, description="Also remove the rows that are not sent.")],
         )
         def put(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            added = setup.add_rows(found, rows_in(request, kind), setup.numbered, replace=True)
+            whole = kind if request.query_params.get("whole") == "true" else None
+            added = setup.add_rows(found, rows_in(request, kind), setup.numbered, replace=True, whole=whole)
             return Response([described(found, pk) for pk in added])
 
     class OneRow(APIView):

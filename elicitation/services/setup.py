@@ -28,8 +28,17 @@ def unnumbered(index: int, problem: Problem) -> Problem:
     return problem
 
 
-def add_rows(study: Study, rows: Sequence[Row], locate: Locate = unnumbered, replace: bool = False) -> list[int]:
-    """Append rows and return their ids. With `replace`, a row takes the place of one with the same key."""
+def add_rows(
+    study: Study,
+    rows: Sequence[Row],
+    locate: Locate = unnumbered,
+    replace: bool = False,
+    whole: type[Row] | None = None,
+) -> list[int]:
+    """Append rows and return their ids. With `replace`, a row takes the place of one with the same key.
+
+    `whole` names a table that they replace altogether, so that its other rows are removed.
+    """
     with locked(study):
         setup = setup_of(study)
         index = Index([*setup.rows.values(), *rows])
@@ -44,6 +53,11 @@ def add_rows(study: Study, rows: Sequence[Row], locate: Locate = unnumbered, rep
         ]
         Item.objects.bulk_update([item for item in items if item.pk], ["cells"], batch_size=500)
         Item.objects.bulk_create([item for item in items if not item.pk], batch_size=2000)
+        if whole and (gone := sorted(set(setup.table(whole)) - {item.pk for item in items})):
+            for batch in range(0, len(gone), 2000):
+                Item.objects.filter(pk__in=gone[batch : batch + 2000]).update(removed=True)
+            labels = listing([setup.rows[pk].label for pk in gone], most=20)
+            revise(study, f"Removed {counted(len(gone), whole.noun)}: {labels}")
         if rows:
             revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {listing([row.label for row in rows], most=20)}")
         check_study(study, [item.pk for item in items], locate)

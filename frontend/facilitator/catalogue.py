@@ -34,7 +34,8 @@ class SetupTable:
 
     @property
     def key_columns(self) -> tuple[str, ...]:
-        return self.kind.key_columns
+        """Those by which a pasted row replaces another. Equal scenarios all count."""
+        return () if self.kind is scenarios.Scenario else self.kind.key_columns
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,9 @@ class PasteForm(Form):
         widget=forms.Textarea({"rows": 10, "class": "code", "wrap": "off"}),
     )
     file = Files(label="Or a file", help_text="A CSV file or a workbook.", required=False)
+    whole = forms.BooleanField(
+        label="Replace the whole table", help_text="Rows that are not in this list are removed.", required=False
+    )
 
 
 @facilitator
@@ -88,12 +91,17 @@ def edit(request: HttpRequest, study: Study, table: str, row: int | None = None)
 @facilitator
 def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
     found = _table(table)
-    form = PasteForm(request.POST, request.FILES) if request.method == "POST" else PasteForm()
+    # Rows without a key would all count twice if a revised list were added to the old one.
+    initial = {"whole": not found.key_columns}
+    form = PasteForm(request.POST, request.FILES) if request.method == "POST" else PasteForm(initial=initial)
+    if not setup_of(study).table(found.kind):
+        del form.fields["whole"]
     if form.is_valid():
         with form.showing_problems():
             placed, notes = read_table(table, form.cleaned_data["text"], uploaded(form.cleaned_data["file"]))
             rows = [entry.row for entry in placed]
-            setup.add_rows(study, rows, lambda index, problem: placed[index].locate(problem), replace=True)
+            whole = found.kind if form.cleaned_data.get("whole") and rows else None
+            setup.add_rows(study, rows, lambda index, problem: placed[index].locate(problem), replace=True, whole=whole)
             messages.success(request, " ".join([f"Saved {counted(len(rows), found.noun)}.", *notes[:5]]))
             return redirect("rows", study.pk, table)
     columns = [*found.kind.model_fields, *found.kind.extra_columns(setup_of(study).snapshot)]

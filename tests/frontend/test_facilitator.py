@@ -1,8 +1,11 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from elicitation.examples import example
 from elicitation.models import Study, Upload
+from elicitation.services.studies import import_study
 from elicitation.storage import setup_of
 from elicitation.tables.questions import Question
+from elicitation.tables.scenarios import Scenario
 
 
 def questions():
@@ -30,6 +33,22 @@ def test_pasting_adds_and_replaces_rows_or_nothing(pages, study):
     assert "row 3, column scale" in pages.post(url, {"text": "Code\tScale\nNEW\tlog\nODD\tcubic"}).text
     pages.post(url, {"text": "Code\tScale\tUnit\r\nNEW\tlog\t\r\nDETECT\tlog\thours"})
     assert [(row.code, row.unit) for row in questions()][2::2] == [("DETECT", "hours"), ("NEW", "")]
+
+
+def test_a_revised_cut_set_list_replaces_the_old_one(pages, api, owner):
+    study = import_study(owner, example("train-derailment"))
+    url, (first, second, *_) = f"/studies/{study.pk}/setup/scenarios/", example("train-derailment").rows(Scenario)
+    assert pages.get(url + "paste/").context["form"]["whole"].value()
+    pages.post(url + "paste/", {"text": f"cut_set\tconsequence\n{first.cut_set}\t{first.consequence}", "whole": "on"})
+    assert [row["cut_set"] for row in api.get(f"/api/v1{url}").data] == [first.cut_set]
+    api.put(f"/api/v1{url}?whole=true", [second.cells()])
+    assert [row["cut_set"] for row in api.get(f"/api/v1{url}").data] == [second.cut_set]
+
+
+def test_replacing_a_table_cannot_remove_what_is_in_use(pages, study):
+    pasted = {"text": "code\tscale\tformula\nFIRE\tlog\tOVERFILL * IGNITE", "whole": "on"}
+    assert "There is no question “OVERFILL”" in pages.post(f"/studies/{study.pk}/setup/questions/paste/", pasted).text
+    assert len(questions()) == 4
 
 
 def test_a_bad_upload_lists_its_problems_and_stores_nothing(pages):
