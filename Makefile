@@ -11,8 +11,8 @@ serve: install
 	$(BIN)/riskpanel serve --port $(PORT)
 
 test: install-dev
-	$(BIN)/pytest -q -n 2 --dist loadgroup
-	TEST_ON=postgresql $(BIN)/pytest -q -n 2 --dist loadgroup -m database
+	$(BIN)/pytest -q -n 3 --dist loadgroup
+	TEST_ON=postgresql $(BIN)/pytest -q -n 3 --dist loadgroup -m database
 
 lint: install-dev
 	$(BIN)/ruff check .

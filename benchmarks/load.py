@@ -3,6 +3,7 @@
 The load generator shares the machine with the servers. All data is invented.
 """
 
+import os
 import random
 import re
 import statistics
@@ -27,6 +28,7 @@ def started(server: bool) -> tuple[Stack, dict[str, str]]:
     stack.sign_up()
     if server:
         stack.start_worker()
+        os.setpriority(os.PRIO_PGRP, stack.processes["worker"].pid, 6)  # the weight that the compose file gives it
     return stack, {"Cookie": f"riskpanel={stack.command('shell', '-c', SESSION).stdout.split()[-1]}"}
 
 

@@ -1,4 +1,5 @@
 from django.urls import URLPattern, URLResolver, include, path
+from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from config.health import health
@@ -10,7 +11,8 @@ api: list[URLPattern | URLResolver] = [
     path("", include("frontend.reader.fits_api")),
     path("", include("assessment.simulator_api")),
     path("", include("assessment.api_trees")),
-    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    # It takes seconds to build, and anyone may ask for it.
+    path("schema/", cache_page(3600)(SpectacularAPIView.as_view()), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
 ]
 

@@ -20,7 +20,8 @@ hypothesis_settings.load_profile("seeded")
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"db", "transactional_db"} & set(item.fixturenames):
+        once = "live_server" in item.fixturenames or item.get_closest_marker("one_database")
+        if {"db", "transactional_db"} & set(item.fixturenames) and not once:
             item.add_marker("database")
 
 

@@ -10,6 +10,7 @@ atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 for _name in ("DATABASE_URL", "REDIS_URL", "SECRET_KEY", "RISKPANEL_URL", "RISKPANEL_DEMO", "EMAIL_URL"):
     os.environ.pop(_name, None)
 os.environ["RISKPANEL_DATA"] = _folder
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already run side by side
 
 ON_POSTGRESQL = os.environ.get("TEST_ON") == "postgresql"
 POSTGRESQL_URL = os.environ.get("TEST_DATABASE_URL", "postgresql:///postgres")

@@ -10,8 +10,6 @@ from config.celery import app
 def run(options: Namespace) -> None:
     if not settings.REDIS_URL:
         sys.exit("A worker needs REDIS_URL. Without it, `riskpanel serve` computes runs itself.")
-    if hasattr(os, "nice"):  # on a shared machine, an expert's save comes before a run
-        os.nice(10)
     concurrency = [f"--concurrency={options.concurrency}"] if options.concurrency else []
     level = os.environ.get("LOG_LEVEL", "INFO")
     app.worker_main(["worker", f"--loglevel={level}", "--without-gossip", "--without-mingle", *concurrency])

@@ -129,6 +129,7 @@ def test_every_route_is_known():
     assert set(routes(get_resolver().url_patterns)) == set(ROUTES)
 
 
+@pytest.mark.one_database
 def test_every_route_as_every_visitor(values, owner, reader, study, browsing, calling, monkeypatch):
     monkeypatch.setattr("config.middleware.MOST_WRONG_LINKS", 10**6)
     other = create_user("other@example.org")

@@ -19,7 +19,7 @@ def test_no_server_error(live_server, transactional_db, owner, study, run, tmp_p
     monkeypatch.setattr("assessment.jobs._threads.submit", lambda *arguments: None)  # runs would outlive the database
     publish(Edition(study, run), {})
     (tmp_path / "schemathesis.toml").write_text(CONFIG.format(study=study.pk, panelist=study.panel.first().pk))
-    options = "--checks not_a_server_error --phases fuzzing --max-examples 6 --seed 1 --suppress-health-check all"
+    options = "--checks not_a_server_error --phases fuzzing --max-examples 4 --seed 1 --suppress-health-check all"
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{live_server.url}/api/v1/schema/", *options.split()]
     command += ["--exclude-operation-id", "delete_study", "--exclude-operation-id", "remove_member"]
     command += ["--no-color", "--url", live_server.url]

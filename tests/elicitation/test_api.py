@@ -76,7 +76,7 @@ def test_bad_input_names_place_and_cause(api, study, path, body, row, column, ca
     assert Study.objects.get().revision == study.revision
 
 
-def test_the_schema_is_valid_and_the_docs_are_local(client, db, tmp_path):
+def test_the_schema_is_valid_and_the_docs_are_local(client, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     page = client.get("/api/v1/docs/").text
     assert "swagger-ui-bundle.js" in page

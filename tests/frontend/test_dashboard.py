@@ -40,6 +40,7 @@ def test_the_page_says_when_it_is_out_of_date(pages, study, run):
     assert "the set-up has changed" in pages.get(f"/studies/{study.pk}/results/").text
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("name", example_names())
 def test_every_chart_of_every_example_is_a_valid_figure(pages, owner, finish, name):
     run = finish(import_study(owner, example(name)))
@@ -67,6 +68,7 @@ def test_extreme_answers_still_draw(pages, owner, finish, answer, scale):
         assert len(figures(pages.get(f"/studies/{study.pk}/results/{query}"))) == 2
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("path", reference_files("public/expert-panels/*.[dD][tT][tT]"))
 def test_a_real_panel_uploads_to_a_dashboard(pages, path):
     dtt = reference(path)
