@@ -27,6 +27,7 @@ _NOT_SETTINGS = {"title", "purpose", "origin", "format", "samples", "seed"}
 _USED_BY = {
     "probability_.*|model_risk": ("bias", "simulation"),
     "weighting|alpha|robustness": ("classical",),
+    "mission_time": ("fault_trees", "event_trees"),
     "exposure_per_year": ("covariance", "risk"),
     ".*injuries_per_fatality|lognormal_rates|fn_.*": ("risk",),
 }

@@ -26,7 +26,7 @@ def rounded(value: float | None, digits: int = 3, plain_from: int = -3) -> str:
 
 
 def power_of_ten(power: int) -> str:
-    return "1" if power == 0 else "10" + str(power).translate(_SUPERSCRIPT)
+    return str(10**power) if power in (0, 1) else "10" + str(power).translate(_SUPERSCRIPT)
 
 
 def digits_for(values: Iterable[float | None], least: int = 3) -> int:

@@ -45,9 +45,12 @@ def plotly(chart: Chart) -> dict[str, Any]:
 @register.filter
 def table_rows(table: Table) -> SafeString:
     """In Python, because a template loop over thousands of cells is slow."""
+    kinds = {
+        at: ' class="words long"' if any(len(row[at]) > 24 for row in table.rows) else ' class="words"'
+        for at in table.prose
+    }
     opening = [
-        f'<td data-label="{escape(heading)}"' + (' class="words">' if at in table.prose else ">")
-        for at, heading in enumerate(table.head[1:], 1)
+        f'<td data-label="{escape(heading)}"{kinds.get(at, "")}>' for at, heading in enumerate(table.head[1:], 1)
     ]
     return mark_safe(
         "".join(

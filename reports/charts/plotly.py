@@ -2,12 +2,12 @@
 
 import html
 import math
-import textwrap
 from collections.abc import Iterable, Sequence
 from functools import singledispatch
 from typing import Any
 
 from reports.charts.axes import Axis
+from reports.charts.labels import break_at
 from reports.charts.shapes import Bars, Curves, HeatMap, Ink, Intervals
 
 Json = dict[str, Any]
@@ -158,7 +158,7 @@ def _heat_map(chart: HeatMap) -> Json:
     ]
     across = side | {"showticklabels": False}
     down = side | names | {"autorange": "reversed", "scaleanchor": "x"}
-    return _figure([trace], 480, xaxis=across, yaxis=down, shapes=frames)
+    return _figure([trace], 480, meta="square", xaxis=across, yaxis=down, shapes=frames)
 
 
 _WIDTHS = {Ink.PANELIST: 1, Ink.OUTLIER: 1.8, Ink.REFERENCE: 1.5}
@@ -207,7 +207,11 @@ def _axis(axis: Axis) -> Json:
     return {
         "type": "log" if axis.log else "linear",
         "range": [math.log10(end) if axis.log else end for end in (axis.low, axis.high)],
-        "title": {"text": _text(axis.label, 34, lines=3), "standoff": 10, "font": {"size": 13}},
+        "title": {
+            "text": _text(axis.label.replace("(log axis)", "(log\xa0axis)"), 38, lines=3),
+            "standoff": 10,
+            "font": {"size": 13},
+        },
         "tickvals": [value for value, _ in ticks],
         "ticktext": [label for _, label in ticks],
         "tickangle": 0,
@@ -250,7 +254,12 @@ def _short(values: Sequence[float], digits: int) -> list[float | None]:
 
 def _text(text: str, width: int, lines: int | None = None) -> str:
     """Plotly reads a subset of HTML in labels, so users' text is escaped."""
-    wrapped = [line for part in text.split("\n") for line in textwrap.wrap(part, width)]
+    wrapped = []
+    for rest in map(str.strip, text.split("\n")):
+        while rest:
+            count = len(rest) if len(rest) <= width else break_at(rest, width)
+            wrapped.append(rest[:count].rstrip())
+            rest = rest[count:].lstrip()
     if lines and len(wrapped) > lines:
         # Long names often differ only at the end.
         wrapped = [*wrapped[: lines - 1], "…" + text[-(width - 1) :].lstrip()]

@@ -17,6 +17,7 @@ from matplotlib.patches import Polygon
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 
+from reports.charts.labels import break_at
 from reports.documents.fonts import SANS, ems
 
 INK, MUTED, GRID, EDGE = "#1c2430", "#566172", "#e3e7ec", "#aab2bd"
@@ -118,9 +119,8 @@ def fitted(text: str, room: float, most: int = 1, size: float = SIZE) -> list[st
             head = 0 if lines else _fitting(rest, room * 0.55 - size, size)
             tail = _fitting(rest[::-1], room - width_of(rest[:head] + "…", size), size)
             return [*lines, f"{rest[:head].rstrip()}…{rest[-tail:].lstrip()}"]
-        count = _fitting(rest, room, size)
-        count = space if (space := rest.rfind(" ", 0, count + 1)) > count / 3 else count
-        lines.append(rest[:count])
+        count = break_at(rest, _fitting(rest, room, size))
+        lines.append(rest[:count].rstrip())
         rest = rest[count:].lstrip()
     return [*lines, rest]
 

@@ -162,11 +162,12 @@ class SimulationTopic(Topic):
         key, fit = self.explaining
         ranked, totals = _ranked(fit), fit.total_shares if isinstance(fit, Chaos) else fit.shares
         bars = [Bar(code, Ink.CONSENSUS, 0, share, percent(share)) for code, share in ranked[:CHARTED]]
+        bars = bars[: max(4, sum(bar.end >= 0.001 for bar in bars))]
         axis = Axis("share of the variance of ln risk", 0, 1.02 * ranked[0][1] or 1, percent=True)
         rows = [[code, percent(share), percent(totals[code])] for code, share in ranked]
         table = Table("Sobol shares", ["Parameter", "Alone", "With interactions"], rows)
         caption = f"Each parameter’s Sobol share, from {NAMES[key].lower()}."
-        caption += f" The largest {CHARTED} of {len(ranked)}." * (len(ranked) > CHARTED)
+        caption += f" The largest {len(bars)} of {len(ranked)}." * (len(ranked) > len(bars))
         return Section("shares", "Where the uncertainty comes from", [Figure(Bars(axis, bars), table, caption)])
 
     def _sample(self) -> Section:

@@ -10,12 +10,16 @@ _SIDES = ["Up", "Down", "Average"]
 
 def sensitivities(found: Simulation) -> Section:
     ranked = sorted(found.sensitivities.items(), key=lambda entry: -abs(entry[1].average))
+    shown = 7 if any(each.rated is not None for _, each in ranked) else 5
     tables = [
         Table(
             "Slope of ln risk against ln value",
-            ["Parameter", *_SIDES, "Class", "Rated", "The measurement is"],
-            [[code, *_sides(each), _class(each.average), _rated(each), _compared(each)] for code, each in ranked],
-            prose=(4, 6),
+            ["Parameter", *_SIDES, "Class", "Rated", "The measurement is"][:shown],
+            [
+                [code, *_sides(each), _class(each.average), _rated(each), _compared(each)][:shown]
+                for code, each in ranked
+            ],
+            prose=range(4, shown, 2),
             note="The averages replace the rated sensitivities in the bias assessment. Other parameters keep theirs.",
         ),
         Table(

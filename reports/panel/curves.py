@@ -25,6 +25,8 @@ def section(read: PanelReading, view: View) -> Section:
         )
     x = axis.grid(_POINTS)
     lines = [(name, ink, each.distribution(panel.scale).cdf(x)) for name, ink, each in read.people()]
+    if len(lines) == 1:  # the thin grey of one among many would hardly show
+        lines = [(name, Ink.CONSENSUS, y) for name, _, y in lines]
     keys = [Key(label, ink) for label, ink in (("Panelist", Ink.PANELIST), ("Outlier", Ink.OUTLIER))]
     keys = [key for key in keys if any(ink is key.ink for _, ink, _ in lines)]
     pools = [

@@ -113,7 +113,7 @@ class PanelTopic(Topic):
         read = self.reading
         return [
             *([movement.section(read, view, self.rounds)] if len(self.rounds) > 1 else []),
-            intervals.three_views(read),
+            *([intervals.three_views(read)] if len(self.panel.panelists) > 1 else []),
             curves.section(read, view),
             means.section(read, self.snapshot.study.truncation),
         ]

@@ -5,6 +5,10 @@ const charts = document.querySelectorAll("[data-figure]");
 
 for (const chart of charts) {
   const { data, layout } = JSON.parse(chart.dataset.figure);
+  if (layout.meta === "square") {
+    layout.height = Math.min(layout.height, chart.clientWidth - 40);
+    chart.style.height = `${layout.height}px`;
+  }
   await Plotly.newPlot(chart, data, layout, config);
   chart.dataset.drawn = "";
 }
