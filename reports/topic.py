@@ -34,6 +34,11 @@ class Topic(ABC):
         """What drives the result, largest first, each as a short phrase."""
         return []
 
+    def named(self, table: str, code: str) -> str:
+        """A code with its description, for readers who have not learnt the codes."""
+        text = " ".join(getattr(self.snapshot.index.rows[table].get(code), "text", "").split()).rstrip(".")
+        return f"{code}, “{text if len(text) <= 80 else text[:79].rstrip() + '…'}”" if text and text != code else code
+
     def warnings(self) -> list[str]:
         return []
 

@@ -52,11 +52,15 @@ class BiasTopic(RiskTopic):
     def drivers(self) -> list[str]:
         """Ranked by their factor on the expected risk."""
         total = (self.panel.geometric.y[-1] - self.panel.geometric.y[0]) ** 2 / 32
-        effects = [(f"assumption {code}", _ln(each.bias_factor)) for code, each in self.panel.assumptions.items()]
+        effects = [
+            (f"assumption {self.named('assumptions', code)}", _ln(each.bias_factor))
+            for code, each in self.panel.assumptions.items()
+        ]
         for code, parameter in self.panel.parameters.items():
+            name = self.named("parameters", code)
             effects += [
-                (f"bias in {code}", _ln(parameter.bias_factor)),
-                (f"uncertainty in {code}", parameter.share * total),
+                (f"bias in {name}", _ln(parameter.bias_factor)),
+                (f"uncertainty in {name}", parameter.share * total),
             ]
         effects.sort(key=lambda effect: -abs(effect[1]))
         return [f"{name} ({times(math.exp(min(size, 700)))})" for name, size in effects if abs(size) > 0.01]

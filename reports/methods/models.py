@@ -64,7 +64,7 @@ class OutputTopic(PanelTopic):
     def drivers(self) -> list[str]:
         slopes = {code: slope for code, slope in self.panel.elasticities.items() if slope and abs(slope) >= 0.01}
         return [
-            f"{code} (10% more gives {1.1 ** slopes[code] - 1:+.1%})"
+            f"{self.named('questions', code)} (10% more gives {1.1 ** slopes[code] - 1:+.1%})"
             for code in sorted(slopes, key=lambda code: -abs(slopes[code]))
         ]
 

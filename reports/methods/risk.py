@@ -44,8 +44,8 @@ class RiskModelTopic(RiskTopic):
     def drivers(self) -> list[str]:
         if (sources := self.panel.sources) is None:
             return []
-        parts = [(f"the family {code}", share) for code, share in sources.families.items()]
-        parts += [(f"the injury atom {code}", share) for code, share in sources.atoms.items()]
+        parts = [(f"the family {self.named('families', code)}", share) for code, share in sources.families.items()]
+        parts += [(f"the injury atom {self.named('atoms', code)}", share) for code, share in sources.atoms.items()]
         parts += [("the uncertain events", sources.events), ("the number of people exposed", sources.people)]
         ranked = sorted(parts, key=lambda part: -part[1])
         return [f"{name} ({_share(share)} of the variance)" for name, share in ranked if share >= 0.01]

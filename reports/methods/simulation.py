@@ -77,7 +77,11 @@ class SimulationTopic(Topic):
 
     def drivers(self) -> list[str]:
         ranked = _ranked(self.explaining[1]) if self.explaining else []
-        return [f"uncertainty in {code} ({percent(share)} of the variance)" for code, share in ranked if share >= 0.01]
+        return [
+            f"uncertainty in {self.named('parameters', code)} ({percent(share)} of the variance)"
+            for code, share in ranked
+            if share >= 0.01
+        ]
 
     def warnings(self) -> list[str]:
         notes = (row.note for row in self.snapshot.rows(ModelRun) if row.usable)

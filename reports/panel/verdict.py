@@ -30,9 +30,12 @@ def against_target(read: PanelReading) -> str:
         )
     changes: dict[str, list[str]] = {}
     for name in panel.outliers:
-        if (own := standing(member := panel.panelists[name])) != verdict:
-            changes.setdefault(own, []).append(f"{name} ({percent(member.above_target or 0)})")
+        if (own := standing(panel.panelists[name])) != verdict:
+            changes.setdefault(own, []).append(name)
     if not changes:
         return f"{sentence}." + " The verdict holds even if the outliers are right." * bool(panel.outliers)
-    cases = [f"{own} if {listing(names, 'or', most=4)} is right" for own, names in changes.items()]
-    return f"{sentence}. The outliers change this verdict: it is {listing(cases)}."
+    cases = []
+    for own, names in changes.items():
+        chance = f" (a chance of {percent(panel.panelists[names[0]].above_target or 0)} of exceeding it)"
+        cases.append(f"if {listing(names, 'or', most=4)} is right, it is {own}{chance * (len(names) == 1)}")
+    return f"{sentence}. The outliers change this verdict: {'; '.join(cases)}."
