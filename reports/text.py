@@ -13,8 +13,7 @@ def summary(report: Report) -> str:
     results = report.results
     parts = [_heading(results.title, "="), *map(_wrap, filter(None, [results.origin, *results.notes]))]
     for topic in report.topics:
-        title = f"{topic.code}: {topic.title}" if topic.code not in ("", topic.title) else topic.title
-        parts += [_heading(title, "-"), _wrap(topic.headline())]
+        parts += [_heading(topic.heading, "-"), _wrap(topic.headline())]
         parts += [_wrap(f"Warning: {warning}") for warning in topic.warnings()]
         first, *rest = topic.sections(View())
         dissent = [block for section in rest for block in section.blocks if isinstance(block, Points) and block.dissent]

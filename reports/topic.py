@@ -1,5 +1,6 @@
 """A topic is one thing that a study found out: a question, a risk, a set of scores."""
 
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -19,6 +20,12 @@ class Topic(ABC):
     @property
     def key(self) -> str:
         return f"{self.result}:{self.code}" if self.code else self.result
+
+    @property
+    def heading(self) -> str:
+        """The title, after its code unless it already starts with that."""
+        said = re.match(rf"{re.escape(self.code)}(\s|$)", self.title, re.IGNORECASE)
+        return self.title if said or not self.code else f"{self.code}: {self.title}"
 
     @abstractmethod
     def headline(self) -> str: ...

@@ -97,10 +97,6 @@ def outline(report: Report, paged: bool, notice: str = "") -> Outline:
     )
 
 
-def title_of(topic: Topic) -> str:
-    return f"{topic.code}: {topic.title}" if topic.code not in ("", topic.title) else topic.title
-
-
 def shortened(text: str, longest: int) -> str:
     text = " ".join(text.split())
     return text if len(text) <= longest else text[: longest - 1].rsplit(" ", 1)[0] + "…"
@@ -110,7 +106,7 @@ def _opening(report: Report, notice: str) -> list[Part]:
     lead, results = report.lead, report.results
     parts: list[Part] = [Text("The run gave no results.")]
     if lead:
-        parts = [Heading(1, shortened(title_of(lead), 2 * _LONG_TITLE), "lead"), *_findings(lead)]
+        parts = [Heading(1, shortened(lead.heading, 2 * _LONG_TITLE), "lead"), *_findings(lead)]
     warnings = [*results.notes, notice]
     if others := [topic.code or topic.title for topic in report.topics if topic is not lead and topic.warnings()]:
         warnings.append(f"There are also warnings on {listing(others, most=6)}. Each is given with its result.")
@@ -152,7 +148,7 @@ def _overview(report: Report, paged: bool) -> Iterator[Part]:
         )
     rows = [
         [
-            f"{number}.\N{NO-BREAK SPACE}{shortened(title_of(topic), _LONG_TITLE)}",
+            f"{number}.\N{NO-BREAK SPACE}{shortened(topic.heading, _LONG_TITLE)}",
             " ".join([topic.headline(), *(f"Warning: {warning}" for warning in topic.warnings())]),
         ]
         for number, topic in enumerate(report.topics, 1)
@@ -168,8 +164,8 @@ def _chapters(report: Report, paged: bool) -> Iterator[Part]:
         beyond = not full and seen[topic.result] > MOST_TOPICS
         if paged and beyond:
             continue
-        long = len(title_of(topic)) > _LONG_TITLE
-        title = shortened(title_of(topic), max(_SHORT_TITLE, len(topic.code) + 2) if long else _LONG_TITLE)
+        long = len(topic.heading) > _LONG_TITLE
+        title = shortened(topic.heading, max(_SHORT_TITLE, len(topic.code) + 2) if long else _LONG_TITLE)
         yield Heading(1, title, f"result-{number}", str(number), listed=True)
         if long:
             yield Text(topic.title)

@@ -8,7 +8,8 @@ from assessment.engine.models import TOTAL, ModelPanel
 from assessment.engine.trees import Quantified
 from elicitation.fitting.wording import counted, percent, rounded, times
 from elicitation.tables import Snapshot
-from elicitation.tables.questions import Percentiles
+from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.trees import ModelInput
 from reports.blocks import Block, Figure, KeyFigure, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Intervals, Span
@@ -21,20 +22,10 @@ CHARTED, DETAILED = 12, 10
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
     found: list[Topic] = []
     for key, panel in (results.models or {}).items():
-        unit = snapshot.study.unit if key == TOTAL else "frequency" if panel.frequency else ""
         causes = {name: _causes(snapshot, name, factors) for name, factors in panel.differences.items()}
         kind = TotalTopic if key == TOTAL else OutputTopic
-        found.append(
-            kind(
-                snapshot,
-                "models",
-                key,
-                panel.label or key,
-                panel,
-                f"({unit})" if unit == "frequency" else unit,
-                causes=causes,
-            )
-        )
+        unit = _unit(snapshot, key) if panel.frequency else ""
+        found.append(kind(snapshot, "models", key, panel.label or key, panel, unit, causes=causes))
     outputs = dict(results.fault_trees or {})
     outputs |= {
         f"{start}/{end}": each for start, tree in (results.event_trees or {}).items() for end, each in tree.items()
@@ -44,6 +35,15 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
             ModelTopic(snapshot, "fault_trees", "", "The model with its own values", outputs, results.model_notes or [])
         )
     return found
+
+
+def _unit(snapshot: Snapshot, key: str) -> str:
+    """A sequence's frequency has the unit of the question that gives its initiating event's."""
+    if key == TOTAL:
+        return snapshot.study.unit
+    tied = (row.question for row in snapshot.rows(ModelInput) if row.input == key.partition("/")[0])
+    question = snapshot.get(Question, next(tied, ""))
+    return (question and question.unit) or "per unit of exposure"
 
 
 def _causes(snapshot: Snapshot, name: str, factors: dict[str, float | None]) -> list[str]:
@@ -60,6 +60,12 @@ def _causes(snapshot: Snapshot, name: str, factors: dict[str, float | None]) -> 
 @dataclass
 class OutputTopic(PanelTopic):
     panel: ModelPanel
+
+    def warnings(self) -> list[str]:
+        first, *others = self.panel.panelists.values()
+        alike = bool(others) and all(each.y == first.y for each in others)
+        said = "No judgement on which the panelists differ affects this result, so all have the same distribution."
+        return [said] * alike + super().warnings()
 
     def drivers(self) -> list[str]:
         slopes = {code: slope for code, slope in self.panel.elasticities.items() if slope and abs(slope) >= 0.01}

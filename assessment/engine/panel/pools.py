@@ -42,10 +42,6 @@ class Pool:
         y = np.median(piecewise.value_at(self.z, self.y, z), axis=0)
         return self.members[0] if len(self.members) == 1 else Distribution(self.scale, z, y)
 
-    def mixture_cdf(self, values: ArrayLike) -> Array:
-        """The average of the distribution functions."""
-        return self._cdf(np.atleast_1d(self.scale.forward(values)))
-
     def mixture_transformed(self, probabilities: ArrayLike) -> Array:
         """The mixture's quantiles on the transformed scale. A flat stretch gives its middle."""
         wanted = np.asarray(probabilities, dtype=float)
