@@ -156,9 +156,9 @@ def _heat_map(chart: HeatMap) -> Json:
         {"type": "rect", "x0": start - 0.5, "x1": end - 0.5, "y0": start - 0.5, "y1": end - 0.5, "line": {"width": 1}}
         for _, start, end in chart.spans
     ]
-    across = side | {"showticklabels": False}
+    across = side | {"showticklabels": False, "ticks": ""}
     down = side | names | {"autorange": "reversed", "scaleanchor": "x"}
-    return _figure([trace], 480, meta="square", xaxis=across, yaxis=down, shapes=frames)
+    return _figure([trace], 480, meta={"square": True}, xaxis=across, yaxis=down, shapes=frames)
 
 
 _WIDTHS = {Ink.PANELIST: 1, Ink.OUTLIER: 1.8, Ink.REFERENCE: 1.5}
@@ -199,7 +199,9 @@ def _rows_figure(traces: list[Json], axis: Axis, labels: Sequence[str], shapes: 
     across = _axis(axis)
     extra = {"xaxis2": {**across, "title": None, "overlaying": "x", "side": "top"}} if len(labels) > 20 else {}
     traces = [*traces, *({"x": [], "y": [], "xaxis": "x2"} for _ in extra)]
-    return _figure(traces, 70 + step * max(len(labels), 2), xaxis=across, yaxis=rows, shapes=shapes, **extra)
+    # The page uses these where it has the room.
+    meta = {"wide": [_text(label, 36, lines=2) for label in labels]}
+    return _figure(traces, 70 + step * max(len(labels), 2), xaxis=across, yaxis=rows, shapes=shapes, meta=meta, **extra)
 
 
 def _axis(axis: Axis) -> Json:

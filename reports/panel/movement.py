@@ -12,8 +12,8 @@ from reports.panel.reading import Line, PanelReading
 
 def section(read: PanelReading, view: View, rounds: Sequence[Standing]) -> Section:
     first, last = rounds[0], rounds[-1]
-    lines: list[Line] = [(f"Consensus, round {each.round}", Ink.CONSENSUS, each.geometric) for each in rounds]
-    lines += [(f"Full spread, round {each.round}", Ink.SPREAD, each.mixture) for each in rounds]
+    lines: list[Line] = [(f"Consensus, round\xa0{each.round}", Ink.CONSENSUS, each.geometric) for each in rounds]
+    lines += [(f"Full spread, round\xa0{each.round}", Ink.SPREAD, each.mixture) for each in rounds]
     ends = [end for *_, each in lines for end in read.ends(each)]
     log = read.is_log(view) and all((end or 0) > 0 for end in ends)
     axis = Axis.around(read.axis_label(log), [*ends, *(value for value, _ in read.marks())], log)

@@ -5,7 +5,8 @@ const charts = document.querySelectorAll("[data-figure]");
 
 for (const chart of charts) {
   const { data, layout } = JSON.parse(chart.dataset.figure);
-  if (layout.meta === "square") {
+  if (layout.meta?.wide && chart.clientWidth > 700) layout.yaxis.ticktext = layout.meta.wide;
+  if (layout.meta?.square) {
     layout.height = Math.min(layout.height, chart.clientWidth - 40);
     chart.style.height = `${layout.height}px`;
   }
