@@ -1,7 +1,12 @@
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from assessment.engine import Results
+from assessment.engine.panel import Panel
+from elicitation.fitting.formula import parse_formula
 from elicitation.fitting.wording import listing
 from elicitation.tables import Snapshot
 from elicitation.tables.questions import Percentiles, Question
@@ -23,6 +28,7 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
             question.unit,
             {name: row.rationale for name, row in snapshot.latest(Percentiles, question.code).items() if row.rationale},
             weighted=weighted_view(results, question.code),
+            panels=results.questions or {},
         )
         for question in snapshot.rows(Question)
         if (panel := (results.questions or {}).get(question.code))
@@ -37,6 +43,29 @@ def _dispute(topic: PanelTopic) -> tuple[float, float]:
 
 @dataclass
 class QuestionTopic(PanelTopic):
+    panels: Mapping[str, Panel] = field(default_factory=dict)
+
+    def drivers(self) -> list[str]:
+        """A formula's inputs, each moved across its consensus interval with the others at their medians."""
+        question = self.snapshot.get(Question, self.code)
+        if not question or not question.formula or not set(question.inputs()) <= set(self.panels):
+            return []
+        formula, inputs = (
+            parse_formula(question.formula),
+            {code: self.panels[code].geometric for code in question.inputs()},
+        )
+        medians = {code: np.array(each.p50, dtype=float) for code, each in inputs.items()}
+        swings = {
+            code: formula.evaluate(medians | {code: np.array([each.p5, each.p95], dtype=float)})
+            for code, each in inputs.items()
+        }
+        moving = {code: ends for code, ends in swings.items() if self.panel.scale.holds(ends) and ends[0] != ends[1]}
+        return [
+            f"{self.named('questions', code)} (across its 90% interval, the result goes from "
+            f"{self.reading.number(moving[code][0])} to {self.reading.number(moving[code][1])})"
+            for code in sorted(moving, key=lambda code: -np.ptp(self.panel.scale.forward(moving[code])))
+        ]
+
     def sections(self, view: View) -> list[Section]:
         question = self.snapshot.get(Question, self.code)
         assert question

@@ -1,4 +1,5 @@
 from assessment.engine import assess
+from reports.report import Report
 from tests.support import close, study_of
 
 
@@ -40,3 +41,12 @@ def test_who_cannot_be_evaluated_is_named():
 def test_the_seed_alone_decides_the_sample():
     first, again, other = (derive("Z,log,X+Y,", seed=seed, samples=1000).questions["Z"] for seed in (1, 1, 2))
     assert first == again != other
+
+
+def test_the_input_that_moves_a_formula_most_is_its_first_driver():
+    questions = "code,text,scale,formula\nX,,log,\nY,The wide one.,log,\nZ,,log,X/Y"
+    snapshot = study_of(questions=questions, percentiles="panelist,question,p5,p50,p95\nA,X,1,2,4\nA,Y,0.1,1,10")
+    assert Report(snapshot, assess(snapshot, samples=100)).topic("questions:Z").drivers() == [
+        "Y, “The wide one” (across its 90% interval, the result goes from 20 to 0.2)",
+        "X (across its 90% interval, the result goes from 1 to 4)",
+    ]
