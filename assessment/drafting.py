@@ -7,6 +7,7 @@ from elicitation.models import Study
 from elicitation.services.setup import add_rows
 from elicitation.storage import locked, setup_of
 from elicitation.tables import InputError
+from elicitation.tables.openpsa.model import Model
 from elicitation.tables.questions import Question
 from elicitation.tables.trees import ModelInput, model_of
 
@@ -38,17 +39,32 @@ def draft_questions(study: Study) -> list[str]:
                 expression = getattr(model.basic_events.get(event.source), "expression", None)
                 shared = tuple(expression.parameters()) if expression else ()
                 alike.setdefault((shared, event.probability) if shared else event.source, {})[event.source] = None
-        if not alike:
+        if not model or not alike:
             raise InputError.of("Every important event is tied already.")
         taken = set(snapshot.index.rows[Question.table])
         questions, ties = [], []
         for first, *others in list(alike.values())[:DRAFTED]:
             candidates = (first[-90:] + suffix for suffix in ("", *(f"_{number}" for number in range(2, 6000))))
             taken.add(code := next(code for code in candidates if code not in taken))
-            text = f"What is the probability of this event? {inputs[first].label[:5000] or first}."
+            what = f"“{label}” ({first})" if (label := inputs[first].label[:5000].rstrip(".")) else f"the event {first}"
+            period = f" within the mission time of {snapshot.study.mission_time:,g} hours"
+            text = f"What is the probability of {what}{period * _depends_on_time(model, first)}?"
             text += f" The answer also counts for {listing(others, most=6)}." * bool(others)
             questions.append(Question.parse({"code": code, "text": text, "scale": "probability"}))
             ties += [ModelInput(input=name, question=code) for name in (first, *others)]
         add_rows(study, questions)
         add_rows(study, ties)
     return [question.code for question in questions]
+
+
+def _depends_on_time(model: Model, name: str) -> bool:
+    event = model.basic_events.get(name)
+    pending, seen = [event.expression] if event and event.expression else [], set()
+    while pending:
+        for part in pending.pop().parts():
+            if part.op == "system-mission-time":
+                return True
+            if part.op == "parameter" and part.name not in seen:
+                seen.add(part.name)
+                pending.append(model.parameters[part.name].expression)
+    return False

@@ -6,7 +6,8 @@ from functools import partial
 from assessment.engine.simulation.plans import PlanRequest, plan
 from elicitation.fitting.wording import counted
 from elicitation.models import Item, Study
-from elicitation.services.setup import Locate, add_rows, check_study, numbered
+from elicitation.services.consistency import Locate, check_study, numbered
+from elicitation.services.setup import add_rows
 from elicitation.storage import locked, revise, setup_of, snapshot_of
 from elicitation.tables import InputError
 from elicitation.tables.files import File

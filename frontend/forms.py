@@ -11,6 +11,7 @@ from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
 from pydantic.fields import FieldInfo
 
+from elicitation.services.consistency import SpoiltAnswersError
 from elicitation.tables import InputError, Problem
 from elicitation.tables.fields import Holds
 from elicitation.tables.rows import Record
@@ -25,6 +26,13 @@ class Renderer(TemplatesSetting):
 
 
 class Form(forms.Form):
+    spoils_answers = False
+
+    @property
+    def withdraw(self) -> bool:
+        """Whether the facilitator took up the offer that comes with a refusal over existing answers."""
+        return "withdraw" in self.data
+
     def add_problems(self, problems: Iterable[Problem]) -> None:
         """A problem goes beside its field, or above the form with its place."""
         for problem in list(problems)[:MOST_PROBLEMS]:
@@ -37,6 +45,7 @@ class Form(forms.Form):
         try:
             yield
         except InputError as error:
+            self.spoils_answers = isinstance(error, SpoiltAnswersError)
             self.add_problems(error.problems)
 
 

@@ -159,10 +159,16 @@ def _effect(before: PanelTopic, after: PanelTopic, change: Change) -> tuple[floa
         size = _bias_term(after.panel, change.row) - _bias_term(before.panel, change.row)
         return abs(size), f"expected risk {times(math.exp(min(size, 700)))}"
     shared = "" if after.code == "".join(change.row.subject) else ", together"
-    was, now = old.p50 or 0, new.p50 or 0
-    if after.panel.scale is not Scale.LINEAR and was > 0 and now > 0:
-        return abs(math.log(now) - math.log(was)), f"median {times(now / was)}{shared}"
-    return abs(now - was), f"median {'+' * (now >= was)}{rounded(now - was)}{shared}"
+    moves = []
+    for label, key in (("median", "p50"), ("95th percentile", "p95"), ("5th percentile", "p5")):
+        was, now = getattr(old, key) or 0, getattr(new, key) or 0
+        if after.panel.scale is not Scale.LINEAR and was > 0 and now > 0:
+            moves.append((abs(math.log(now) - math.log(was)), f"{label} {times(now / was)}{shared}"))
+        else:
+            moves.append((abs(now - was), f"{label} {'+' * (now >= was)}{rounded(now - was)}{shared}"))
+    # The median speaks for the answer, unless a tail moved much more.
+    widest = max(moves, key=lambda move: move[0])
+    return moves[0] if 3 * moves[0][0] >= widest[0] else widest
 
 
 def _bias_term(panel: BiasPanel, row: JudgementRow) -> float:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 from django.http import Http404
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from pydantic import BaseModel, RootModel, create_model
 from rest_framework.exceptions import NotFound, ParseError
 from rest_framework.request import Request
@@ -18,6 +18,8 @@ from elicitation.tables.rows import Record
 
 T = TypeVar("T", bound=Record)
 F = TypeVar("F", bound=Callable[..., Any])
+
+WITHDRAW = OpenApiParameter("withdraw", bool, description="Withdraw the answers that the change makes impossible.")
 
 
 class Refusal(BaseModel):
@@ -74,3 +76,7 @@ def rows_in(request: Request, kind: type[T]) -> list[T]:
             problems += [problem.at(row=number) for problem in error.problems]
     refuse(problems)
     return rows
+
+
+def flagged(request: Request, flag: OpenApiParameter) -> bool:
+    return request.query_params.get(flag.name) == "true"

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from elicitation import access
-from elicitation.api.base import cells_in, changes_to, documented, list_of
+from elicitation.api.base import WITHDRAW, cells_in, changes_to, documented, flagged, list_of
 from elicitation.downloads import attachment
 from elicitation.models import Study
 from elicitation.services import studies
@@ -65,9 +65,10 @@ class OneStudy(APIView):
     def get(self, request: Request, study: int) -> Response:
         return Response(described(request, study))
 
-    @documented("change_study", "Change settings", "studies", StudyReply, changes_to(StudyInfo))
+    @documented("change_study", "Change settings", "studies", StudyReply, changes_to(StudyInfo), parameters=[WITHDRAW])
     def patch(self, request: Request, study: int) -> Response:
-        studies.change_settings(access.study_to_facilitate(request.user, study), cells_in(request))
+        found = access.study_to_facilitate(request.user, study)
+        studies.change_settings(found, cells_in(request), flagged(request, WITHDRAW))
         return Response(described(request, study))
 
     @documented("delete_study", "Delete a study with all its answers and runs", "studies")

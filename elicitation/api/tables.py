@@ -12,14 +12,17 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from elicitation.access import study_to_facilitate
-from elicitation.api.base import cells_in, changes_to, documented, list_of, rows_in
+from elicitation.api.base import WITHDRAW, cells_in, changes_to, documented, flagged, list_of, rows_in
 from elicitation.fitting.wording import plural
 from elicitation.models import Study
 from elicitation.services import answers, setup
+from elicitation.services.consistency import numbered
 from elicitation.storage import judgements_of, rows_of, setup_of, snapshot_with
 from elicitation.tables import InputError
 from elicitation.tables.fields import as_text
 from elicitation.tables.rows import JudgementRow, Row
+
+WHOLE = OpenApiParameter("whole", bool, description="Also remove the rows that are not sent.")
 
 
 class Order(RootModel[list[int]]):
@@ -50,7 +53,7 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
         @documented(f"add_{table}", f"Add {nouns}, all or none", table, list_of(stored), list_of(kind), status=201)
         def post(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            added = setup.add_rows(found, rows_in(request, kind), setup.numbered)
+            added = setup.add_rows(found, rows_in(request, kind), numbered)
             return Response([described(found, pk) for pk in added], status=201)
 
         @documented(
@@ -59,12 +62,14 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
             table,
             list_of(stored),
             list_of(kind),
-            parameters=[OpenApiParameter("whole", bool, description="Also remove the rows that are not sent.")],
+            parameters=[WHOLE, WITHDRAW],
         )
         def put(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            whole = kind if request.query_params.get("whole") == "true" else None
-            added = setup.add_rows(found, rows_in(request, kind), setup.numbered, replace=True, whole=whole)
+            whole, withdraw = kind if flagged(request, WHOLE) else None, flagged(request, WITHDRAW)
+            added = setup.add_rows(
+                found, rows_in(request, kind), numbered, replace=True, whole=whole, withdraw=withdraw
+            )
             return Response([described(found, pk) for pk in added])
 
     class OneRow(APIView):
@@ -72,10 +77,13 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
         def get(self, request: Request, study: int, row: int) -> Response:
             return Response(described(study_to_facilitate(request.user, study), row))
 
-        @documented(f"change_{table}_row", f"Change one {kind.noun}", table, stored, changes_to(kind))
+        @documented(
+            f"change_{table}_row", f"Change one {kind.noun}", table, stored, changes_to(kind), parameters=[WITHDRAW]
+        )
         def patch(self, request: Request, study: int, row: int) -> Response:
             described(found := study_to_facilitate(request.user, study), row)
-            setup.change_row(found, row, {key: cell for key, cell in cells_in(request).items() if key != "id"})
+            changes = {key: cell for key, cell in cells_in(request).items() if key != "id"}
+            setup.change_row(found, row, changes, flagged(request, WITHDRAW))
             return Response(described(found, row))
 
         @documented(f"remove_{table}_row", f"Remove one {kind.noun}", table)
@@ -119,7 +127,7 @@ def judgement_routes(kind: type[JudgementRow]) -> list[URLPattern]:
         )
         def post(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            rows = answers.record(found, rows_in(request, kind), entered_by=str(request.user), locate=setup.numbered)
+            rows = answers.record(found, rows_in(request, kind), entered_by=str(request.user), locate=numbered)
             return Response([row.cells() for row in rows], status=201)
 
         @documented(

@@ -113,7 +113,7 @@ def _read_term(text: str, convention: Convention, raw: str) -> Decimal:
             whole, rest = digits[:-4], digits[-3:]
             raise ValueError(
                 f"{quoted(raw)} can be read in two ways, and nothing shows which is meant. "
-                f"Write {whole}{rest} if it is thousands, or {whole}.{rest}0 if it is a decimal."
+                f"Write {whole}{rest} if it is thousands, or {whole}.{rest}{'0' * bool(convention)} if it is a decimal."
             )
         mark = convention or "."
     digits = re.sub(f"[^0-9{mark}]", "", digits).replace(",", ".")

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from django.db import transaction
 
 from elicitation.models import Draft, Judgement, Panelist, Study
-from elicitation.services.setup import Locate, unnumbered
+from elicitation.services.consistency import Locate, unnumbered
 from elicitation.storage import judgements_of, locked, setup_of, snapshot_with
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.checks import problems_of

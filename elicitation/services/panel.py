@@ -36,7 +36,8 @@ def new_panelists(study: Study, rows: Sequence[PanelistRow]) -> list[Panelist]:
         if wanted and wanted not in taken:
             letters[row.name] = wanted
             taken.add(wanted)
-    drawn = iter(draw_letters(len(rows) - len(letters), taken))
+    names = {*study.panelists.values_list("name", flat=True), *(row.name for row in rows)}
+    drawn = iter(draw_letters(len(rows) - len(letters), taken, names))
     panelists = [
         Panelist(study=study, name=row.name, letter=letters.get(row.name) or next(drawn), details=_details(row))
         for row in rows
@@ -48,7 +49,7 @@ def new_panelists(study: Study, rows: Sequence[PanelistRow]) -> list[Panelist]:
 
 def redraw_letters(study: Study) -> None:
     panel = list(study.panelists.exclude(name=AGREED))
-    for panelist, letter in zip(panel, draw_letters(len(panel)), strict=True):
+    for panelist, letter in zip(panel, draw_letters(len(panel), names={each.name for each in panel}), strict=True):
         panelist.letter = letter
     Panelist.objects.bulk_update(panel, ["letter"])
 

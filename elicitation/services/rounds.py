@@ -7,12 +7,14 @@ from django.http import Http404
 
 from elicitation.history import note
 from elicitation.models import Judgement, LateAnswer, Panelist, Phase, Study
-from elicitation.services.answers import drop_draft, record
+from elicitation.services.answers import record
 from elicitation.storage import locked, rows_of, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import JudgementRow
 
 LAST_ROUND = 1000
+# In a draft, the id of the late answer that it spells out.
+LATE = "(late)"
 # Each step, with the phases that it can be taken from.
 STEPS = {
     "close": (Phase.OPEN,),
@@ -55,7 +57,7 @@ def direct(study: Study, *, form: str | None = None, follow: bool | None = None)
 
 def hold_late(
     panelist: Panelist, form: str, round: int, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]
-) -> None:
+) -> LateAnswer:
     """Keep an answer that does not count until a facilitator accepts it. It replaces an earlier late one."""
     study = panelist.study
     with locked(study, only=panelist):
@@ -69,6 +71,7 @@ def hold_late(
         for judgement in held:
             judgement.late = late
         Judgement.objects.bulk_create(held)
+    return late
 
 
 def decide_late(study: Study, pk: int, accept: bool) -> None:
@@ -84,8 +87,9 @@ def decide_late(study: Study, pk: int, accept: bool) -> None:
             record(study, rows, withdrawn=gone)
         late.decision = "accepted" if accept else "declined"
         late.save()
-        if late.round == study.round:
-            drop_draft(late.panelist, late.form)
+        for draft in late.panelist.drafts.filter(form=late.form):
+            if draft.typed.get(LATE) == str(late.pk):
+                draft.delete()
         note(study, f"{late.decision.capitalize()} a late answer of {late.panelist} to round {late.round}")
 
 

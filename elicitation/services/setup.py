@@ -1,6 +1,6 @@
 """Changing set-up rows. Each change is made, checked against the whole study, and undone if it breaks anything."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db.models import Max
@@ -9,23 +9,13 @@ from django.http import Http404
 from elicitation import history
 from elicitation.fitting.wording import counted, listing, plural
 from elicitation.models import Item, Study
-from elicitation.storage import locked, revise, setup_of, snapshot_of
-from elicitation.tables import InputError, Problem
-from elicitation.tables.checks import problems_of
-from elicitation.tables.problems import refuse
+from elicitation.services.consistency import Locate, check_study, unnumbered
+from elicitation.storage import locked, revise, setup_of
+from elicitation.tables import InputError
 from elicitation.tables.rows import Row
 from elicitation.tables.snapshot import Index
 
-# Gives a problem its place, from the position of its row among those submitted.
-Locate = Callable[[int, Problem], Problem]
-
-
-def numbered(index: int, problem: Problem) -> Problem:
-    return problem.at(row=index + 1)
-
-
-def unnumbered(index: int, problem: Problem) -> Problem:
-    return problem
+_MOST_NOTED = 200
 
 
 def add_rows(
@@ -34,6 +24,7 @@ def add_rows(
     locate: Locate = unnumbered,
     replace: bool = False,
     whole: type[Row] | None = None,
+    withdraw: bool = False,
 ) -> list[int]:
     """Append rows and return their ids. With `replace`, a row takes the place of one with the same key.
 
@@ -51,7 +42,10 @@ def add_rows(
             )
             for at, row in enumerate(rows, start)
         ]
-        Item.objects.bulk_update([item for item in items if item.pk], ["cells"], batch_size=500)
+        for item in (replacing := [item for item in items if item.pk])[:_MOST_NOTED]:
+            if changed := history.changes((old := setup.rows[item.pk]).cells(), item.cells):
+                history.note(study, f"Changed {old.noun} {old.label}: {changed}")
+        Item.objects.bulk_update(replacing, ["cells"], batch_size=500)
         Item.objects.bulk_create([item for item in items if not item.pk], batch_size=2000)
         if whole and (gone := sorted(set(setup.table(whole)) - {item.pk for item in items})):
             for batch in range(0, len(gone), 2000):
@@ -60,11 +54,11 @@ def add_rows(
             revise(study, f"Removed {counted(len(gone), whole.noun)}: {labels}")
         if rows:
             revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {listing([row.label for row in rows], most=20)}")
-        check_study(study, [item.pk for item in items], locate)
+        check_study(study, [item.pk for item in items], locate, withdraw)
         return [item.pk for item in items]
 
 
-def change_row(study: Study, pk: int, changes: Mapping[str, Any]) -> None:
+def change_row(study: Study, pk: int, changes: Mapping[str, Any], withdraw: bool = False) -> None:
     """A new code carries over to every row that uses the old one."""
     with locked(study):
         old = _row(study, pk)
@@ -76,7 +70,7 @@ def change_row(study: Study, pk: int, changes: Mapping[str, Any]) -> None:
         Item.objects.filter(pk=pk).update(cells=new.cells())
         if changed := history.changes(old.cells(), new.cells()):
             revise(study, f"Changed {old.noun} {old.label}: {changed}")
-        check_study(study, [pk])
+        check_study(study, [pk], withdraw=withdraw)
 
 
 def remove_row(study: Study, pk: int) -> None:
@@ -124,15 +118,6 @@ def remove_dependants(study: Study, table: str, code: str) -> None:
     if blocking:
         raise InputError.of(f"{code} cannot be removed while it is used by {listing(blocking, most=6)}.")
     Item.objects.filter(pk__in=list(users)).update(removed=True)
-
-
-def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnumbered) -> None:
-    rows = setup_of(study).rows
-    submitted = {id(rows[pk]): index for index, pk in enumerate(edited)}
-    refuse(
-        locate(submitted[id(row)], problem) if id(row) in submitted else problem.at(table=row.table, row=row.label)
-        for row, problem in problems_of(snapshot_of(study))
-    )
 
 
 def _row(study: Study, pk: int) -> Row:

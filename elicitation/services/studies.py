@@ -12,8 +12,8 @@ from django.utils import timezone
 from accounts.models import User
 from elicitation import history
 from elicitation.models import Item, Judgement, Membership, Panelist, Role, Study, Upload
+from elicitation.services.consistency import check_study
 from elicitation.services.panel import new_panelists, redraw_letters
-from elicitation.services.setup import check_study
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError, Reading, Snapshot, read_files
 from elicitation.tables.fields import is_blank
@@ -27,7 +27,7 @@ def create_study(user: User, cells: Mapping[str, Any]) -> Study:
     return import_study(user, Snapshot.of(_settings(cells), []))
 
 
-def change_settings(study: Study, changes: Mapping[str, Any]) -> None:
+def change_settings(study: Study, changes: Mapping[str, Any], withdraw: bool = False) -> None:
     with locked(study):
         old, new = study.info, _settings({**study.settings, **changes})
         if (
@@ -42,7 +42,7 @@ def change_settings(study: Study, changes: Mapping[str, Any]) -> None:
             redraw_letters(study)
         if changed := history.changes(old.cells(), new.cells()):
             revise(study, f"Changed the settings: {changed}")
-        check_study(study)
+        check_study(study, withdraw=withdraw)
 
 
 def delete_study(study: Study) -> None:

@@ -2,15 +2,15 @@ from collections.abc import Sequence
 
 from elicitation.fitting.wording import listing
 from elicitation.models import Item, Study
-from elicitation.services.setup import check_study
+from elicitation.services.consistency import check_study
 from elicitation.storage import locked, revise
 from elicitation.tables import InputError
 from elicitation.tables.files import File
-from elicitation.tables.trees import ModelFile
+from elicitation.tables.trees import ModelFile, ModelInput, ModelSequence
 
 
 def set_model(study: Study, files: Sequence[File]) -> None:
-    """Replace the study's Open-PSA model with these XML files or zips of them. With no files, remove it."""
+    """Replace the study's Open-PSA model with these XML files or zips of them. No files remove it and its ties."""
     loose = [member for file in files for member in (file.members() if file.suffix == ".zip" else [file])]
     wanted = [file for file in loose if file.suffix == ".xml"]
     if files and not wanted:
@@ -18,6 +18,8 @@ def set_model(study: Study, files: Sequence[File]) -> None:
     rows = ModelFile.of(wanted) if wanted else []
     with locked(study):
         study.items.filter(table=ModelFile.table).delete()
+        if not rows:
+            study.items.filter(table__in=(ModelInput.table, ModelSequence.table)).update(removed=True)
         items = (Item(study=study, table=row.table, position=at, cells=row.cells()) for at, row in enumerate(rows))
         Item.objects.bulk_create(items, batch_size=100)
         revise(

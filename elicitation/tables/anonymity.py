@@ -14,10 +14,13 @@ from elicitation.tables.study import Override, PanelistRow, StudyInfo
 TYPIST = "A facilitator"
 
 
-def draw_letters(count: int, taken: Collection[str] = ()) -> list[str]:
-    """Unused letters in random order, so that they follow neither the names nor who was added first."""
+def draw_letters(count: int, taken: Collection[str] = (), names: Collection[str] = ()) -> list[str]:
+    """Unused letters in random order, so that they follow neither the names nor who was added first.
+
+    None is one of the `names`, or a panelist called B could be confused with the one whose letter is B.
+    """
     every = map("".join, chain.from_iterable(product(ascii_uppercase, repeat=length) for length in (1, 2, 3)))
-    free = (letters for letters in every if letters not in taken)
+    free = (letters for letters in every if letters not in taken and letters not in names)
     # Adding panelists one at a time must not give A, B, C in turn.
     choices = count if count > 1 and not taken else max(count, len(ascii_uppercase) - len(taken), 3)
     return random.SystemRandom().sample(list(islice(free, choices)), count)
@@ -26,7 +29,7 @@ def draw_letters(count: int, taken: Collection[str] = ()) -> list[str]:
 def letters_of(snapshot: Snapshot) -> dict[str, str]:
     panel = snapshot.rows(PanelistRow)
     given = {row.letter for row in panel if row.letter}
-    drawn = iter(draw_letters(sum(not row.letter for row in panel), given))
+    drawn = iter(draw_letters(sum(not row.letter for row in panel), given, snapshot.panelists))
     return {row.name: row.letter or next(drawn) for row in panel}
 
 

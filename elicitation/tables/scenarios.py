@@ -192,7 +192,9 @@ class Scenario(Row):
                 seen[slot] = found.code
         for at, (code, users) in enumerate(unknown.items()):
             hint = suggestion(code, inputs.codes) if at < _MOST_HINTS else ""
-            hint = " Join codes with a full stop and a space." if not hint and re.search("[ .,;*]", code) else hint
+            parts = re.split(r"[ .,;*+&]+", code)
+            if parts[1:] and (not hint or any(inputs[part][0] for part in parts if part)):
+                hint = " Join codes with a full stop and a space."
             faults[f"There is no precursor or event {quoted(code)}.{hint or ' Add it to one of those tables.'}"] = users
         for message, users in faults.items():
             more = f" The same goes for {counted(len(users) - 1, 'more scenario')}." if users[1:] else ""

@@ -8,7 +8,7 @@ from django.utils.functional import cached_property
 
 from elicitation.models import Phase, Study
 from elicitation.services import answers
-from elicitation.services.rounds import hold_late
+from elicitation.services.rounds import LATE, hold_late
 from elicitation.tables import InputError, Problem
 from elicitation.tables.rows import JudgementRow, Row
 from frontend.expert.peers import panel_view
@@ -99,7 +99,11 @@ class Card:
     def status(self) -> str:
         state, study = self.verdict.state, self.seat.study
         if state in ("incomplete", "invalid"):
-            still = "Your last complete answer counts" if self.stored else "It does not count"
+            still = "It does not count"
+            if self.stored and not self.stored[0].declined:
+                # Shown, because a pause in the middle of an edit saves a mix of old and new values.
+                said = self.task.describe(self.seat.snapshot, self.subject, self.stored)
+                still = f"Your last complete answer ({said}) counts"
             return f"Kept as a draft. {still} until you {'finish' if state == 'incomplete' else 'correct'} it."
         if self.unfinished and self.verdict.rows:
             return "Kept, but it came after the round had closed. The facilitator decides whether it counts."
@@ -154,7 +158,8 @@ class Card:
     def _save_late(self, typed: Typed, round: int) -> None:
         verdict = self._judge(typed, round)
         if verdict.rows:
-            hold_late(self.seat.panelist, self.key, round, verdict.rows, verdict.replaced)
+            late = hold_late(self.seat.panelist, self.key, round, verdict.rows, verdict.replaced)
+            typed = {**typed, LATE: str(late.pk)}
         self.seat.keep_draft(self.key, typed, None)
 
     def _as_typed(self, rows: list[JudgementRow]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from django.template.loader import render_to_string
 
 from elicitation.models import Draft, Judgement, Panelist, Study
 from elicitation.services.panel import agreed_seat
-from elicitation.services.rounds import pending_late
+from elicitation.services.rounds import LATE, pending_late
 from elicitation.storage import rows_of, setup_of, snapshot_of
 from frontend.expert.cards import DONE, form_key, progress_of
 from frontend.expert.tasks import forms_of
@@ -33,9 +33,8 @@ class Progress:
     def __init__(self, study: Study) -> None:
         self.study, self.snapshot = study, snapshot_of(study)
         self.forms = forms_of(setup_of(study))
-        self._drafts = set(
-            Draft.objects.filter(panelist__study=study, reads_as__isnull=True).values_list("panelist", "form")
-        )
+        unfinished = Draft.objects.filter(panelist__study=study, reads_as__isnull=True).exclude(typed__has_key=LATE)
+        self._drafts = set(unfinished.values_list("panelist", "form"))
         self.lines = [self.line(panelist) for panelist in study.panel]
 
     def line(self, panelist: Panelist) -> Line:

@@ -3,6 +3,7 @@
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from assessment.models import Run
 from elicitation.models import Study
 from elicitation.services import setup
 from elicitation.storage import setup_of
@@ -10,6 +11,8 @@ from elicitation.tables.study import Override
 from frontend.facilitator.runs import run_and_show
 from frontend.forms import RecordForm
 from frontend.guards import facilitator
+from publishing.editions import report_of
+from reports.panel.topic import PanelTopic
 
 
 @facilitator
@@ -29,12 +32,20 @@ def overrides(request: HttpRequest, study: Study) -> HttpResponse:
     options = {"panelist": setup_of(study).snapshot.panelists}
     form = RecordForm(request, Override, columns=["panelist", "outlier", "group", "reason"], options=options)
     form.initial["outlier"] = True
-    if study.info.anonymous:  # the results that the facilitator comes from show letters
-        letters = sorted(study.panel.values_list("letter", "name"))
-        form.fields["panelist"].widget.choices = [
-            ("", "Choose…"),
-            *((name, f"{letter} ({name})") for letter, name in letters),
-        ]
+    # The results that the facilitator comes from may show letters.
+    shown = {
+        name: letter if study.info.anonymous else name for letter, name in study.panel.values_list("letter", "name")
+    }
+    run = study.runs.filter(state=Run.State.FINISHED).first()
+    found = report_of(run).topic(topic) if run else None
+    outliers = found.panel.outliers if isinstance(found, PanelTopic) else []
+    form.fields["panelist"].widget.choices = [
+        ("", "Choose…"),
+        *(
+            (name, label + f", who is {name}" * (label != name) + " (an outlier now)" * (label in outliers))
+            for name, label in shown.items()
+        ),
+    ]
     if form.is_valid():
         with form.showing_problems():
             row = Override.parse(
@@ -42,5 +53,12 @@ def overrides(request: HttpRequest, study: Study) -> HttpResponse:
             )
             setup.add_rows(study, [row], replace=True)
             return run_and_show(request, study, topic)
-    context = {"study": study, "form": form, "present": present, "topic": topic, "question": question}
+    context = {
+        "study": study,
+        "form": form,
+        "present": present,
+        "topic": topic,
+        "question": question,
+        "outliers": outliers,
+    }
     return render(request, "facilitator/overrides.html", context)

@@ -2,8 +2,10 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from assessment.services import newer_answers
 from elicitation.links import address_of
 from elicitation.models import Study
+from elicitation.services.rounds import pending_late
 from frontend.forms import RecordForm
 from frontend.guards import facilitator
 from publishing import editions, services
@@ -19,6 +21,7 @@ def publish(request: HttpRequest, study: Study, number: int) -> HttpResponse:
             messages.success(request, f"{publication} is published. The study’s readers can see it now.")
             return redirect("report:show", study.pk, publication.number)
     context = {"study": study, "run": edition.run, "form": form, "lead": edition.report.lead}
+    context |= {"newer_answers": newer_answers(edition.run), "late_answers": pending_late(study).count()}
     return render(request, "facilitator/publish.html", {**context, "reveals": services.would_reveal(edition)})
 
 

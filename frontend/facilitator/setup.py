@@ -1,5 +1,8 @@
 """One set of pages for every set-up table."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -13,6 +16,8 @@ from elicitation.models import Study
 from elicitation.services import setup
 from elicitation.services.studies import uploaded
 from elicitation.storage import judgements_of, setup_of
+from elicitation.tables.fields import as_text
+from elicitation.tables.grids import Grid
 from elicitation.tables.reader import read_table
 from elicitation.tables.rows import Row
 from elicitation.tables.writer import as_typed
@@ -74,9 +79,9 @@ def edit(request: HttpRequest, study: Study, table: str, row: int | None = None)
     if form.is_valid():
         with form.showing_problems():
             if row is None:
-                setup.add_rows(study, [kind.parse(form.cleaned_data)])
+                setup.add_rows(study, [kind.parse(form.cleaned_data)], withdraw=form.withdraw)
             else:
-                setup.change_row(study, row, form.cleaned_data)
+                setup.change_row(study, row, form.cleaned_data, form.withdraw)
             messages.success(request, f"The {kind.noun} is saved.")
             return redirect("add-row" if "another" in request.POST else "rows", study.pk, table)
     answered = row is not None and judgements_of(study).filter(subject=row).exists()
@@ -98,10 +103,18 @@ def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
         del form.fields["whole"]
     if form.is_valid():
         with form.showing_problems():
-            placed, notes = read_table(table, form.cleaned_data["text"], uploaded(form.cleaned_data["file"]))
+            completed = partial(_keep_other_columns, setup_of(study).snapshot.rows(found.kind), found.key_columns)
+            placed, notes = read_table(table, form.cleaned_data["text"], uploaded(form.cleaned_data["file"]), completed)
             rows = [entry.row for entry in placed]
             whole = found.kind if form.cleaned_data.get("whole") and rows else None
-            setup.add_rows(study, rows, lambda index, problem: placed[index].locate(problem), replace=True, whole=whole)
+            setup.add_rows(
+                study,
+                rows,
+                lambda index, problem: placed[index].locate(problem),
+                replace=True,
+                whole=whole,
+                withdraw=form.withdraw,
+            )
             messages.success(request, " ".join([f"Saved {counted(len(rows), found.noun)}.", *notes[:5]]))
             return redirect("rows", study.pk, table)
     columns = [*found.kind.model_fields, *found.kind.extra_columns(setup_of(study).snapshot)]
@@ -110,6 +123,8 @@ def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
         "table": found,
         "form": form,
         "columns": columns,
+        "meanings": {name: field.description for name, field in found.kind.model_fields.items() if field.description},
+        "wide": getattr(found.kind, "columns_from", None),
         "needed": found.kind.required_columns(),
     }
     return render(request, "facilitator/paste.html", context)
@@ -132,6 +147,14 @@ def remove(request: HttpRequest, study: Study, table: str, row: int) -> HttpResp
         setup.remove_row(study, row)
         messages.success(request, f"{label} is removed.")
     return redirect("rows", study.pk, table)
+
+
+def _keep_other_columns(present: Sequence[Row], key_columns: Sequence[str], grid: Grid) -> None:
+    """Pasting some columns over existing rows must not clear the rest, such as a question's realization."""
+    known = {row.key: row for row in present if row.key}
+    for _, cells in grid.rows:
+        if old := known.get(tuple(" ".join(as_text(cells.get(column) or "").split()) for column in key_columns)):
+            cells.update(old.cells() | cells)
 
 
 def _table(name: str) -> SetupTable:

@@ -58,7 +58,7 @@ def settings(request: HttpRequest, study: Study) -> HttpResponse:
     form = RecordForm(request, StudyInfo, study.info, [column for group in SETTINGS.values() for column in group])
     if form.is_valid():
         with form.showing_problems():
-            studies.change_settings(study, form.cleaned_data)
+            studies.change_settings(study, form.cleaned_data, form.withdraw)
             messages.success(request, "The settings are saved. They apply from the next run.")
             return redirect("settings", study.pk)
         study.refresh_from_db()

@@ -13,6 +13,7 @@ from assessment.services import newer_answers, setup_changed
 from elicitation.access import facilitates
 from elicitation.downloads import attachment
 from elicitation.models import Study
+from elicitation.services.rounds import pending_late
 from elicitation.tables import InputError
 from frontend.guards import PageView, member
 from frontend.reader.dashboard import dashboard
@@ -52,6 +53,7 @@ def dashboard_page(request: HttpRequest, edition: Edition, here: str) -> HttpRes
     else:
         context |= {
             "newer_answers": newer_answers(run),
+            "late_answers": pending_late(study).count(),
             "setup_changed": setup_changed(run),
             "newer_run": study.runs.filter(state=Run.State.FINISHED, number__gt=run.number).first(),
             "published_as": run.publications.filter(withdrawn=False).first(),

@@ -164,15 +164,15 @@ def _names(canvas: Canvas, names: Sequence[tuple[str, Ink, float, float]], plot:
 
 
 def _heat_map(canvas: Canvas, chart: HeatMap, top: float) -> float:
-    spans = chart.spans or [(label, at, at + 1) for at, label in enumerate(chart.labels)]
-    names = [fitted(name, canvas.width * 0.3) for name, *_ in spans]
+    names = [fitted(name, canvas.width * 0.3) for name, *_ in chart.names]
     left = max((width_of(name) for (name,) in names), default=0) + 6
     side = min(canvas.width - left - 8, 340)
     left += (canvas.width - left - 8 - side) / 2
     cell, free = side / max(len(chart.labels), 1), top - 4
     _shade(canvas, chart.values or [[0]], (left, top, left + side, top + side))
-    for name, (_, start, end) in zip(names, spans, strict=True):
+    for _, start, end in chart.spans:
         canvas.box((left + start * cell, top + start * cell, left + end * cell, top + end * cell), fill=False, lw=0.5)
+    for name, (_, start, end) in zip(names, chart.names, strict=True):
         if (y := top + cell * (start + end) / 2) - SIZE * 0.6 >= free:
             canvas.text(left - 4, y, name, "right")
             free = y + SIZE * 0.6

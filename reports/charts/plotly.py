@@ -126,9 +126,6 @@ def _bars(chart: Bars) -> Json:
     drawn["layout"]["annotations"] = [
         {**place, "y": at, "text": _text(bar.text, 20)} for at, bar in enumerate(chart.bars)
     ]
-    across = drawn["layout"]["xaxis"]
-    if chart.axis.percent and len(across["tickvals"]) > 4:  # the labels leave little room on a phone
-        across |= {key: across[key][::2] for key in ("tickvals", "ticktext")}
     drawn["layout"]["margin"]["r"] = 16 + 8 * max((len(bar.text) for bar in chart.bars), default=0)
     return drawn
 
@@ -148,8 +145,8 @@ def _heat_map(chart: HeatMap) -> Json:
     }
     side = {"showgrid": False, "zeroline": False, "fixedrange": True, "constrain": "domain", "automargin": True}
     names = {
-        "tickvals": [(start + end - 1) / 2 for _, start, end in chart.spans],
-        "ticktext": [_text(name, 14, lines=1) for name, _ in chart.groups],
+        "tickvals": [(start + end - 1) / 2 for _, start, end in chart.names],
+        "ticktext": [_text(name, 14, lines=1) for name, *_ in chart.names],
         "tickfont": {"size": 11},
     }
     frames = [

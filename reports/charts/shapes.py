@@ -118,5 +118,12 @@ class HeatMap:
         ends = list(accumulate(count for _, count in self.groups))
         return [(name, end - count, end) for (name, count), end in zip(self.groups, ends, strict=True)]
 
+    @property
+    def names(self) -> list[tuple[str, int, int]]:
+        """What is written beside the rows: each one's label while there is room, and otherwise the groups."""
+        if self.groups and len(self.labels) > 14:
+            return self.spans
+        return [(label, at, at + 1) for at, label in enumerate(self.labels)]
+
 
 Chart = Intervals | Curves | Bars | HeatMap

@@ -109,7 +109,7 @@ def _opening(report: Report, notice: str) -> list[Part]:
         parts = [Heading(1, shortened(lead.heading, 2 * _LONG_TITLE), "lead"), *_findings(lead)]
     warnings = [*results.notes, notice]
     if others := [topic.code or topic.title for topic in report.topics if topic is not lead and topic.warnings()]:
-        warnings.append(f"There are also warnings on {listing(others, most=6)}. Each is given with its result.")
+        warnings.append(f"There are warnings on {listing(others, most=6)}. Each is given with its result.")
     parts += [Remark("warning", "Warning.", warning) for warning in warnings if warning]
     if results.origin:
         parts.append(Remark("aside", "Origin of the data.", results.origin))

@@ -62,12 +62,19 @@ class BiasTopic(RiskTopic):
                 (f"bias in {name}", _ln(parameter.bias_factor)),
                 (f"uncertainty in {name}", parameter.share * total),
             ]
+        if self.linearity:
+            rated = sum(_ln(each.bias_factor) for each in self.panel.parameters.values())
+            effects.append(("the simulator’s base run, against what the model risk predicts", self._ln_bias - rated))
         effects.sort(key=lambda effect: -abs(effect[1]))
         return [f"{name} ({times(math.exp(min(size, 700)))})" for name, size in effects if abs(size) > 0.01]
 
     def sections(self, view: View) -> list[Section]:
         found = [self._waterfall(), self._parameters(), self._assumptions(), self._panelists(), self._reasons()]
         return [*self.opening(view), *(section for section in found if section.blocks), *self.closing(view)]
+
+    @property
+    def _ln_bias(self) -> float:
+        return sum(_ln(each.b) for each in self.panel.panelists.values()) / len(self.panel.panelists)
 
     def _waterfall(self) -> Section:
         panel, read = self.panel, self.reading
@@ -80,7 +87,7 @@ class BiasTopic(RiskTopic):
                 name = row.type.capitalize() or "Assumptions"
                 steps[name] = steps.get(name, 0) + _ln(panel.assumptions[row.code].bias_factor)
         if panel.parameters:
-            steps["Parameter bias"] = sum(_ln(each.b) for each in panel.panelists.values()) / len(panel.panelists)
+            steps["Parameter bias"] = self._ln_bias
             steps["Parameter uncertainty"] = math.log(end) - math.log(start) - sum(steps.values())
         bars = [Bar("Model risk", Ink.REFERENCE, start, start, read.number(start))]
         for name, size in steps.items():

@@ -61,7 +61,10 @@ def weighted_view(results: Results, code: str) -> Weighted | None:
     )
     if results.classical.weighting == "equal":
         basis = "equal shares, and with tails that end just beyond the panel’s answers"
-    return Weighted(WEIGHTINGS[results.classical.weighting], answer, f"The panelists, pooled by {basis}: {shares}.")
+    said = f"The panelists, pooled by {basis}: {shares}."
+    if results.classical.weighting not in ("own", "equal") and (count := results.classical.calibration_questions) < 10:
+        said += f" With only {counted(count, 'calibration question')}, luck plays a large part in these weights."
+    return Weighted(WEIGHTINGS[results.classical.weighting], answer, said)
 
 
 @dataclass
@@ -136,7 +139,12 @@ class ClassicalTopic(Topic):
     def _plot(self) -> Figure:
         shares, chosen = self.shares, self.scores.weighting
         dots: list[tuple[str, Ink, Score, bool]] = [
-            (name, Ink.OUTLIER if name in shares else Ink.PANELIST, score, name in list(shares)[:3])
+            (
+                name,
+                Ink.CONSENSUS if name in shares else Ink.PANELIST,
+                score,
+                name in list(shares)[:3] or len(self.scores.panelists) <= 5,
+            )
             for name, score in self.scores.panelists.items()
         ]
         inks = {"equal": Ink.SPREAD, chosen: Ink.EXTRA}
@@ -153,7 +161,7 @@ class ClassicalTopic(Topic):
             for label, ink, score, named in dots
             if score.calibration is not None
         ]
-        labels = {Ink.OUTLIER: "Panelist with weight", Ink.PANELIST: "Panelist without"}
+        labels = {Ink.CONSENSUS: "Panelist with weight", Ink.PANELIST: "Panelist without"}
         labels |= {ink: WEIGHTINGS[name] for name, ink in inks.items()}
         keys = [Key(label, ink, "dot") for ink, label in labels.items() if any(curve.ink is ink for curve in curves)]
         chart = Curves(

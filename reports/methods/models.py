@@ -13,6 +13,7 @@ from elicitation.tables.trees import ModelInput
 from reports.blocks import Block, Figure, KeyFigure, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Intervals, Span
+from reports.methods.risk import HARM
 from reports.panel.topic import PanelTopic, RiskTopic
 from reports.topic import Topic
 
@@ -40,7 +41,7 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
 def _unit(snapshot: Snapshot, key: str) -> str:
     """A sequence's frequency has the unit of the question that gives its initiating event's."""
     if key == TOTAL:
-        return snapshot.study.unit
+        return snapshot.study.unit or HARM
     tied = (row.question for row in snapshot.rows(ModelInput) if row.input == key.partition("/")[0])
     question = snapshot.get(Question, next(tied, ""))
     return (question and question.unit) or "per unit of exposure"

@@ -2,15 +2,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from assessment.engine import Results
 from assessment.engine.panel import Panel
-from elicitation.fitting.formula import parse_formula
 from elicitation.fitting.wording import listing
 from elicitation.tables import Snapshot
 from elicitation.tables.questions import Percentiles, Question
 from reports.blocks import Block, Point, Points, Section, Text, View
+from reports.methods import derived
 from reports.methods.classical import weighted_view
 from reports.panel.topic import PanelTopic
 from reports.topic import Topic
@@ -18,6 +16,7 @@ from reports.topic import Topic
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
     """The largest disagreement first."""
+    panels = results.questions or {}
     found = [
         QuestionTopic(
             snapshot,
@@ -27,11 +26,12 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
             panel,
             question.unit,
             {name: row.rationale for name, row in snapshot.latest(Percentiles, question.code).items() if row.rationale},
+            {name: derived.causes(snapshot, question, panels, name) for name in panel.dissent},
             weighted=weighted_view(results, question.code),
-            panels=results.questions or {},
+            panels=panels,
         )
         for question in snapshot.rows(Question)
-        if (panel := (results.questions or {}).get(question.code))
+        if (panel := panels.get(question.code))
     ]
     return [*sorted(found, key=_dispute, reverse=True)]
 
@@ -45,30 +45,21 @@ def _dispute(topic: PanelTopic) -> tuple[float, float]:
 class QuestionTopic(PanelTopic):
     panels: Mapping[str, Panel] = field(default_factory=dict)
 
-    def drivers(self) -> list[str]:
-        """A formula's inputs, each moved across its consensus interval with the others at their medians."""
+    @property
+    def question(self) -> Question:
         question = self.snapshot.get(Question, self.code)
-        if not question or not question.formula or not set(question.inputs()) <= set(self.panels):
-            return []
-        formula, inputs = (
-            parse_formula(question.formula),
-            {code: self.panels[code].geometric for code in question.inputs()},
-        )
-        medians = {code: np.array(each.p50, dtype=float) for code, each in inputs.items()}
-        swings = {
-            code: formula.evaluate(medians | {code: np.array([each.p5, each.p95], dtype=float)})
-            for code, each in inputs.items()
-        }
-        moving = {code: ends for code, ends in swings.items() if self.panel.scale.holds(ends) and ends[0] != ends[1]}
+        assert question
+        return question
+
+    def drivers(self) -> list[str]:
         return [
             f"{self.named('questions', code)} (across its 90% interval, the result goes from "
-            f"{self.reading.number(moving[code][0])} to {self.reading.number(moving[code][1])})"
-            for code in sorted(moving, key=lambda code: -np.ptp(self.panel.scale.forward(moving[code])))
+            f"{self.reading.number(first)} to {self.reading.number(last)})"
+            for code, (first, last) in derived.swings(self.question, self.panels).items()
         ]
 
     def sections(self, view: View) -> list[Section]:
-        question = self.snapshot.get(Question, self.code)
-        assert question
+        question = self.question
         latest = self.snapshot.latest(Percentiles, self.code)
         blocks: list[Block] = []
         if question.formula:

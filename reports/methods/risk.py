@@ -22,6 +22,7 @@ from reports.panel.topic import RiskTopic
 from reports.topic import Topic
 
 CHARTED = 12
+HARM = "equivalent fatalities"
 _EXPLAINED = 5
 # A bar of a chart of the variance: its label, its ink, its share and a description.
 Source = tuple[str, Ink, float, str]
@@ -31,10 +32,11 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
     if (panel := results.risk) is None:
         return []
     causes = {
-        name: [_explain(member, each) for each in member.differences[:_EXPLAINED]]
+        name: [_explain(member, each) for each in member.differences[:_EXPLAINED] if _matters(member, each)]
         for name, member in panel.panelists.items()
     }
-    return [RiskModelTopic(snapshot, "risk", "", "Risk of all scenarios", panel, snapshot.study.unit, causes=causes)]
+    unit = snapshot.study.unit or HARM
+    return [RiskModelTopic(snapshot, "risk", "", "Risk of all scenarios", panel, unit, causes=causes)]
 
 
 @dataclass
@@ -169,6 +171,13 @@ def _variance_figure(title: str, sources: list[Source], inks: dict[Ink, str], ca
     return [
         Figure(Bars(axis, bars, keys), Table(title, ["Source", "Kind", "Description", "Share"], rows, (1, 2)), caption)
     ]
+
+
+def _matters(member: RiskMember, swap: Difference) -> bool:
+    return any(
+        abs((new or 0) - (old or 0)) >= 0.001 * abs(old or 0)
+        for old, new in ((member.sd, swap.sd), (member.mean, swap.mean))
+    )
 
 
 def _explain(member: RiskMember, swap: Difference) -> str:

@@ -9,6 +9,7 @@ from assessment.engine.simulation.surrogates import ACCURATE, ROUGH
 from elicitation.examples.filling import MARK
 from elicitation.fitting.wording import counted, listing, percent, rounded
 from elicitation.tables import Snapshot
+from elicitation.tables.bias import Assumption
 from elicitation.tables.model_runs import ModelRun
 from reports.blocks import Block, Figure, KeyFigure, Section, Table, Text, View
 from reports.charts.axes import Axis
@@ -70,10 +71,13 @@ class SimulationTopic(Topic):
     def verdict(self) -> str:
         if (target := self.snapshot.study.target) is None:
             return ""
+        caveat = " This leaves out the assumptions, so judge by the realistic risk." * bool(
+            self.snapshot.rows(Assumption)
+        )
         if self.best.ln_low <= math.log(target) <= self.best.ln_high:
-            return f"The target of {rounded(target)} lies inside the 95% interval."
+            return f"The target of {rounded(target)} lies inside the 95% interval.{caveat}"
         side = "below" if self.best.ln_high < math.log(target) else "above"
-        return f"The whole 95% interval lies {side} the target of {rounded(target)}."
+        return f"The whole 95% interval lies {side} the target of {rounded(target)}.{caveat}"
 
     def drivers(self) -> list[str]:
         ranked = _ranked(self.explaining[1]) if self.explaining else []

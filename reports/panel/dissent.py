@@ -16,7 +16,9 @@ def section(read: PanelReading, view: View, rationales: Mapping[str, str], cause
     if not panel.outliers:
         few = len(panel.panelists) < FEWEST
         quiet = (
-            "Nobody is an outlier." if panel.dissent else "Nobody: every 90% interval overlaps that of the consensus."
+            "Nobody is an outlier."
+            if panel.dissent
+            else "Nobody: every panelist’s range overlaps that of the consensus."
         )
         blocks.append(Text(f"Outliers are looked for only in panels of {FEWEST} or more." if few else quiet))
     points = [

@@ -78,3 +78,10 @@ def test_uploading_a_real_panel_of_48(visit, owner):
     press(page, "Import this study")
     drawn(page)
     expect(page.locator("#intervals .ytick")).to_have_count(48 + 3)
+
+
+def test_one_click_gets_a_file_that_takes_time_to_make(visit, owner, run):
+    page = visit(f"/studies/{run.study_id}/results/", owner)
+    with page.expect_download(timeout=90_000) as download:
+        press(page, "PDF")
+    assert download.value.path().read_bytes().startswith(b"%PDF")

@@ -25,6 +25,8 @@ def test_from_a_models_upload_to_the_panels_dashboard(visit, owner):
     expect(page.get_by_text("Temperature sensor B has failed")).to_be_visible()
     press(page, "Draft questions for the most important events")
     expect(page.locator("tbody tr")).to_have_count(5)
+    expect(page.locator("tbody")).to_contain_text("What is the probability of “Temperature sensor A has failed”")
+    expect(page.locator("tbody")).to_contain_text("(SensorA) within the mission time of 8,760 hours?")
 
     study = Study.objects.get()
     add_panelists(study, [PanelistRow(name=name) for name in "ABC"])

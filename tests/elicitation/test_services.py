@@ -8,6 +8,7 @@ from elicitation.examples import example, example_names
 from elicitation.models import Judgement, Study
 from elicitation.services import panel, setup
 from elicitation.services.answers import record
+from elicitation.services.consistency import numbered
 from elicitation.services.studies import delete_study, import_study
 from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables.questions import Percentiles, Question
@@ -42,7 +43,7 @@ def test_a_change_is_a_new_row_and_a_repeat_is_none(study):
 
 def test_one_bad_judgement_records_none(study):
     before = Judgement.objects.count()
-    found = problems(record, study, [answer(), answer(question="IGNITE")], locate=setup.numbered)
+    found = problems(record, study, [answer(), answer(question="IGNITE")], locate=numbered)
     assert [problem[:17] for problem in found] == ["row 2, column p5:", "row 2, column p95"]
     assert Judgement.objects.count() == before
 

@@ -147,3 +147,7 @@ def test_letters_follow_neither_names_nor_the_order_of_adding(owner):
     letters = [panel.add_panelists(study, [PanelistRow(name=f"P{at:02}")])[0].letter for at in range(30)]
     assert len(set(letters)) == 30
     assert letters[:20] != sorted(letters[:20])
+
+
+def test_no_letter_is_another_panelists_name():
+    assert sorted(draw_letters(3, names="ABC")) == ["D", "E", "F"]

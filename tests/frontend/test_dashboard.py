@@ -28,6 +28,12 @@ def test_a_reader_sees_the_dissenter_and_why(browsing, reader, study, run):
     assert "Invented for illustration" in page
 
 
+def test_dissent_on_a_formula_is_traced_to_the_answer_behind_it(run):
+    first, *_ = report_of(run).topic("questions:FIRE").causes["D"]
+    assert first.startswith("Their median for OVERFILL is 0.2, against the consensus’s 0.0078.")
+    assert "to 0.024. “The gauges stick" in first
+
+
 def test_the_axis_can_be_switched(pages, study, run):
     url = f"/studies/{study.pk}/results/?topic=questions:DETECT"
     for query, kind in (("", "linear"), ("&axis=log&curve=density", "log")):

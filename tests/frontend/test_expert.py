@@ -44,7 +44,7 @@ def test_an_impossible_answer_is_explained_and_kept_but_does_not_count(client, s
     save(form, **GOOD)
     reply = save(form, p95="0.0001")
     assert "is below 0.02" in reply["errors"]["p95"]
-    assert "last complete answer counts" in reply["status"]
+    assert "last complete answer (0.001, 0.02, 0.5) counts" in reply["status"]
     assert counted(study).stated[95] == 0.5
     assert 'value="0.0001"' in client.get(link, follow=True).text
 

@@ -3,9 +3,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from elicitation.examples import example
 from elicitation.models import Study, Upload
 from elicitation.services.studies import import_study
-from elicitation.storage import setup_of
+from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables.questions import Question
 from elicitation.tables.scenarios import Scenario
+from tests.support import one_question
 
 
 def questions():
@@ -33,6 +34,38 @@ def test_pasting_adds_and_replaces_rows_or_nothing(pages, study):
     assert "row 3, column scale" in pages.post(url, {"text": "Code\tScale\nNEW\tlog\nODD\tcubic"}).text
     pages.post(url, {"text": "Code\tScale\tUnit\r\nNEW\tlog\t\r\nDETECT\tlog\thours"})
     assert [(row.code, row.unit) for row in questions()][2::2] == [("DETECT", "hours"), ("NEW", "")]
+
+
+def test_pasting_some_columns_keeps_the_others(pages, study):
+    before = questions()[0]
+    pages.post(
+        f"/studies/{study.pk}/setup/questions/paste/", {"text": "code\tscale\ttarget\tunit\nOVERFILL\tlog\t0,5\t"}
+    )
+    assert questions()[0] == before.model_copy(update={"target": 0.5, "unit": ""})
+    assert "Changed question OVERFILL" in pages.get(f"/studies/{study.pk}/history/").text
+
+
+def test_a_change_that_spoils_answers_can_withdraw_them(pages, owner):
+    study = import_study(owner, one_question({"A": (-1, 1, 2), "B": (1, 2, 3)}, scale="linear"))
+    url, typed = (
+        f"/studies/{study.pk}/setup/questions/{setup_of(study).ids['questions', 'Q']}/",
+        {"code": "Q", "scale": "log"},
+    )
+    refusal = pages.post(url, typed).text
+    assert "A’s answer on Q" in refusal
+    assert 'name="withdraw"' in refusal
+    assert questions()[0].scale == "linear"
+    pages.post(url, typed | {"withdraw": "on"})
+    assert questions()[0].scale == "log"
+    assert [row.panelist for row in snapshot_of(Study.objects.get()).judgements()] == ["B"]
+    assert study.panel.get(name="A").judgements.count() == 2
+
+
+def test_removing_a_model_removes_its_ties_and_keeps_the_questions(pages, owner):
+    study = import_study(owner, example("cooling-water"))
+    pages.post(f"/studies/{study.pk}/setup/model/", {"remove": ""})
+    assert not [table for table in setup_of(Study.objects.get()).snapshot.tables if table.startswith("model")]
+    assert len(questions()) == 3
 
 
 def test_a_revised_cut_set_list_replaces_the_old_one(pages, api, owner):

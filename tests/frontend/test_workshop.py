@@ -72,7 +72,9 @@ def test_a_late_answer_waits_for_the_facilitator(pages, study, decision, median)
     save(form_of(study, "A"), p50="0.005")
     assert "facilitator decides" in save(form_of(study, "A"), p50="0.006")["status"]
     assert counting("A").stated[50] == 0.004
-    assert "0.001, 0.006, 0.015" in pages.get(f"/studies/{study.pk}/answers/").text
+    console = pages.get(f"/studies/{study.pk}/answers/").text
+    assert "0.001, 0.006, 0.015" in console
+    assert "15 of 18 answers are in" in console
     pages.post(f"/studies/{study.pk}/answers/late/{pending_late(study).get().pk}/", decision)
     assert (counting("A").stated[50], pending_late(study).count()) == (median, 0)
     assert Judgement.objects.filter(late__isnull=False).count() == 2
@@ -85,6 +87,7 @@ def test_an_answer_typed_offline_in_an_earlier_round_is_late_for_that_round(api,
     assert (late["round"], late["after_reveal"], counting("F")) == (1, True, None)
     api.post(f"/api/v1/studies/{study.pk}/late-answers/{late['id']}/", {"accept": True})
     assert counting("F").round == 1
+    assert not study.panel.get(name="F").drafts.exists()
 
 
 def test_the_projector_shows_nothing_before_the_reveal_then_the_most_disputed(pages, study):

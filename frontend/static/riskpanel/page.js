@@ -18,6 +18,11 @@ document.addEventListener("click", async (event) => {
 
 document.querySelector('form:not([data-autosave]) [aria-invalid="true"]')?.focus();
 
+// Whoever asked for a file gets it as soon as it is ready.
+const start = () => document.querySelector("[data-start]")?.click();
+addEventListener("load", () => performance.getEntriesByType("navigation")[0]?.type === "navigate" && start());
+document.addEventListener("htmx:afterSettle", start);
+
 // A live table keeps its place when it is refreshed.
 document.addEventListener("htmx:beforeSwap", () => {
   const left = document.querySelector("#matrix")?.scrollLeft;

@@ -60,7 +60,7 @@ def test_a_doubtful_comma_follows_the_convention_or_asks():
     assert read_number("1,234", convention_of(["1,234", "2,5"])) == 1.234
     assert read_number("1.234", convention_of(["1.234", "2,5"])) == 1234
     for cells in (["1,234", "7"], ["1,234", "2,5", "2.5"]):
-        with pytest.raises(ValueError, match=r"Write 1234 if it is thousands, or 1\.2340"):
+        with pytest.raises(ValueError, match=r"Write 1234 if it is thousands, or 1\.2340? if"):
             read_number("1,234", convention_of(cells))
 
 

@@ -1,0 +1,55 @@
+"""Checking a whole study after a change to its set-up."""
+
+from collections.abc import Callable, Sequence
+
+from elicitation.fitting.wording import counted
+from elicitation.history import note
+from elicitation.models import Judgement, Study
+from elicitation.storage import setup_of, snapshot_of
+from elicitation.tables import InputError, Problem
+from elicitation.tables.checks import problems_of
+from elicitation.tables.rows import JudgementRow
+
+# Gives a problem its place, from the position of its row among those submitted.
+Locate = Callable[[int, Problem], Problem]
+
+
+class SpoiltAnswersError(InputError):
+    """The set-up is sound, but answers that were given would be impossible under it."""
+
+
+def numbered(index: int, problem: Problem) -> Problem:
+    return problem.at(row=index + 1)
+
+
+def unnumbered(index: int, problem: Problem) -> Problem:
+    return problem
+
+
+def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnumbered, withdraw: bool = False) -> None:
+    """Call under the lock. With `withdraw`, answers that have become impossible stop counting, and block nothing."""
+    rows = setup_of(study).rows
+    submitted = {id(rows[pk]): index for index, pk in enumerate(edited)}
+    while found := list(problems_of(snapshot := snapshot_of(study))):
+        spoilt = [row for row, _ in found if isinstance(row, JudgementRow)]
+        if not withdraw or len(spoilt) < len(found):
+            raise (SpoiltAnswersError if len(spoilt) == len(found) else InputError)(
+                locate(submitted[id(row)], problem)
+                if id(row) in submitted
+                else problem.at(table=row.table, row=row.label)
+                for row, problem in found
+            )
+        # All of a precursor's loadings go together, because a missing one would count as zero.
+        forms = set(map(_form, spoilt))
+        _withdraw(study, [row for row in snapshot.judgements() if _form(row) in forms])
+
+
+def _form(row: JudgementRow) -> tuple[object, ...]:
+    return row.table, row.panelist, row.round, row.subject[:1]
+
+
+def _withdraw(study: Study, rows: Sequence[JudgementRow]) -> None:
+    setup, panel = setup_of(study), {each.name: each for each in study.panelists.filter(removed=False)}
+    stamped = (row.model_copy(update={"entered_by": study.visitor[:200]}) for row in rows)
+    Judgement.objects.bulk_create(setup.judgement(panel[row.panelist], row, withdrawn=True) for row in stamped)
+    note(study, f"Withdrew {counted(len(rows), 'answer')} that the change made impossible")
