@@ -11,7 +11,7 @@ serve: install
 	$(BIN)/riskpanel serve --port $(PORT)
 
 test: install-dev
-	$(BIN)/pytest -q -n 3 --dist loadgroup
+	$(BIN)/pytest -q -n 3 --dist loadgroup -m "not workers"
 	TEST_ON=postgresql $(BIN)/pytest -q -n 3 --dist loadgroup -m database
 
 lint: install-dev

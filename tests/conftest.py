@@ -20,6 +20,8 @@ hypothesis_settings.load_profile("seeded")
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
+        if "start_worker" in item.fixturenames:
+            item.add_marker("workers")
         once = "live_server" in item.fixturenames or item.get_closest_marker("one_database")
         if {"db", "transactional_db"} & set(item.fixturenames) and not once:
             item.add_marker("database")

@@ -25,3 +25,4 @@ os.environ.pop("DATABASE_URL", None)
 # A file, not memory, so that threads and worker processes share it.
 DATABASES["default"]["TEST"] = {"NAME": f"riskpanel_test_{os.getpid()}" if ON_POSTGRESQL else f"{_folder}/test.sqlite3"}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # or every test client would list all static files first

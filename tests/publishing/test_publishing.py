@@ -45,8 +45,8 @@ def test_the_first_screen_gives_the_verdict_and_whether_outliers_change_it(pages
         "expected risk is 0.49",
         "11%",
         "Full spread: 21%",
-        "very likely above if D",
-        "assumption ROUTE",
+        "if D is right, it is very likely above",
+        "Assumption ROUTE, “Routes are not used semi-circularly”",
         "invented",
     ):
         assert words in page
