@@ -19,7 +19,7 @@ from elicitation.tables.rows import Record
 T = TypeVar("T", bound=Record)
 F = TypeVar("F", bound=Callable[..., Any])
 
-WITHDRAW = OpenApiParameter("withdraw", bool, description="Withdraw the answers that the change makes impossible.")
+WITHDRAW = OpenApiParameter("withdraw", bool, description="Withdraw the answers that cannot stand after the change.")
 
 
 class Refusal(BaseModel):

@@ -1,21 +1,21 @@
 """Checking a whole study after a change to its set-up."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from elicitation.fitting.wording import counted
+from elicitation.fitting.wording import counted, listing
 from elicitation.history import note
 from elicitation.models import Judgement, Study
-from elicitation.storage import setup_of, snapshot_of
+from elicitation.storage import judgements_of, setup_of, snapshot_of
 from elicitation.tables import InputError, Problem
 from elicitation.tables.checks import problems_of
-from elicitation.tables.rows import JudgementRow
+from elicitation.tables.rows import JudgementRow, Row
 
 # Gives a problem its place, from the position of its row among those submitted.
 Locate = Callable[[int, Problem], Problem]
 
 
 class SpoiltAnswersError(InputError):
-    """The set-up is sound, but answers that were given would be impossible under it."""
+    """The set-up is sound, but answers that were given would be impossible under it, or lose their subject."""
 
 
 def numbered(index: int, problem: Problem) -> Problem:
@@ -42,6 +42,15 @@ def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnum
         # All of a precursor's loadings go together, because a missing one would count as zero.
         forms = set(map(_form, spoilt))
         _withdraw(study, [row for row in snapshot.judgements() if _form(row) in forms])
+
+
+def check_unanswered(study: Study, removed: Mapping[int, Row]) -> None:
+    """A list that leaves out a row by mistake must not take the panel's answers with it unnoticed."""
+    subjects = judgements_of(study).values_list("subject", "second_subject").distinct()
+    answered = {pk for pair in subjects for pk in pair}
+    if lost := [row for pk, row in removed.items() if pk in answered]:
+        labels = listing([row.label for row in lost], most=20)
+        raise SpoiltAnswersError.of(f"The list leaves out {counted(len(lost), lost[0].noun)} with answers: {labels}.")
 
 
 def _form(row: JudgementRow) -> tuple[object, ...]:

@@ -9,7 +9,7 @@ from django.http import Http404
 from elicitation import history
 from elicitation.fitting.wording import counted, listing, plural
 from elicitation.models import Item, Study
-from elicitation.services.consistency import Locate, check_study, unnumbered
+from elicitation.services.consistency import Locate, check_study, check_unanswered, unnumbered
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import Row
@@ -28,7 +28,8 @@ def add_rows(
 ) -> list[int]:
     """Append rows and return their ids. With `replace`, a row takes the place of one with the same key.
 
-    `whole` names a table that they replace altogether, so that its other rows are removed.
+    `whole` names a table that they replace altogether, so that its other rows are removed. Removing answered ones
+    needs `withdraw`.
     """
     with locked(study):
         setup = setup_of(study)
@@ -47,7 +48,8 @@ def add_rows(
                 history.note(study, f"Changed {old.noun} {old.label}: {changed}")
         Item.objects.bulk_update(replacing, ["cells"], batch_size=500)
         Item.objects.bulk_create([item for item in items if not item.pk], batch_size=2000)
-        if whole and (gone := sorted(set(setup.table(whole)) - {item.pk for item in items})):
+        gone = sorted(set(setup.table(whole)) - {item.pk for item in items}) if whole else []
+        if whole and gone:
             for batch in range(0, len(gone), 2000):
                 Item.objects.filter(pk__in=gone[batch : batch + 2000]).update(removed=True)
             labels = listing([setup.rows[pk].label for pk in gone], most=20)
@@ -55,6 +57,8 @@ def add_rows(
         if rows:
             revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {listing([row.label for row in rows], most=20)}")
         check_study(study, [item.pk for item in items], locate, withdraw)
+        if gone and not withdraw:
+            check_unanswered(study, {pk: setup.rows[pk] for pk in gone})
         return [item.pk for item in items]
 
 

@@ -84,6 +84,17 @@ def test_replacing_a_table_cannot_remove_what_is_in_use(pages, study):
     assert len(questions()) == 4
 
 
+def test_replacing_a_table_asks_before_it_removes_answered_rows(pages, study):
+    url = f"/studies/{study.pk}/setup/questions/paste/"
+    pasted = {"text": "code\tscale\nOVERFILL\tlog\nIGNITE\tprobability", "whole": "on"}
+    refusal = pages.post(url, pasted).text
+    assert "leaves out 1 question with answers: DETECT." in refusal
+    assert 'name="withdraw"' in refusal
+    assert len(questions()) == 4
+    pages.post(url, pasted | {"withdraw": "on"})
+    assert [question.code for question in questions()] == ["OVERFILL", "IGNITE"]
+
+
 def test_a_bad_upload_lists_its_problems_and_stores_nothing(pages):
     page = pages.post("/studies/upload/", {"upload": SimpleUploadedFile("questions.csv", b"code,scale\nA,x\nB,y")})
     assert "these 2 problems" in page.text
