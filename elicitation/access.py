@@ -4,6 +4,7 @@ from django.contrib.auth.models import AnonymousUser
 from django.db.models import F, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
 from accounts.models import User
 from accounts.tokens import digest
@@ -14,9 +15,25 @@ Visitor = User | AnonymousUser
 
 def studies_of(user: Visitor) -> QuerySet[Study]:
     """Each carries the user's `role` in it."""
-    if not isinstance(user, User):
-        return Study.objects.none()
-    return Study.objects.filter(memberships__user=user).annotate(role=F("memberships__role"))  # type: ignore[no-redef]
+    return _with_role(user).filter(deleted=None)
+
+
+def bin_of(user: Visitor) -> QuerySet[Study]:
+    """The deleted studies that the user may restore."""
+    kept = _with_role(user).filter(deleted__gte=timezone.now() - Study.KEPT_IN_BIN)
+    return kept.filter(role=Role.FACILITATOR).order_by("-deleted")  # type: ignore[misc]
+
+
+def study_to_restore(user: Visitor, pk: int) -> Study:
+    study = get_object_or_404(bin_of(user), pk=pk)
+    study.visitor = str(user)
+    return study
+
+
+def _with_role(user: Visitor) -> QuerySet[Study]:
+    # Nobody has the id 0, so a visitor who is not signed in gets no study.
+    own = Study.objects.filter(memberships__user_id=user.pk or 0)
+    return own.annotate(role=F("memberships__role"))  # type: ignore[no-redef]
 
 
 def study_to_read(user: Visitor, pk: int) -> Study:
@@ -44,11 +61,12 @@ def creator(user: Visitor) -> User:
 
 
 def panelist_with(token: str) -> Panelist:
-    return get_object_or_404(Panelist.objects.select_related("study"), token_hash=digest(token), removed=False)
+    present = Panelist.objects.filter(removed=False, study__deleted=None)
+    return get_object_or_404(present.select_related("study"), token_hash=digest(token))
 
 
 def invitation_with(token: str) -> Invitation:
-    invitation = get_object_or_404(Invitation, token_hash=digest(token))
+    invitation = get_object_or_404(Invitation, token_hash=digest(token), study__deleted=None)
     if invitation.expired:
         raise Http404
     return invitation

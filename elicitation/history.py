@@ -46,13 +46,24 @@ def entries(marks: Sequence[Any]) -> list[Entry]:
 
 
 def _answered(judgement: Judgement) -> Entry:
-    subject = " / ".join(str(item) for item in (judgement.subject, judgement.second_subject) if item)
+    items = [str(item) for item in (judgement.subject, judgement.second_subject) if item]
+    place = f"{' / '.join(items) or judgement.table.replace('_', ' ')} in round {judgement.round}"
+    if judgement.late_id:
+        place += " (late, held for a decision)"
+    if judgement.state == Judgement.State.WITHDRAWN and judgement.entered_by:
+        return Entry(judgement.created, judgement.entered_by, f"Withdrew the answer of {judgement.panelist} on {place}")
+
     verb = {"answered": "Answered", "declined": "Passed on", "withdrawn": "Withdrew the answer on"}[judgement.state]
-    values = ", ".join(f"{column} {as_typed(cell)}" for column, cell in sorted(judgement.value.items(), key=_natural))
-    what = f"{verb} {subject or judgement.table.replace('_', ' ')} in round {judgement.round}"
-    what += " (late, held for a decision)" * bool(judgement.late_id)
-    what += f": {values}" * bool(values) + f". “{judgement.rationale}”" * bool(judgement.rationale)
-    who = str(judgement.panelist) + f", typed by {judgement.entered_by}" * bool(judgement.entered_by)
+    what = f"{verb} {place}"
+    if cells := sorted(judgement.value.items(), key=_natural):
+        what += ": " + ", ".join(f"{column} {as_typed(cell)}" for column, cell in cells)
+    if judgement.rationale:
+        what += f". “{judgement.rationale}”"
+    if judgement.amendment:
+        what += f" ({judgement.amendment})"
+    who = str(judgement.panelist)
+    if judgement.entered_by:
+        who += f", typed by {judgement.entered_by}"
     return Entry(judgement.created, who, what)
 
 

@@ -1,7 +1,7 @@
 """Storage. What a row or a judgement may hold is declared in `elicitation.tables`."""
 
 import uuid
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import models
 from django.utils import timezone
@@ -9,6 +9,7 @@ from django.utils.functional import cached_property
 
 from accounts.models import User
 from accounts.tokens import Link
+from elicitation.tables.amendments import Amendment, Effect
 from elicitation.tables.anonymity import scrubbed, scrubber
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import AGREED, Row
@@ -27,6 +28,8 @@ class Phase(models.TextChoices):
 
 
 class Study(models.Model):
+    KEPT_IN_BIN = timedelta(days=30)
+
     settings = models.JSONField()
     round = models.PositiveIntegerField(default=1)
     phase = models.CharField(max_length=20, choices=Phase, default=Phase.OPEN)
@@ -36,6 +39,8 @@ class Study(models.Model):
     # Replaced whenever the set-up changes, which tells caches and runs that they are out of date.
     revision = models.UUIDField(default=uuid.uuid4)
     created = models.DateTimeField(auto_now_add=True)
+    # When it was put in the bin, where nobody can open it.
+    deleted = models.DateTimeField(null=True)
 
     # Set by `elicitation.access`: who fetched the study, for its history, and their role in it.
     visitor = ""
@@ -61,6 +66,10 @@ class Study(models.Model):
     def revealed(self) -> int:
         """The last round whose answers panelists may see."""
         return self.round if self.phase == Phase.REVEALED else self.round - 1
+
+    @property
+    def kept_until(self) -> datetime | None:
+        return self.deleted + self.KEPT_IN_BIN if self.deleted else None
 
     @property
     def panel(self) -> models.QuerySet["Panelist"]:
@@ -130,6 +139,8 @@ class Item(models.Model):
     position = models.PositiveIntegerField()
     cells = models.JSONField()
     removed = models.BooleanField(default=False)
+    # For a row that went because its subject did: that subject's table and id, so that they come back together.
+    removed_with = models.CharField(max_length=70, blank=True)
 
     class Meta:
         ordering = ["position", "id"]
@@ -141,6 +152,29 @@ class Item(models.Model):
     @cached_property
     def row(self) -> Row:
         return SETUP[self.table].parse(self.cells)
+
+
+class ItemChange(models.Model):
+    """A change to what an item asks. `elicitation.tables.amendments` says what the fields mean."""
+
+    item = models.ForeignKey(Item, models.CASCADE, related_name="changes")
+    last_judgement = models.BigIntegerField()
+    before = models.JSONField()
+    after = models.JSONField()
+    effect = models.CharField(max_length=20)
+    factor = models.FloatField(default=1)
+    settles = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Change {self.pk}"
+
+    @property
+    def amendment(self) -> Amendment:
+        effect = Effect(self.effect)
+        return Amendment(self.pk, self.last_judgement, self.before, self.after, effect, self.factor, self.settles)
 
 
 class LateAnswer(models.Model):
@@ -178,6 +212,11 @@ class Judgement(models.Model):
     value = models.JSONField()
     rationale = models.TextField(blank=True)
     entered_by = models.CharField(max_length=254, blank=True)
+    # As the row came in. Later changes to its item are applied when it is read.
+    unconfirmed = models.BooleanField(default=False)
+    amendment = models.TextField(blank=True)
+    # For an unconfirmed answer that is recorded again: the id under which it was first given.
+    first_given = models.BigIntegerField(null=True)
     late = models.ForeignKey(LateAnswer, models.CASCADE, null=True, related_name="judgements")
     created = models.DateTimeField(auto_now_add=True)
 
@@ -198,9 +237,31 @@ class Draft(models.Model):
     form = models.CharField(max_length=100)
     typed = models.JSONField()
     reads_as = models.JSONField(null=True)
+    # The last write of each page that wrote lately, so that one sent again is known and is not taken for a conflict.
+    receipts = models.JSONField(default=list)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["panelist", "form"], name="one_draft_per_form")]
+
+    def __str__(self) -> str:
+        return self.form
+
+
+class Conflict(models.Model):
+    """What was typed into a form whose answer or question had changed meanwhile. It waits for the expert to choose."""
+
+    panelist = models.ForeignKey(Panelist, models.CASCADE, related_name="conflicts")
+    form = models.CharField(max_length=100)
+    typed = models.JSONField()
+    # The number of the last amendment that the page knew of.
+    amendment_seen = models.BigIntegerField()
+    # The page that sent it, and that page's count of its writes.
+    writer = models.CharField(max_length=40)
+    serial = models.BigIntegerField(default=0)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
 
     def __str__(self) -> str:
         return self.form

@@ -13,8 +13,9 @@ from assessment.services import start_run
 from assessment.tasks import wait_for
 from elicitation.examples import example, example_names
 from elicitation.models import Membership, Role, Study
+from elicitation.services.bin import destroy_study
 from elicitation.services.panel import add_panelists, renew_link
-from elicitation.services.studies import delete_study, import_study
+from elicitation.services.studies import import_study
 from elicitation.tables.study import PanelistRow
 from publishing.editions import Edition
 from publishing.services import publish
@@ -28,13 +29,13 @@ def prepare_demo(reset: bool = False) -> dict[str, str]:
     """Load the examples that are not there yet, and return a path for each role."""
     if reset:
         for old in Study.objects.all():
-            delete_study(old)
+            destroy_study(old)
     facilitator, reader = (
         User.objects.filter(email=f"{role}@example.org").first() or create_user(f"{role}@example.org", f"Demo {role}")
         for role in Role.values
     )
     User.objects.filter(pk=facilitator.pk).update(can_create_studies=True)
-    present = {study.info.origin: study for study in Study.objects.all()}
+    present = {study.info.origin: study for study in Study.objects.filter(deleted=None)}
     studies = {}
     for name in example_names():
         snapshot = example(name)

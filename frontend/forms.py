@@ -1,5 +1,6 @@
 """Forms built from the row declarations, which also validate them."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import Enum
@@ -11,11 +12,16 @@ from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
 from pydantic.fields import FieldInfo
 
-from elicitation.services.consistency import SpoiltAnswersError
+from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treatment, shared_units
+from elicitation.services.consistency import AnswersAffectedError, SpoiltAnswersError
 from elicitation.tables import InputError, Problem
+from elicitation.tables.amendments import Effect
 from elicitation.tables.fields import Holds
+from elicitation.tables.problems import refuse
 from elicitation.tables.rows import Record
 from elicitation.tables.writer import as_typed
+from frontend.ambiguity import DECIMAL_MARK, UNSETTLED, Ambiguity
+from frontend.fingerprints import fingerprint
 
 MOST_PROBLEMS = 200
 
@@ -26,12 +32,55 @@ class Renderer(TemplatesSetting):
 
 
 class Form(forms.Form):
+    """`opened_on` is what the form shows of the study. It comes back with the form, as `seen`."""
+
+    opened_on: Mapping[str, str] = {}
+    # Set when a change was refused until the facilitator says what becomes of the answers.
     spoils_answers = False
+    changed_items: Sequence[ChangedItem] = ()
+    treatment_problem = ""
+    # Set when the study was changed by someone else while the form was open.
+    overtaken = False
+    merged = False
+
+    @property
+    def seen(self) -> str:
+        """A form that comes back for correction is still based on what it first showed."""
+        if "seen" in self.data and not self.overtaken:
+            return self.data["seen"]
+        return json.dumps(self.opened_on, ensure_ascii=False)
 
     @property
     def withdraw(self) -> bool:
         """Whether the facilitator took up the offer that comes with a refusal over existing answers."""
         return "withdraw" in self.data
+
+    @property
+    def treatment(self) -> Treatment | None:
+        """None until the facilitator has said what this very change does to the answers."""
+        if "seen" not in self.data:  # a program, which cannot be asked
+            return NEEDS_CONFIRMING
+        if "answers" not in self.data or self.data.get("answers_for") != self.change:
+            return None
+        try:
+            return treatment_in(self.data)
+        except InputError as error:
+            self.treatment_problem = error.problems[0].message
+            return None
+
+    @property
+    def change(self) -> str:
+        return fingerprint([self.data.get(name, "").split() for name in self.fields])
+
+    @property
+    def units(self) -> tuple[str, str] | None:
+        return shared_units(self.changed_items)
+
+    def check_seen(self, present: Mapping[str, str]) -> None:
+        """Call under the study's lock. Raises InputError if the form was opened on something else."""
+        self.opened_on = present
+        if self._changed_meanwhile():
+            raise InputError.of("Look at what is there now. If your change still applies, save it again.")
 
     def add_problems(self, problems: Iterable[Problem]) -> None:
         """A problem goes beside its field, or above the form with its place."""
@@ -46,7 +95,19 @@ class Form(forms.Form):
             yield
         except InputError as error:
             self.spoils_answers = isinstance(error, SpoiltAnswersError)
+            if isinstance(error, AnswersAffectedError):
+                self.changed_items = error.items
             self.add_problems(error.problems)
+
+    def _changed_meanwhile(self) -> dict[str, str]:
+        """The parts that are no longer what the form showed, as it showed them."""
+        try:
+            seen = dict(json.loads(self.data.get("seen", "{}")))
+        except (TypeError, ValueError, RecursionError):
+            seen = dict.fromkeys(self.opened_on, "")
+        changed = {name: str(seen[name]) for name, now in self.opened_on.items() if seen.get(name, now) != now}
+        self.overtaken = bool(changed)
+        return changed
 
 
 class RecordForm(Form):
@@ -60,13 +121,69 @@ class RecordForm(Form):
         columns: Sequence[str] | None = None,
         options: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
-        super().__init__(request.POST if request.method == "POST" else None, use_required_attribute=False)
-        cells = current.cells() if current else {}
+        super().__init__(request.POST.copy() if request.method == "POST" else None, use_required_attribute=False)
+        self.kind = kind
         for column in columns or kind.model_fields:
             info = kind.model_fields.get(column) or FieldInfo(title=column)
             self.fields[column] = _field(column, info, (options or {}).get(column))
-            value = cells.get(column, None if info.is_required() else info.default)
-            self.initial[column] = value if isinstance(value, bool) else as_typed(value)
+        self.initial = self._shown(current)
+        self.opened_on = {column: as_typed(value) for column, value in self.initial.items()}
+
+    @property
+    def ambiguity(self) -> Ambiguity:
+        """A number that is as it was stored is not in doubt."""
+        typed = {column: self.data.get(column, "") for column in self.fields if self.kind.holds_number(column)}
+        edited = {column: text for column, text in typed.items() if text != self.initial[column]}
+        return Ambiguity.among(edited, self.data.get(DECIMAL_MARK, ""))
+
+    def clean(self) -> dict[str, Any]:
+        for column in self.ambiguity.unsettled:
+            self.add_error(column, UNSETTLED)
+        return self.cleaned_data | self.ambiguity.settled
+
+    def check_unchanged(self, present: Record) -> None:
+        """Call under the study's lock. If someone else has changed the record, the form comes back with both edits."""
+        self.opened_on = {column: as_typed(value) for column, value in self._shown(present).items()}
+        problems = []
+        for column, seen in self._changed_meanwhile().items():
+            now, label = self.opened_on[column], self.fields[column].label
+            message = f"{label}: it was {_in_quotes(seen)}, and is now {_in_quotes(now)}."
+            if self._typed(column) == seen.split():
+                self._fill_in(column, now)
+            elif self._typed(column) != now.split():
+                message += " Saving will replace that with what you typed."
+            problems.append(Problem(message))
+        self.merged = bool(problems)
+        refuse(problems)
+
+    def _shown(self, record: Record | None) -> dict[str, bool | str]:
+        cells = record.cells() if record else {}
+        shown: dict[str, bool | str] = {}
+        for column in self.fields:
+            info = self.kind.model_fields.get(column)
+            value = cells.get(column, info.default if info and not info.is_required() else None)
+            shown[column] = value if isinstance(value, bool) else as_typed(value)
+        return shown
+
+    def _typed(self, column: str) -> list[str]:
+        """As words, because a browser sends line ends in its own way."""
+        return as_typed(self[column].data).split()
+
+    def _fill_in(self, column: str, text: str) -> None:
+        unticked = isinstance(self.fields[column], forms.BooleanField) and text == as_typed(False)
+        self.data[column] = "" if unticked else text  # type: ignore[index]
+
+
+def whole_number(text: str) -> int:
+    """An id or a count that a page sent back. Anything else is 0, which matches nothing."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 16 else 0
+
+
+def treatment_in(posted: Mapping[str, Any]) -> Treatment:
+    converting = posted.get("answers") == Effect.CONVERT
+    cells = {"answers": posted.get("answers"), "factor": posted.get("factor") if converting else None}
+    # "Mixed" refuses a factor such as 1.000, and says how to write each reading.
+    return Treatment.parse(cells, convention="mixed")
 
 
 class Files(forms.FileField):
@@ -87,6 +204,10 @@ def flashing_problems(request: HttpRequest) -> Iterator[None]:
     except InputError as error:
         for problem in error.problems[:5]:
             messages.error(request, str(problem) if problem.row else problem.message)
+
+
+def _in_quotes(text: str) -> str:
+    return f"“{text}”" if text else "empty"
 
 
 def _field(column: str, info: FieldInfo, options: Sequence[str] | None) -> forms.Field:

@@ -11,7 +11,7 @@ from assessment.tasks import compute, wait_for
 from elicitation.examples import example
 from elicitation.models import Membership
 from elicitation.services.studies import import_study
-from tests.support import PASSWORD, absent
+from tests.support import PASSWORD, absent, study_of
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -105,3 +105,23 @@ def pages(owner, browsing):
 @pytest.fixture
 def api(owner, calling):
     return calling(owner)
+
+
+@pytest.fixture
+def cracks(owner):
+    """An invented study in mm. A and B have answered DEPTH, and C has not."""
+    snapshot = study_of(
+        study="key,value\ntitle,Cracks",
+        panelists="name\nA\nB\nC",
+        questions="code,text,unit,scale,target\nDEPTH,How deep is the crack?,mm,log,50\nWIDTH,How wide is it?,mm,log,",
+        percentiles="panelist,question,p5,p50,p95\nA,DEPTH,10,20,40\nB,DEPTH,15,30,300\nA,WIDTH,1,2,3",
+    )
+    return import_study(owner, snapshot)
+
+
+@pytest.fixture
+def colleague(cracks, browsing):
+    """The pages of a second facilitator."""
+    user = create_user("colleague@example.org", "The colleague")
+    Membership.objects.create(study=cracks, user=user, role="facilitator")
+    return browsing(user)

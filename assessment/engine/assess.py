@@ -19,6 +19,7 @@ from assessment.engine.panel import Panel
 from assessment.engine.risk import RiskPanel
 from assessment.engine.simulation import Simulation
 from assessment.engine.trees import Quantified
+from assessment.engine.unconfirmed import unconfirmed_notes
 from elicitation.tables import InputError, Problem, Snapshot
 from elicitation.tables.study import PooledResult
 
@@ -102,7 +103,7 @@ def assess(
         raise InputError(problems)
     samples = snapshot.study.samples if samples is None else samples
     seed = snapshot.study.seed if seed is None else seed
-    notes: list[str] = []
+    notes = unconfirmed_notes(snapshot)
     *earlier, last = snapshot.rounds or [1]
     rounds: dict[str, list[Standing]] = {}
     for done, round in enumerate([*earlier, last]):

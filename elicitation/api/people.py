@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from elicitation.access import study_to_facilitate
-from elicitation.api.base import cells_in, changes_to, documented, list_of, rows_in
+from elicitation.api.base import REVISION, as_seen, cells_in, changes_to, documented, list_of, rows_in
 from elicitation.links import address_of
 from elicitation.models import Invitation, Membership, Panelist
 from elicitation.services import members, panel
@@ -72,10 +72,18 @@ class Panelists(APIView):
 
 
 class OnePanelist(APIView):
-    @documented("change_panelist", "Change a panelist", "panelists", PanelistReply, changes_to(PanelistRow))
+    @documented(
+        "change_panelist",
+        "Change a panelist",
+        "panelists",
+        PanelistReply,
+        changes_to(PanelistRow),
+        parameters=[REVISION],
+    )
     def patch(self, request: Request, study: int, panelist: int) -> Response:
         found = _panelist(request, study, panelist)
-        panel.change_panelist(found, cells_in(request))
+        with as_seen(request, found.study):
+            panel.change_panelist(found, cells_in(request))
         return Response(_seat(request, found))
 
     @documented("remove_panelist", "Remove a panelist from later runs", "panelists")

@@ -3,14 +3,24 @@ from typing import Any
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from elicitation import access
-from elicitation.api.base import WITHDRAW, cells_in, changes_to, documented, flagged, list_of
+from elicitation.api.base import (
+    CHANGING,
+    WITHDRAW,
+    as_seen,
+    cells_in,
+    changes_to,
+    documented,
+    flagged,
+    list_of,
+    treatment_in,
+)
 from elicitation.downloads import attachment
 from elicitation.models import Study
 from elicitation.services import studies
@@ -32,6 +42,7 @@ class StudyReply(StudyInfo):
     id: int
     role: str
     round: int
+    revision: str = Field(description="Changes whenever the settings, the set-up or the panel do.")
 
 
 class ImportReply(BaseModel):
@@ -46,7 +57,8 @@ def described(request: Request, pk: int) -> dict[str, Any]:
 
 def _described(study: Study) -> dict[str, Any]:
     shown = study.info if access.facilitates(study) else study.public_info
-    return {"id": study.pk, "role": study.role, "round": study.round, **shown.model_dump(mode="json")}
+    state = {"id": study.pk, "role": study.role, "round": study.round, "revision": str(study.revision)}
+    return state | shown.model_dump(mode="json")
 
 
 class Studies(APIView):
@@ -65,13 +77,14 @@ class OneStudy(APIView):
     def get(self, request: Request, study: int) -> Response:
         return Response(described(request, study))
 
-    @documented("change_study", "Change settings", "studies", StudyReply, changes_to(StudyInfo), parameters=[WITHDRAW])
+    @documented("change_study", "Change settings", "studies", StudyReply, changes_to(StudyInfo), parameters=CHANGING)
     def patch(self, request: Request, study: int) -> Response:
         found = access.study_to_facilitate(request.user, study)
-        studies.change_settings(found, cells_in(request), flagged(request, WITHDRAW))
+        with as_seen(request, found):
+            studies.change_settings(found, cells_in(request), flagged(request, WITHDRAW), treatment_in(request))
         return Response(described(request, study))
 
-    @documented("delete_study", "Delete a study with all its answers and runs", "studies")
+    @documented("delete_study", "Put a study in the bin, where it is kept for 30 days", "studies")
     def delete(self, request: Request, study: int) -> Response:
         studies.delete_study(access.study_to_facilitate(request.user, study))
         return Response(status=204)

@@ -12,7 +12,19 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from elicitation.access import study_to_facilitate
-from elicitation.api.base import WITHDRAW, cells_in, changes_to, documented, flagged, list_of, rows_in
+from elicitation.api.base import (
+    CHANGING,
+    REVISION,
+    WITHDRAW,
+    as_seen,
+    cells_in,
+    changes_to,
+    documented,
+    flagged,
+    list_of,
+    rows_in,
+    treatment_in,
+)
 from elicitation.fitting.wording import plural
 from elicitation.models import Study
 from elicitation.services import answers, setup
@@ -50,10 +62,20 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
             found = study_to_facilitate(request.user, study)
             return Response([described(found, pk) for pk in setup_of(found).table(kind)])
 
-        @documented(f"add_{table}", f"Add {nouns}, all or none", table, list_of(stored), list_of(kind), status=201)
+        @documented(
+            f"add_{table}",
+            f"Add {nouns}, all or none",
+            table,
+            list_of(stored),
+            list_of(kind),
+            status=201,
+            parameters=CHANGING,
+        )
         def post(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            added = setup.add_rows(found, rows_in(request, kind), numbered)
+            rows, withdraw = rows_in(request, kind), flagged(request, WITHDRAW)
+            with as_seen(request, found):
+                added = setup.add_rows(found, rows, numbered, withdraw=withdraw, treatment=treatment_in(request))
             return Response([described(found, pk) for pk in added], status=201)
 
         @documented(
@@ -62,14 +84,16 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
             table,
             list_of(stored),
             list_of(kind),
-            parameters=[WHOLE, WITHDRAW],
+            parameters=[WHOLE, *CHANGING],
         )
         def put(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
             whole, withdraw = kind if flagged(request, WHOLE) else None, flagged(request, WITHDRAW)
-            added = setup.add_rows(
-                found, rows_in(request, kind), numbered, replace=True, whole=whole, withdraw=withdraw
-            )
+            rows, treatment = rows_in(request, kind), treatment_in(request)
+            with as_seen(request, found):
+                added = setup.add_rows(
+                    found, rows, numbered, replace=True, whole=whole, withdraw=withdraw, treatment=treatment
+                )
             return Response([described(found, pk) for pk in added])
 
     class OneRow(APIView):
@@ -78,28 +102,31 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
             return Response(described(study_to_facilitate(request.user, study), row))
 
         @documented(
-            f"change_{table}_row", f"Change one {kind.noun}", table, stored, changes_to(kind), parameters=[WITHDRAW]
+            f"change_{table}_row", f"Change one {kind.noun}", table, stored, changes_to(kind), parameters=CHANGING
         )
         def patch(self, request: Request, study: int, row: int) -> Response:
             described(found := study_to_facilitate(request.user, study), row)
             changes = {key: cell for key, cell in cells_in(request).items() if key != "id"}
-            setup.change_row(found, row, changes, flagged(request, WITHDRAW))
+            with as_seen(request, found):
+                setup.change_row(found, row, changes, flagged(request, WITHDRAW), treatment_in(request))
             return Response(described(found, row))
 
-        @documented(f"remove_{table}_row", f"Remove one {kind.noun}", table)
+        @documented(f"remove_{table}_row", f"Remove one {kind.noun}", table, parameters=[REVISION])
         def delete(self, request: Request, study: int, row: int) -> Response:
             described(found := study_to_facilitate(request.user, study), row)
-            setup.remove_row(found, row)
+            with as_seen(request, found):
+                setup.remove_row(found, row)
             return Response(status=204)
 
     class Reorder(APIView):
-        @documented(f"reorder_{table}", f"Reorder the {nouns}", table, body=Order)
+        @documented(f"reorder_{table}", f"Reorder the {nouns}", table, body=Order, parameters=[REVISION])
         def put(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
             order: Any = request.data
             if not isinstance(order, list) or not all(isinstance(pk, int) for pk in order):
                 raise InputError.of("Send a JSON list of ids.")
-            setup.reorder(found, kind, order)
+            with as_seen(request, found):
+                setup.reorder(found, kind, order)
             return Response(status=204)
 
     base = f"studies/<int:study>/setup/{table}/"
@@ -123,12 +150,20 @@ def judgement_routes(kind: type[JudgementRow]) -> list[URLPattern]:
             return Response([row.cells() for row in current(study_to_facilitate(request.user, study))])
 
         @documented(
-            f"record_{table}", "Record judgements for panelists, all or none", table, listed, listed, status=201
+            f"record_{table}",
+            "Record judgements for panelists, all or none",
+            table,
+            listed,
+            listed,
+            status=201,
+            parameters=[REVISION],
         )
         def post(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            rows = answers.record(found, rows_in(request, kind), entered_by=str(request.user), locate=numbered)
-            return Response([row.cells() for row in rows], status=201)
+            rows = rows_in(request, kind)
+            with as_seen(request, found):
+                recorded = answers.record(found, rows, entered_by=str(request.user), locate=numbered)
+            return Response([row.cells() for row in recorded], status=201)
 
         @documented(
             f"withdraw_{table}",
@@ -148,7 +183,7 @@ def judgement_routes(kind: type[JudgementRow]) -> list[URLPattern]:
         @documented(f"list_{table}_history", "List every version, oldest first", table, list_of(HistoryEntry))
         def get(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            versions = rows_of(setup_of(found), judgements_of(found).filter(table=table))
+            versions = rows_of(setup_of(found), judgements_of(found).filter(table=table), as_given=True)
             return Response(
                 [{"created": at["created"], "state": at["state"], "judgement": row.cells()} for at, row in versions]
             )

@@ -1,15 +1,20 @@
 from django.urls import include, path
 
-from elicitation.api import people, studies, tables, workshop
+from elicitation.api import bin, people, studies, tables, unconfirmed, workshop
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 
 study = [
     path("", studies.OneStudy.as_view()),
+    path("restore/", bin.RestoreStudy.as_view()),
+    path("removed/", bin.Removed.as_view()),
+    path("removed/rows/<int:row>/", bin.RestoreRow.as_view()),
+    path("removed/panelists/<int:panelist>/", bin.RestorePanelist.as_view()),
     path("export/<slug:form>/", studies.Export.as_view()),
     path("panelists/", people.Panelists.as_view()),
     path("panelists/<int:panelist>/", people.OnePanelist.as_view()),
     path("panelists/<int:panelist>/link/", people.PersonalLink.as_view()),
     path("round/", workshop.Round.as_view()),
+    path("unconfirmed/", unconfirmed.Unconfirmed.as_view()),
     path("late-answers/", workshop.LateAnswers.as_view()),
     path("late-answers/<int:late>/", workshop.OneLateAnswer.as_view()),
     path("mail/", workshop.Mail.as_view()),
@@ -22,6 +27,7 @@ study = [
 
 urlpatterns = [
     path("studies/", studies.Studies.as_view()),
+    path("studies/bin/", bin.Bin.as_view()),
     path("studies/import/", studies.Import.as_view()),
     path("studies/<int:study>/", include(study)),
     path("template/<slug:form>/", studies.Template.as_view()),

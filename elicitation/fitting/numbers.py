@@ -19,6 +19,7 @@ _TERM = re.compile(
 )
 _RATIO = re.compile(r" ?/ ?| in ")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_PLAIN_ODDS = re.compile(r"[0-9]+(?: ?/ ?| in )[0-9]+(?:\.000|,[0-9]{3})")
 _SHAPES = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?P<gap>[{other} '])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*)(?:[{mark}][0-9]*)?"
@@ -63,6 +64,22 @@ def convention_of(cells: Iterable[object]) -> Convention:
 
 def reads_either_way(cell: object) -> bool:
     return isinstance(cell, str) and bool(_EITHER_WAY.fullmatch(cell.strip().lstrip("+-")))
+
+
+def readings(text: str) -> dict[str, float]:
+    """What a number such as `20.000` or `2,500%` is under each decimal mark. Empty unless they differ."""
+    if _PLAIN_ODDS.fullmatch(_tidy(text)):
+        return {}
+    try:
+        with_point, with_comma = read_number(text, "."), read_number(text, ",")
+    except ValueError:
+        return {}
+    return {} if with_point == with_comma else {".": with_point, ",": with_comma}
+
+
+def multiplied(value: float, factor: float) -> float:
+    """The product without the noise in its last digit, so that 300 mm is 0.3 m."""
+    return float(f"{value * factor:.15g}")
 
 
 def quoted(raw: object) -> str:

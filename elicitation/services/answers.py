@@ -1,13 +1,13 @@
-"""Recording judgements, and keeping what is not yet one."""
+"""Recording judgements."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 
 from django.db import transaction
 
-from elicitation.models import Draft, Judgement, Panelist, Study
+from elicitation.models import Judgement, Panelist, Study
 from elicitation.services.consistency import Locate, unnumbered
-from elicitation.storage import judgements_of, locked, setup_of, snapshot_with
+from elicitation.storage import Setup, judgements_of, locked, rows_of, setup_of, snapshot_with
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.checks import problems_of
 from elicitation.tables.problems import refuse, suggestion
@@ -57,13 +57,28 @@ def append(
     changed = _stamped([row for row in rows if not _same(stored.get((row.table, row.key)), row)], entered_by)
     gone = _stamped([row for row in withdrawn if (row.table, row.key) in stored], entered_by)
     added = Judgement.objects.bulk_create(
-        [setup.judgement(panel[row.panelist.casefold()], row) for row in changed]
+        [to_store(setup, panel[row.panelist.casefold()], row) for row in changed]
         + [setup.judgement(panel[row.panelist.casefold()], row, withdrawn=True) for row in gone]
     )
     # Not before the commit, because SQLite reuses the ids of a transaction that is rolled back.
     parsed = {judgement.pk: row for judgement, row in zip_longest(added, changed)}
     transaction.on_commit(lambda: setup.parsed.update(parsed))
     return _with(before, changed, gone)
+
+
+def to_store(setup: Setup, panelist: Panelist, row: JudgementRow) -> Judgement:
+    """An unconfirmed answer that is only recorded again, as with new reasons, still belongs to its first question."""
+    judgement = setup.judgement(panelist, row)
+    if not row.unconfirmed:
+        return judgement
+    slot = {"table": row.table, "subject": judgement.subject_id, "second_subject": judgement.second_subject_id}
+    for stored, earlier in rows_of(setup, panelist.judgements.filter(**slot).order_by("-id")):
+        if earlier.unconfirmed and (earlier.value(), earlier.amendment) == (row.value(), row.amendment):
+            judgement.first_given = stored["first_given"] or stored["id"]
+            for column in ("value", "unconfirmed", "amendment"):
+                setattr(judgement, column, stored[column])
+            break
+    return judgement
 
 
 def check_answers(
@@ -75,18 +90,6 @@ def check_answers(
         locate(submitted[id(row)], problem) if id(row) in submitted else problem.at(table=row.table, row=row.label)
         for row, problem in problems_of(_with(before, rows, withdrawn), sorted({r.table for r in (*rows, *withdrawn)}))
     )
-
-
-def keep_draft(panelist: Panelist, form: str, typed: Mapping[str, str], reads_as: Mapping[str, str] | None) -> Draft:
-    draft = Draft(panelist=panelist, form=form, typed=typed, reads_as=reads_as)
-    Draft.objects.bulk_create(
-        [draft], update_conflicts=True, unique_fields=["panelist", "form"], update_fields=["typed", "reads_as"]
-    )
-    return draft
-
-
-def drop_draft(panelist: Panelist, form: str) -> None:
-    panelist.drafts.filter(form=form).delete()
 
 
 def _with(before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]) -> Snapshot:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from elicitation.fitting.wording import counted, listing
 from elicitation.history import note
 from elicitation.models import Judgement, Study
-from elicitation.storage import judgements_of, setup_of, snapshot_of
+from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treatment, amend, changed_items
+from elicitation.storage import Setup, judgements_of, setup_of, snapshot_of
 from elicitation.tables import InputError, Problem
 from elicitation.tables.checks import problems_of
 from elicitation.tables.rows import JudgementRow, Row
@@ -14,7 +15,13 @@ from elicitation.tables.rows import JudgementRow, Row
 Locate = Callable[[int, Problem], Problem]
 
 
-class SpoiltAnswersError(InputError):
+class AnswersAffectedError(InputError):
+    """The change waits for the facilitator's word on the answers. `items` are the answered ones that it changes."""
+
+    items: Sequence[ChangedItem] = ()
+
+
+class SpoiltAnswersError(AnswersAffectedError):
     """The set-up is sound, but answers that were given would be impossible under it, or lose their subject."""
 
 
@@ -24,6 +31,34 @@ def numbered(index: int, problem: Problem) -> Problem:
 
 def unnumbered(index: int, problem: Problem) -> Problem:
     return problem
+
+
+def check_change(
+    study: Study,
+    before: Setup,
+    edited: Sequence[int] = (),
+    locate: Locate = unnumbered,
+    withdraw: bool = False,
+    treatment: Treatment | None = NEEDS_CONFIRMING,
+    left_out: Mapping[int, Row] | None = None,
+) -> None:
+    """Call under the lock after any change to the set-up, which was `before`. Raises InputError to undo it.
+
+    With no `treatment`, a change to what an answered item asks is refused, so that the facilitator can be asked.
+    So is a list that has `left_out` answered rows.
+    """
+    changed = changed_items(study, before)
+    answered = [item for item in changed if item.answers]
+    amend(study, before, changed, treatment or NEEDS_CONFIRMING)
+    try:
+        check_study(study, edited, locate, withdraw)
+        if left_out:
+            _check_unanswered(study, left_out)
+        if answered and treatment is None:
+            raise AnswersAffectedError([])
+    except AnswersAffectedError as error:
+        error.items = answered
+        raise
 
 
 def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnumbered, withdraw: bool = False) -> None:
@@ -44,7 +79,7 @@ def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnum
         _withdraw(study, [row for row in snapshot.judgements() if _form(row) in forms])
 
 
-def check_unanswered(study: Study, removed: Mapping[int, Row]) -> None:
+def _check_unanswered(study: Study, removed: Mapping[int, Row]) -> None:
     """A list that leaves out a row by mistake must not take the panel's answers with it unnoticed."""
     subjects = judgements_of(study).values_list("subject", "second_subject").distinct()
     answered = {pk for pair in subjects for pk in pair}
@@ -59,6 +94,6 @@ def _form(row: JudgementRow) -> tuple[object, ...]:
 
 def _withdraw(study: Study, rows: Sequence[JudgementRow]) -> None:
     setup, panel = setup_of(study), {each.name: each for each in study.panelists.filter(removed=False)}
-    stamped = (row.model_copy(update={"entered_by": study.visitor[:200]}) for row in rows)
+    stamped = (row.model_copy(update={"entered_by": study.visitor[:200] or "A facilitator"}) for row in rows)
     Judgement.objects.bulk_create(setup.judgement(panel[row.panelist], row, withdrawn=True) for row in stamped)
     note(study, f"Withdrew {counted(len(rows), 'answer')} that the change made impossible")

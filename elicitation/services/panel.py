@@ -70,11 +70,11 @@ def change_panelist(panelist: Panelist, changes: Mapping[str, Any]) -> None:
 
 
 def remove_panelist(panelist: Panelist) -> None:
+    """Their link opens nothing until they are restored."""
     with locked(panelist.study):
-        remove_dependants(panelist.study, PanelistRow.table, panelist.name)
+        remove_dependants(panelist.study, PanelistRow.table, panelist.name, panelist.pk)
         panelist.removed = True
-        panelist.revoke()
-        panelist.save(update_fields=["removed", "token_seed", "token_hash"])
+        panelist.save(update_fields=["removed"])
         revise(panelist.study, f"Removed panelist {panelist}")
 
 

@@ -2,19 +2,18 @@
 
 from collections.abc import Sequence
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404
 
 from elicitation.history import note
 from elicitation.models import Judgement, LateAnswer, Panelist, Phase, Study
-from elicitation.services.answers import record
+from elicitation.services.answers import record, to_store
+from elicitation.services.drafts import LATE, item_of
 from elicitation.storage import locked, rows_of, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import JudgementRow
 
 LAST_ROUND = 1000
-# In a draft, the id of the late answer that it spells out.
-LATE = "(late)"
 # Each step, with the phases that it can be taken from.
 STEPS = {
     "close": (Phase.OPEN,),
@@ -24,9 +23,11 @@ STEPS = {
 }
 
 
-def advance(study: Study, step: str) -> None:
+def advance(study: Study, step: str, round_seen: int | None = None) -> None:
     """Close, reopen or reveal the round, or open the next. A revealed round cannot be reopened."""
     with locked(study):
+        if round_seen not in (None, study.round):
+            raise InputError.of(f"Nothing was done, because the study has moved on to round {study.round}.")
         if study.phase not in STEPS.get(step, ()) or (step == "next" and study.round == LAST_ROUND):
             possible = " or ".join(name for name, phases in STEPS.items() if study.phase in phases)
             raise InputError.of(f"Round {study.round} is {study.phase}, so the next step is {possible}.", column="step")
@@ -61,13 +62,14 @@ def hold_late(
     """Keep an answer that does not count until a facilitator accepts it. It replaces an earlier late one."""
     study = panelist.study
     with locked(study, only=panelist):
-        panelist.late_answers.filter(form=form, round=round, decision="").update(decision="replaced")
+        # By the item, because the form's name changes with the way of answering.
+        earlier = panelist.late_answers.filter(form__endswith=f"-{item_of(form)}", round=round, decision="")
+        earlier.filter(judgements__table__in={row.table for row in rows}).update(decision="replaced")
         revealed = round < study.round or study.phase == Phase.REVEALED
         late = LateAnswer.objects.create(panelist=panelist, form=form, round=round, after_reveal=revealed)
         setup = setup_of(study)
-        held = [setup.judgement(panelist, row) for row in rows] + [
-            setup.judgement(panelist, row, True) for row in withdrawn
-        ]
+        held = [to_store(setup, panelist, row) for row in rows]
+        held += [setup.judgement(panelist, row, withdrawn=True) for row in withdrawn]
         for judgement in held:
             judgement.late = late
         Judgement.objects.bulk_create(held)
@@ -80,6 +82,10 @@ def decide_late(study: Study, pk: int, accept: bool) -> None:
         if late is None:
             raise Http404
         if accept:
+            if is_superseded(late):
+                raise InputError.of(
+                    f"{late.panelist} has given a newer answer since this one, and that counts. Decline this one."
+                )
             held = list(rows_of(setup_of(study), late.judgements.all()))
             rows, gone = (
                 [row for stored, row in held if (stored["state"] == "withdrawn") == wanted] for wanted in (False, True)
@@ -93,7 +99,17 @@ def decide_late(study: Study, pk: int, accept: bool) -> None:
         note(study, f"{late.decision.capitalize()} a late answer of {late.panelist} to round {late.round}")
 
 
+def is_superseded(late: LateAnswer) -> bool:
+    """Whether the panelist has answered on the same subject since, or in a later round."""
+    held = list(late.judgements.values_list("id", "table", "subject"))
+    ids, tables, subjects = zip(*held, strict=True)
+    same = late.panelist.judgements.filter(late=None, table__in=tables)
+    if any(subjects):  # the scatter plots have none
+        same = same.filter(subject__in=subjects)
+    return same.filter(Q(round__gt=late.round) | Q(round=late.round, id__gt=max(ids))).exists()
+
+
 def pending_late(study: Study) -> QuerySet[LateAnswer]:
-    return LateAnswer.objects.filter(panelist__study=study, panelist__removed=False, decision="").select_related(
-        "panelist"
-    )
+    """Those about a removed item or from a removed panelist wait until it is restored."""
+    pending = LateAnswer.objects.filter(panelist__study=study, panelist__removed=False, decision="")
+    return pending.exclude(judgements__subject__removed=True).select_related("panelist")

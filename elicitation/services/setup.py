@@ -9,7 +9,8 @@ from django.http import Http404
 from elicitation import history
 from elicitation.fitting.wording import counted, listing, plural
 from elicitation.models import Item, Study
-from elicitation.services.consistency import Locate, check_study, check_unanswered, unnumbered
+from elicitation.services.amendments import NEEDS_CONFIRMING, Treatment, amend, changed_items
+from elicitation.services.consistency import Locate, check_change, unnumbered
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import Row
@@ -25,6 +26,7 @@ def add_rows(
     replace: bool = False,
     whole: type[Row] | None = None,
     withdraw: bool = False,
+    treatment: Treatment | None = NEEDS_CONFIRMING,
 ) -> list[int]:
     """Append rows and return their ids. With `replace`, a row takes the place of one with the same key.
 
@@ -56,16 +58,21 @@ def add_rows(
             revise(study, f"Removed {counted(len(gone), whole.noun)}: {labels}")
         if rows:
             revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {listing([row.label for row in rows], most=20)}")
-        check_study(study, [item.pk for item in items], locate, withdraw)
-        if gone and not withdraw:
-            check_unanswered(study, {pk: setup.rows[pk] for pk in gone})
+        lost = {} if withdraw else {pk: setup.rows[pk] for pk in gone}
+        check_change(study, setup, [item.pk for item in items], locate, withdraw, treatment, lost)
         return [item.pk for item in items]
 
 
-def change_row(study: Study, pk: int, changes: Mapping[str, Any], withdraw: bool = False) -> None:
+def change_row(
+    study: Study,
+    pk: int,
+    changes: Mapping[str, Any],
+    withdraw: bool = False,
+    treatment: Treatment | None = NEEDS_CONFIRMING,
+) -> None:
     """A new code carries over to every row that uses the old one."""
     with locked(study):
-        old = _row(study, pk)
+        before, old = setup_of(study), _row(study, pk)
         new = setup_of(study).snapshot.index.respelled(old.parse({**old.cells(), **changes}))
         if new.own_code != old.own_code:
             if new.own_code in setup_of(study).snapshot.index.rows[new.table]:
@@ -74,26 +81,28 @@ def change_row(study: Study, pk: int, changes: Mapping[str, Any], withdraw: bool
         Item.objects.filter(pk=pk).update(cells=new.cells())
         if changed := history.changes(old.cells(), new.cells()):
             revise(study, f"Changed {old.noun} {old.label}: {changed}")
-        check_study(study, [pk], withdraw=withdraw)
+        check_change(study, before, [pk], withdraw=withdraw, treatment=treatment)
 
 
 def remove_row(study: Study, pk: int) -> None:
     with locked(study):
-        row = _row(study, pk)
-        remove_dependants(study, row.table, row.own_code)
+        before, row = setup_of(study), _row(study, pk)
+        remove_dependants(study, row.table, row.own_code, pk)
         Item.objects.filter(pk=pk).update(removed=True)
         revise(study, f"Removed {row.noun} {row.label}")
-        check_study(study)
+        check_change(study, before)
 
 
 def reorder(study: Study, kind: type[Row], order: Sequence[int]) -> None:
     with locked(study):
-        present = list(setup_of(study).table(kind))
+        before = setup_of(study)
+        present = list(before.table(kind))
         if sorted(order) != sorted(present):
             raise InputError.of(f"List the id of each of the {len(present)} {plural(kind.noun)} exactly once.")
         items = [Item(pk, position=position) for position, pk in enumerate(order)]
         Item.objects.bulk_update(items, ["position"], batch_size=500)
         revise(study, f"Reordered the {plural(kind.noun)}")
+        amend(study, before, changed_items(study, before), NEEDS_CONFIRMING)
 
 
 def move_row(study: Study, pk: int, steps: int) -> None:
@@ -107,11 +116,14 @@ def move_row(study: Study, pk: int, steps: int) -> None:
 
 
 def rename_references(study: Study, table: str, old: str, new: str) -> None:
-    items = [Item(pk, cells=row.renamed(table, old, new).cells()) for pk, row in _users(study, table, old).items()]
+    """In removed rows too, so that they can still be restored."""
+    removed = {item.pk: item.row for item in study.items.filter(removed=True) if item.row.uses(table, old)}
+    users = _users(study, table, old) | removed
+    items = [Item(pk, cells=row.renamed(table, old, new).cells()) for pk, row in users.items()]
     Item.objects.bulk_update(items, ["cells"], batch_size=500)
 
 
-def remove_dependants(study: Study, table: str, code: str) -> None:
+def remove_dependants(study: Study, table: str, code: str, pk: int) -> None:
     """Rows that only say something about this one go with it. Any other use blocks the removal."""
     users = _users(study, table, code)
     blocking = [
@@ -121,7 +133,7 @@ def remove_dependants(study: Study, table: str, code: str) -> None:
     ]
     if blocking:
         raise InputError.of(f"{code} cannot be removed while it is used by {listing(blocking, most=6)}.")
-    Item.objects.filter(pk__in=list(users)).update(removed=True)
+    Item.objects.filter(pk__in=list(users)).update(removed=True, removed_with=f"{table}:{pk}")
 
 
 def _row(study: Study, pk: int) -> Row:

@@ -12,7 +12,8 @@ from django.utils import timezone
 from accounts.models import User
 from elicitation import history
 from elicitation.models import Item, Judgement, Membership, Panelist, Role, Study, Upload
-from elicitation.services.consistency import check_study
+from elicitation.services.amendments import NEEDS_CONFIRMING, Treatment
+from elicitation.services.consistency import check_change
 from elicitation.services.panel import new_panelists, redraw_letters
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError, Reading, Snapshot, read_files
@@ -27,8 +28,11 @@ def create_study(user: User, cells: Mapping[str, Any]) -> Study:
     return import_study(user, Snapshot.of(_settings(cells), []))
 
 
-def change_settings(study: Study, changes: Mapping[str, Any], withdraw: bool = False) -> None:
+def change_settings(
+    study: Study, changes: Mapping[str, Any], withdraw: bool = False, treatment: Treatment | None = NEEDS_CONFIRMING
+) -> None:
     with locked(study):
+        before = setup_of(study)
         old, new = study.info, _settings({**study.settings, **changes})
         if (
             old.anonymous
@@ -42,13 +46,15 @@ def change_settings(study: Study, changes: Mapping[str, Any], withdraw: bool = F
             redraw_letters(study)
         if changed := history.changes(old.cells(), new.cells()):
             revise(study, f"Changed the settings: {changed}")
-        check_study(study, withdraw=withdraw)
+        check_change(study, before, withdraw=withdraw, treatment=treatment)
 
 
 def delete_study(study: Study) -> None:
+    """Put the study in the bin. Nobody can open it there, and its links open nothing."""
     with locked(study):
-        Judgement.objects.filter(panelist__study=study).delete()
-        study.delete()
+        study.deleted = timezone.now()
+        study.save()
+        history.note(study, "Put the study in the bin")
 
 
 @transaction.atomic

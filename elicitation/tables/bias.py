@@ -1,17 +1,19 @@
 """The tables of the bias and uncertainty assessment."""
 
+import zlib
 from collections.abc import Callable, Iterator, Sequence
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
 from elicitation.fitting import classes
 from elicitation.fitting.classes import Rating
 from elicitation.fitting.numbers import quoted
-from elicitation.fitting.wording import listing
+from elicitation.fitting.wording import exact, listing
+from elicitation.tables.amendments import CONDITION
 from elicitation.tables.fields import ABOVE_ZERO, Code, Holds, Line, Number, OptionalNumber, Prose, number, within
 from elicitation.tables.problems import Problem, suggestion
-from elicitation.tables.rows import JudgementRow, Lookup, Row
+from elicitation.tables.rows import Asked, JudgementRow, Lookup, Row
 from elicitation.tables.study import PROBABILITY_CLASSES
 
 ASSUMPTION_TYPES = ("concept", "hazard coverage", "model structure", "parameter value", "numerical")
@@ -66,6 +68,14 @@ class Parameter(Row):
         None, title="Value in the model", description="Shown to experts. Needed for planning runs of a simulator."
     )
 
+    @classmethod
+    def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
+        """A bias is rated against the value in the model."""
+        return [
+            {"wording": row.text, "value in the model": "" if row.nominal is None else exact(row.nominal)}
+            for row in rows
+        ]
+
 
 class Assumption(Row):
     table = "assumptions"
@@ -75,6 +85,17 @@ class Assumption(Row):
     code: Code = Field(title="Code", description="A short name, such as RADAR.")
     text: Prose = Field("", title="What the model assumes")
     type: Line = Field("", title="Type", description="Results add up the assumptions of each type.")
+
+    @classmethod
+    def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
+        scale = ", ".join(f"{name} {exact(chance)}" for name, chance in study.study.probability_scale.items())
+        asked = []
+        # Each is judged given all the earlier ones, in whatever order, so a sum of checksums stands for them.
+        earlier = 0
+        for row in rows:
+            asked.append({"wording": row.text, "probability scale": scale, CONDITION: str(earlier)})
+            earlier += zlib.crc32((row.text or row.code).encode())
+        return asked
 
 
 class Contribution(Row):

@@ -1,7 +1,7 @@
 """Injury atoms, the hazards and rule sets built from them, and each atom's 99th percentile."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Self
 
 from pydantic import Field
@@ -11,7 +11,7 @@ from elicitation.fitting.wording import exact, rounded
 from elicitation.tables.coded import Coded, Codes, unlistable, valid_range
 from elicitation.tables.fields import Code, OptionalNumber, Probability, slug, within
 from elicitation.tables.problems import Problem
-from elicitation.tables.rows import JudgementRow, Lookup, WideRow
+from elicitation.tables.rows import Asked, JudgementRow, Lookup, WideRow
 
 INJURY_LEVELS = ("none", "minor", "major", "fatal")
 MOST_HAZARDS = 10
@@ -27,6 +27,12 @@ class Atom(Coded):
     mean: Annotated[
         OptionalNumber, within(lambda mean: MARGIN <= mean <= 1 - MARGIN, "a probability from 1e-9 to just below 1")
     ] = Field(None, title="Mean", description="The chance that it hurts a person. Leave empty if it has hazards.")
+
+    @classmethod
+    def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
+        """The 99th percentile is judged against the mean."""
+        means = atom_means(study)
+        return [{"wording": row.text, "mean": f"{means.get(row.code, 0):.6g}"} for row in rows]
 
     def check(self, study: Lookup) -> Iterator[Problem]:
         if RuleSet.column_for(self.code) in (None, *RuleSet.model_fields):

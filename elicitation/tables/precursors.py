@@ -1,8 +1,8 @@
 """Precursors, their families, the factors behind them, and the waiting times that give each family its spread."""
 
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal, Self, cast
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, create_model
 
@@ -11,11 +11,9 @@ from elicitation.fitting.wording import exact
 from elicitation.tables.coded import NOT_NEGATIVE, Coded, Codes, CutSetCode, unlistable, valid_range
 from elicitation.tables.fields import ABOVE_ZERO, Code, Line, Number, OptionalNumber, choice
 from elicitation.tables.problems import Problem
-from elicitation.tables.rows import JudgementRow, Lookup
+from elicitation.tables.rows import Asked, JudgementRow, Lookup
 
 if TYPE_CHECKING:
-    from elicitation.tables.snapshot import Snapshot
-
     _Classed = Coded
 else:
     # A class body cannot declare a field named `class`.
@@ -47,6 +45,12 @@ class Family(Coded):
         title="Invariant factors",
         description="Codes of the factors that change every member by the same percentage, separated by spaces.",
     )
+
+    @classmethod
+    def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
+        """A waiting time is judged against the wait that the model expects."""
+        yearly = events_per_year(study)
+        return [{"wording": row.text, "expected rate": f"{yearly.get(row.code, 0):.6g} a year"} for row in rows]
 
     def references(self) -> Iterator[tuple[str, str, str]]:
         for code in self.invariant:
@@ -142,7 +146,7 @@ def events_per_year(study: Lookup) -> dict[str, float]:
     means: dict[str, list[float]] = {}
     for precursor in study.rows(Precursor):
         means.setdefault(precursor.family, []).append(precursor.mean)
-    exposure = cast("Snapshot", study).study.exposure_per_year
+    exposure = study.study.exposure_per_year
     return {family: math.fsum(some) * exposure for family, some in means.items()}
 
 

@@ -2,7 +2,7 @@
 
 import graphlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, get_args
@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.formula import LONGEST, parse_formula, rename_in_formula
-from elicitation.fitting.numbers import quoted
+from elicitation.fitting.numbers import multiplied, quoted
 from elicitation.fitting.roulette import bin_edges
 from elicitation.fitting.scales import Scale
 from elicitation.fitting.wording import exact, ordinal
@@ -29,7 +29,7 @@ from elicitation.tables.fields import (
     whole,
 )
 from elicitation.tables.problems import Problem
-from elicitation.tables.rows import JudgementRow, Lookup, Row
+from elicitation.tables.rows import Asked, JudgementRow, Lookup, Row
 
 USUAL_LEVELS = (5.0, 50.0, 95.0)
 MOST_LEVELS = 99
@@ -82,6 +82,7 @@ class Question(Row):
     noun = "question"
     limit = 5000
     spellings = {"realisation": "realization", "units": "unit"}
+    columns_in_unit = ("lower", "upper", "target", "realization")
 
     code: Code = Field(title="Code", description="A short name for tables and formulas, such as LEAK.")
     text: Prose = Field("", title="Question", description="Define the quantity so that only one value can be true.")
@@ -124,6 +125,10 @@ class Question(Row):
     def _levels_of_the_method(cls, cells: dict[str, Any]) -> dict[str, Any]:
         fixed = FIXED_LEVELS.get(slug(cells.get("method")))
         return cells | {"levels": fixed} if fixed else cells
+
+    @classmethod
+    def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
+        return [{"wording": row.text, "unit": row.unit, "scale": row.scale.value} for row in rows]
 
     @property
     def edges(self) -> list[float]:
@@ -221,6 +226,15 @@ class Percentiles(JudgementRow):
     @classmethod
     def asks(cls, subject: Row) -> bool:
         return isinstance(subject, Question) and not subject.formula
+
+    @classmethod
+    def converted(cls, value: Mapping[str, Any], factor: float) -> Mapping[str, Any]:
+        converted = dict(value)
+        for column in value.keys() - cls.model_fields.keys():
+            converted[column] = multiplied(value[column], factor)
+        if "edges" in value:
+            converted["edges"] = [multiplied(edge, factor) for edge in value["edges"]]
+        return converted
 
     @property
     def stated(self) -> dict[float, float]:

@@ -1,18 +1,37 @@
 """What every table's row can do. One declaration per table validates forms, the API and files."""
 
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from elicitation.fitting.numbers import Convention
 from elicitation.fitting.wording import listing
-from elicitation.tables.fields import Code, Flag, Holds, Line, Number, Prose, as_text, is_blank, slug, whole
+from elicitation.tables.fields import (
+    Code,
+    Flag,
+    Holds,
+    Line,
+    Mark,
+    Number,
+    Prose,
+    Remark,
+    as_text,
+    is_blank,
+    slug,
+    whole,
+)
 from elicitation.tables.problems import InputError, Problem, suggestion
+
+if TYPE_CHECKING:
+    from elicitation.tables.study import StudyInfo
 
 # Stands in the panelist column for the group's agreed answer, which is shown but never pooled.
 AGREED = "(agreed)"
+
+# What experts are told of an item that gives their answers a meaning, such as {"unit": "mm"}.
+Asked = dict[str, str]
 
 
 class Record(BaseModel):
@@ -66,6 +85,9 @@ R = TypeVar("R", bound="Row")
 
 
 class Lookup(Protocol):
+    @property
+    def study(self) -> "StudyInfo": ...
+
     def get(self, kind: type[R], code: str) -> R | None: ...
 
     def rows(self, kind: type[R]) -> tuple[R, ...]: ...
@@ -81,6 +103,8 @@ class Row(Record):
     limit: ClassVar[int | None] = None
     # Columns beyond the declared fields that a blank template shows.
     usual_columns: ClassVar[tuple[str, ...]] = ()
+    # Columns whose numbers are in the row's unit, so that they are converted with its answers.
+    columns_in_unit: ClassVar[tuple[str, ...]] = ()
 
     @property
     def key(self) -> tuple[Any, ...]:
@@ -108,6 +132,11 @@ class Row(Record):
     def extra_columns(cls, study: Lookup) -> list[str]:
         """The columns that this study's other tables add, such as one for each parameter."""
         return []
+
+    @classmethod
+    def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
+        """For each row, what an answer about it takes for granted. A change to that puts the answer in doubt."""
+        return [{"wording": getattr(row, "text", "")} for row in rows]
 
     def references(self) -> Iterator[tuple[str, str, str]]:
         """(column, table, code) for each row that this one needs."""
@@ -175,6 +204,8 @@ class JudgementRow(Row):
     rationale: Prose = ""
     declined: Flag = Field(False, description="The panelist answered “outside my expertise”.")
     entered_by: Line = Field("", description="Who typed the answer, if not the panelist.")
+    unconfirmed: Mark = Field(None, description="The item has changed since, and nobody has confirmed the answer.")
+    amendment: Remark = Field(None, description="What has happened to the item or the answer since it was given.")
 
     spellings = {"expert": "panelist", "panellist": "panelist"}
 
@@ -199,6 +230,11 @@ class JudgementRow(Row):
     def asks(cls, subject: Row) -> bool:
         """Whether panelists are asked about this set-up row."""
         return True
+
+    @classmethod
+    def converted(cls, value: Mapping[str, Any], factor: float) -> Mapping[str, Any]:
+        """A `value` in another unit. Most kinds of judgement have no unit."""
+        return value
 
     def value(self) -> dict[str, Any]:
         """The judgement itself, without who made it, when and about what."""

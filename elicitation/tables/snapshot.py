@@ -115,6 +115,10 @@ class Snapshot:
         """The answers that count, the agreed one among them."""
         return {name: row for name, row in self.latest(kind, *subject).items() if not row.declined}
 
+    def unconfirmed(self) -> list[JudgementRow]:
+        """The answers that count, but were given before a change to their item."""
+        return [row for latest in self._by_subject.values() for row in latest.values() if row.unconfirmed]
+
     @cached_property
     def _by_subject(self) -> dict[tuple[str, ...], dict[str, JudgementRow]]:
         found: dict[tuple[str, ...], dict[str, JudgementRow]] = {}

@@ -53,7 +53,8 @@ PUZZLES = (
 class Bound(forms.CharField):
     def clean(self, value: str) -> float:
         try:
-            return read_number(super().clean(value))
+            # "Mixed" refuses a number such as 20.000, and says how to write each reading.
+            return read_number(super().clean(value), "mixed")
         except ValueError as error:
             raise forms.ValidationError(str(error)) from None
 

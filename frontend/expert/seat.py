@@ -6,19 +6,22 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any
 
+from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.crypto import salted_hmac
 from django.utils.functional import cached_property
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from elicitation.access import panelist_with
-from elicitation.models import Draft, Panelist, Phase, Study
-from elicitation.services import answers
+from elicitation.models import Conflict, Draft, Judgement, Panelist, Phase, Study
+from elicitation.services import answers, drafts
 from elicitation.storage import Setup, locked, setup_of, snapshot_with
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import JudgementRow
+from frontend.ambiguity import DECIMAL_MARK
 from frontend.expert.peers import revealed
 from frontend.guards import PageView, facilitator
 
@@ -48,6 +51,29 @@ class Seat:
         return {draft.form: draft for draft in self.panelist.drafts.all()}
 
     @cached_property
+    def conflicts(self) -> list[Conflict]:
+        return list(self.panelist.conflicts.all())
+
+    @cached_property
+    def withdrawn_by_others(self) -> set[int]:
+        """The ids of the items on which a facilitator has withdrawn the panelist's last answer."""
+        own = self.panelist.judgements.filter(late=None)
+        last = own.order_by().values("table", "subject").annotate(last=Max("id")).values("last")
+        withdrawn = own.filter(id__in=last, state=Judgement.State.WITHDRAWN).exclude(entered_by="")
+        return set(withdrawn.values_list("subject", flat=True))
+
+    @property
+    def decimal_mark(self) -> str:
+        """As they said on another form, so that they are asked once."""
+        return next(filter(None, (draft.typed.get(DECIMAL_MARK) for draft in self.drafts.values())), "")
+
+    @property
+    def storage_key(self) -> str:
+        """Under which a browser keeps unsent work. It outlasts a renewed link, and no other seat or server has it."""
+        seat = f"{self.study.created.isoformat()} {self.panelist.pk} {self.typist}"
+        return salted_hmac("riskpanel.seat", seat, algorithm="sha256").hexdigest()[:20]
+
+    @cached_property
     def panel(self) -> Snapshot | None:
         """The others' answers, as far as they are revealed."""
         return revealed(self.study)
@@ -61,30 +87,28 @@ class Seat:
     def locked(self) -> Iterator[None]:
         """The study's lock, with the seat as it is under that lock."""
         revision = self.study.revision
-        # A typist may write into a revealed round, whose cache relies on judgements being committed in order.
-        with locked(self.study, only=None if self.typist else self.panelist):
+        # A typist or a confirmation may write into a revealed round, whose cache needs commits to come in order.
+        alone = bool(self.typist) or self.study.phase != Phase.OPEN
+        with locked(self.study, only=None if alone else self.panelist):
             if self.study.revision != revision:
                 self.panelist.refresh_from_db(fields=["name"])
-            for name in ("snapshot", "drafts"):
+            for name in ("snapshot", "drafts", "conflicts"):
                 vars(self).pop(name, None)
             yield
 
     def record(self, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]) -> None:
-        """Call under the lock. This and the next two keep the seat current, which spares reading it again."""
+        """Call under the lock. This and the next keep the seat current, which spares reading it again."""
         self.snapshot = answers.append(self.study, [self.panelist], self.snapshot, rows, withdrawn, self.typist)
 
-    def keep_draft(self, form: str, typed: Mapping[str, str], reads_as: Mapping[str, str] | None) -> None:
-        self.drafts[form] = answers.keep_draft(self.panelist, form, typed, reads_as)
-
-    def drop_draft(self, form: str) -> None:
-        if self.drafts.pop(form, None):
-            answers.drop_draft(self.panelist, form)
+    def keep_conflict(self, form: str, typed: Mapping[str, str], amendment_seen: int, writer: str, serial: int) -> None:
+        drafts.keep_conflict(self.panelist, form, typed, amendment_seen, writer, serial)
+        vars(self).pop("conflicts", None)
 
     def url(self, name: str, **kwargs: Any) -> str:
         return reverse(f"{self.namespace}:{name}", kwargs=self.route | kwargs)
 
     def urls(self) -> dict[str, str]:
-        return {name: self.url(name) for name in ("about", "tasks", "room", "practice")}
+        return {name: self.url(name) for name in ("welcome", "about", "tasks", "room", "practice")}
 
 
 def seated(view: PageView) -> PageView:

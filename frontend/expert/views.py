@@ -4,11 +4,18 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 
 from frontend.expert.cards import DONE, Card, cards_of, is_current
+from frontend.expert.conflicts import choose
 from frontend.expert.practice import PracticeForm
+from frontend.expert.saving import Saved, present_card, save
 from frontend.expert.seat import Seat, seated
 from frontend.expert.tasks import TASKS
+from frontend.expert.writes import Write
+
+# The states that need the expert's attention, most urgent first.
+_URGENT = ("conflict", "unconfirmed", "draft")
 
 
 @seated
@@ -42,34 +49,47 @@ def grid(request: HttpRequest, seat: Seat, task: str) -> HttpResponse:
     if not shown:
         raise Http404
     onward = _onward(seat, cards, shown[-1])
-    if request.method == "POST":  # keep the remaining answers from the last round
+    if request.method == "POST":
+        # Keep the remaining answers from the last round. One that has since become unconfirmed is not among them.
         for each in shown:
             if each.stored and each.progress == "open":
-                each.saved({})
+                save(seat, each.key, Write({}))
         return redirect(onward)
     return _page(request, f"expert/{task}/grid.html", seat, cards, shown=shown, task=TASKS[task], onward=onward)
 
 
 @seated
 def card(request: HttpRequest, seat: Seat, task: str, item: int) -> HttpResponse:
-    cards = cards_of(seat)
-    found = next((card for card in cards if (card.task.slug, card.pk) == (task, item)), None)
-    if found is None:
-        raise Http404
-    onward = _onward(seat, cards, found)
+    form = f"{task}-{item}"
     if request.method == "POST":
-        found = found.saved(request.POST.dict())
-        if request.headers.get("Accept") == "application/json":
-            return _saved(found)
-        return redirect(found.page if found.errors or found.task.grid else onward)
-    if found.task.grid:
+        return _post(request, seat, form)
+    cards = cards_of(seat)
+    key = present_card(seat, form).key
+    at, found = next((at, card) for at, card in enumerate(cards) if card.key == key)
+    if found.task.grid or key != form:
         return redirect(found.page)
-    at = cards.index(found)
     same = [card for card in cards if card.task.title == found.task.title]
-    place = {"number": same.index(found) + 1, "count": len(same), "back": cards[at - 1].page if at else None}
-    return _page(
-        request, "expert/card.html", seat, cards, card=found, onward=onward, last=at == len(cards) - 1, **place
-    )
+    place = {
+        "number": same.index(found) + 1,
+        "count": len(same),
+        "back": cards[at - 1].page if at else None,
+        "onward": _onward(seat, cards, found),
+        "last": at == len(cards) - 1,
+    }
+    return _page(request, "expert/card.html", seat, cards, card=found, **place)
+
+
+def _post(request: HttpRequest, seat: Seat, form: str) -> HttpResponse:
+    write = Write.parse(request.POST.dict())
+    if conflict := request.POST.get("use") or request.POST.get("discard"):
+        return redirect(choose(seat, form, conflict, "use" in request.POST, write.version).page)
+    saved = save(seat, form, write)
+    if request.headers.get("Accept") == "application/json":
+        return _saved(saved)
+    found = saved.card
+    if saved.outdated or found.errors or found.task.grid:
+        return redirect(found.page)
+    return redirect(_onward(seat, cards_of(seat), found))
 
 
 @seated
@@ -82,8 +102,12 @@ def practice(request: HttpRequest, seat: Seat) -> HttpResponse:
 
 @seated
 def room(request: HttpRequest, seat: Seat) -> HttpResponse:
-    """What an open page asks for every few seconds."""
-    return JsonResponse(_room(seat))
+    """What an open page asks for every few seconds. If its set-up is old, it also learns each form's version."""
+    reply: dict[str, Any] = {**_room(seat)}
+    revision = str(seat.study.revision)
+    if request.GET.get("revision", revision) != revision:
+        reply |= {"revision": revision, "versions": {card.key: str(card.version) for card in cards_of(seat)}}
+    return JsonResponse(reply)
 
 
 def _room(seat: Seat) -> dict[str, str]:
@@ -93,9 +117,18 @@ def _room(seat: Seat) -> dict[str, str]:
     return {"phase": f"{study.round} {study.phase}", "page": current}
 
 
-def _saved(card: Card) -> JsonResponse:
+def _saved(saved: Saved) -> JsonResponse:
+    card = saved.card
     reply = {name: getattr(card, name) for name in ("typed", "errors", "status", "feedback", "progress")}
-    return JsonResponse({**reply, "done": sum(other.progress in DONE for other in cards_of(card.seat))})
+    return JsonResponse(
+        {
+            **reply,
+            "version": str(card.version),
+            "outdated": saved.outdated,
+            "ambiguity": render_to_string("forms/ambiguity.html", {"ambiguity": card.ambiguity}).strip(),
+            "done": sum(other.progress in DONE for other in cards_of(card.seat)),
+        }
+    )
 
 
 def _about(request: HttpRequest, seat: Seat, cards: list[Card]) -> HttpResponse:
@@ -114,18 +147,24 @@ def _page(request: HttpRequest, template: str, seat: Seat, cards: list[Card], **
             "room": _room(seat),
             "done": done,
             "total": len(cards),
+            "in_conflict": [card for card in cards if card.conflicts and card is not context.get("card")],
             **context,
         },
     )
 
 
 def _resume(cards: list[Card]) -> str | None:
-    """A draft comes first; then the first open form after the last answer; then any that were skipped."""
+    """What is urgent comes first; then the first open form after the last answer; then any that were skipped."""
     last = max((at for at, card in enumerate(cards) if card.progress in DONE), default=0)
-    waiting = [card for card in cards[last:] + cards[:last] if card.progress not in DONE]
-    return min(waiting, key=lambda card: card.progress != "draft").page if waiting else None
+    in_turn = cards[last:] + cards[:last]
+    for state in (*_URGENT, "open"):
+        for card in in_turn:
+            if card.progress == state:
+                return card.page
+    return None
 
 
 def _onward(seat: Seat, cards: list[Card], card: Card) -> str:
-    later = cards[cards.index(card) + 1 :]
+    keys = [each.key for each in cards]
+    later = cards[keys.index(card.key) + 1 :]
     return later[0].page if later else seat.url("tasks")

@@ -8,11 +8,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
-from elicitation.models import Draft, Judgement, Panelist, Study
+from elicitation.models import Conflict, Draft, Judgement, LateAnswer, Panelist, Study
+from elicitation.services.drafts import LATE
 from elicitation.services.panel import agreed_seat
-from elicitation.services.rounds import LATE, pending_late
+from elicitation.services.rounds import is_superseded, pending_late
 from elicitation.storage import rows_of, setup_of, snapshot_of
-from frontend.expert.cards import DONE, form_key, progress_of
+from elicitation.tables.rows import JudgementRow
+from frontend.expert.cards import DONE, form_key, is_about, progress_of
 from frontend.expert.tasks import forms_of
 from frontend.guards import facilitator
 
@@ -27,6 +29,15 @@ class Line:
         return sum(state in DONE for state in self.states)
 
 
+@dataclass(frozen=True)
+class HeldAnswer:
+    late: LateAnswer
+    subject: str
+    said: str
+    remark: str
+    acceptable: bool
+
+
 class Progress:
     """Each panelist's state on each form, in the current round."""
 
@@ -35,18 +46,32 @@ class Progress:
         self.forms = forms_of(setup_of(study))
         unfinished = Draft.objects.filter(panelist__study=study, reads_as__isnull=True).exclude(typed__has_key=LATE)
         self._drafts = set(unfinished.values_list("panelist", "form"))
+        self._conflicts: dict[int, list[str]] = {}
+        for panelist, form in Conflict.objects.filter(panelist__study=study).values_list("panelist", "form"):
+            self._conflicts.setdefault(panelist, []).append(form)
         self.lines = [self.line(panelist) for panelist in study.panel]
 
     def line(self, panelist: Panelist) -> Line:
         states = []
         for task, pk, subject in self.forms:
-            rows = [row for row in task.stored(self.snapshot, subject, panelist.name) if row.round == self.study.round]
-            states.append(progress_of(rows, (panelist.pk, form_key(task, pk)) in self._drafts))
+            stored = task.stored(self.snapshot, subject, panelist.name)
+            has_draft = (panelist.pk, form_key(task, pk)) in self._drafts
+            has_conflict = any(is_about(form, task, pk) for form in self._conflicts.get(panelist.pk, ()))
+            states.append(progress_of(stored, self.study.round, has_draft, has_conflict))
         return Line(panelist, states)
 
     @property
     def done(self) -> int:
         return sum(line.done for line in self.lines)
+
+    @property
+    def in_conflict(self) -> list[Panelist]:
+        return [line.panelist for line in self.lines if "conflict" in line.states]
+
+    @property
+    def unconfirmed(self) -> int:
+        """A form's rows count as one answer."""
+        return len({(row.panelist, row.table, *row.subject[:1]) for row in self.snapshot.unconfirmed()})
 
     @property
     def total(self) -> int:
@@ -70,14 +95,29 @@ def live(request: HttpRequest, page: str, part: str, context: dict[str, Any]) ->
 @facilitator
 def answers(request: HttpRequest, study: Study) -> HttpResponse:
     progress = Progress(study)
-    forms = {form_key(task, pk): (task, subject) for task, pk, subject in progress.forms}
-    waiting = [answer for answer in pending_late(study) if answer.form in forms]
-    held = list(rows_of(setup_of(study), Judgement.objects.filter(late__in=waiting).exclude(state="withdrawn")))
-    late = []
-    for answer in waiting:
-        task, subject = forms[answer.form]
-        if rows := [row for stored, row in held if stored["late_id"] == answer.pk]:
-            said = "outside their expertise" if rows[0].declined else task.describe(progress.snapshot, subject, rows)
-            late.append((answer, subject.label, said))
-    context = {"study": study, "progress": progress, "agreed": agreed_seat(study), "late": late}
+    context = {"study": study, "progress": progress, "agreed": agreed_seat(study), "late": _held_answers(progress)}
     return live(request, "facilitator/answers.html", "facilitator/answers_live.html", context)
+
+
+def _held_answers(progress: Progress) -> list[HeldAnswer]:
+    waiting = list(pending_late(progress.study))
+    judgements = Judgement.objects.filter(late__in=waiting).exclude(state=Judgement.State.WITHDRAWN)
+    rows: dict[int, list[JudgementRow]] = {}
+    for stored, row in rows_of(setup_of(progress.study), judgements):
+        rows.setdefault(stored["late_id"], []).append(row)
+    held = []
+    for late in waiting:
+        own = rows.get(late.pk, [])
+        forms = ((task, subject) for task, pk, subject in progress.forms if is_about(late.form, task, pk))
+        if not own or (form := next(forms, None)) is None:
+            held.append(HeldAnswer(late, "an item that is no longer asked", "", "", acceptable=False))
+            continue
+        task, subject = form
+        said = "outside their expertise" if own[0].declined else task.describe(progress.snapshot, subject, own)
+        if is_superseded(late):
+            held.append(
+                HeldAnswer(late, subject.label, said, "They have given a newer answer since.", acceptable=False)
+            )
+        else:
+            held.append(HeldAnswer(late, subject.label, said, own[0].amendment or "", acceptable=True))
+    return held

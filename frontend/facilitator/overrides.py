@@ -6,9 +6,10 @@ from django.shortcuts import render
 from assessment.models import Run
 from elicitation.models import Study
 from elicitation.services import setup
-from elicitation.storage import setup_of
+from elicitation.storage import locked, setup_of
 from elicitation.tables.study import Override
 from frontend.facilitator.runs import run_and_show
+from frontend.facilitator.setup import table_as_seen
 from frontend.forms import RecordForm
 from frontend.guards import facilitator
 from publishing.editions import report_of
@@ -32,6 +33,7 @@ def overrides(request: HttpRequest, study: Study) -> HttpResponse:
     options = {"panelist": setup_of(study).snapshot.panelists}
     form = RecordForm(request, Override, columns=["panelist", "outlier", "group", "reason"], options=options)
     form.initial["outlier"] = True
+    form.opened_on = table_as_seen(study, Override)
     # The results that the facilitator comes from may show letters.
     shown = {
         name: letter if study.info.anonymous else name for letter, name in study.panel.values_list("letter", "name")
@@ -51,7 +53,9 @@ def overrides(request: HttpRequest, study: Study) -> HttpResponse:
             row = Override.parse(
                 {"result": result, "output" if result == "models" else "question": question, **form.cleaned_data}
             )
-            setup.add_rows(study, [row], replace=True)
+            with locked(study):
+                form.check_seen(table_as_seen(study, Override))
+                setup.add_rows(study, [row], replace=True)
             return run_and_show(request, study, topic)
     context = {
         "study": study,

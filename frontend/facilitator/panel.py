@@ -12,7 +12,9 @@ from elicitation.fitting.wording import counted
 from elicitation.links import absolute, address_of
 from elicitation.models import Study
 from elicitation.services import panel as service
+from elicitation.services.bin import removed_panelists
 from elicitation.services.mail import mail_panelists
+from elicitation.storage import locked
 from elicitation.tables import InputError
 from elicitation.tables.study import PanelistRow
 from frontend.facilitator.answers import Progress
@@ -22,7 +24,10 @@ from frontend.guards import facilitator
 _ACTIONS = {
     "renew": (service.renew_link, "{} has a new link. The old one no longer works."),
     "revoke": (service.revoke_link, "The link of {} no longer works. Their answers still count."),
-    "remove": (service.remove_panelist, "{} is removed, and left out of later runs."),
+    "remove": (
+        service.remove_panelist,
+        "{} is left out of later runs. You can restore them under “Removed”.",
+    ),
 }
 
 
@@ -49,6 +54,7 @@ def panel(request: HttpRequest, study: Study) -> HttpResponse:
         "form": form,
         "seats": seats,
         "progress": progress,
+        "removed": removed_panelists(study).count(),
         "mail": settings.MAIL_ENABLED,
         "local": _only_local(request),
     }
@@ -60,7 +66,9 @@ def panelist(request: HttpRequest, study: Study, panelist: int) -> HttpResponse:
     found = get_object_or_404(study.panel, pk=panelist)
     form = RecordForm(request, PanelistRow, found.row, ["name", "email", "weight"])
     if form.is_valid():
-        with form.showing_problems():
+        with form.showing_problems(), locked(study):
+            found.refresh_from_db(fields=["name", "details"])
+            form.check_unchanged(found.row)
             service.change_panelist(found, form.cleaned_data)
             messages.success(request, "The panelist is saved.")
             return redirect("panel", study.pk)

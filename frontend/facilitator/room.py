@@ -14,7 +14,7 @@ from elicitation.services import rounds
 from frontend.expert.cards import DONE, form_key, is_current
 from frontend.expert.peers import dispute, panel_view, revealed
 from frontend.facilitator.answers import Progress, live
-from frontend.forms import flashing_problems
+from frontend.forms import flashing_problems, whole_number
 from frontend.guards import facilitator
 
 
@@ -25,7 +25,7 @@ def control(request: HttpRequest, study: Study) -> HttpResponse:
         if "follow" in request.POST:
             rounds.direct(study, follow=request.POST["follow"] == "yes")
         else:
-            rounds.advance(study, request.POST.get("step", ""))
+            rounds.advance(study, request.POST.get("step", ""), whole_number(request.POST.get("round", "")) or None)
     return redirect("answers", study.pk)
 
 

@@ -14,14 +14,17 @@ from django.views.decorators.http import require_POST
 from elicitation.fitting.wording import counted
 from elicitation.models import Study
 from elicitation.services import setup
+from elicitation.services.bin import removed_rows
 from elicitation.services.studies import uploaded
-from elicitation.storage import judgements_of, setup_of
+from elicitation.storage import judgements_of, locked, setup_of
 from elicitation.tables.fields import as_text
 from elicitation.tables.grids import Grid
 from elicitation.tables.reader import read_table
 from elicitation.tables.rows import Row
 from elicitation.tables.writer import as_typed
 from frontend.facilitator.catalogue import METHODS, SETUP_TABLES, SetupTable
+from frontend.facilitator.unconfirmed import telling_of_unconfirmed
+from frontend.fingerprints import fingerprint
 from frontend.forms import Files, Form, RecordForm, flashing_problems
 from frontend.guards import facilitator
 
@@ -60,6 +63,7 @@ def rows(request: HttpRequest, study: Study, table: str) -> HttpResponse:
         for (pk, row), each in zip(page, cells, strict=True)
     ]
     context = {"study": study, "table": found, "page": page, "columns": columns, "rows": listed}
+    context["removed"] = removed_rows(study).filter(table=table).count()
     return render(request, "facilitator/rows.html", context)
 
 
@@ -77,13 +81,15 @@ def edit(request: HttpRequest, study: Study, table: str, row: int | None = None)
     }
     form = RecordForm(request, kind, current, [*kind.model_fields, *kind.extra_columns(snapshot)], options)
     if form.is_valid():
-        with form.showing_problems():
+        with form.showing_problems(), locked(study):
             if row is None:
-                setup.add_rows(study, [kind.parse(form.cleaned_data)], withdraw=form.withdraw)
+                setup.add_rows(study, [kind.parse(form.cleaned_data)], withdraw=form.withdraw, treatment=form.treatment)
             else:
-                setup.change_row(study, row, form.cleaned_data, form.withdraw)
+                form.check_unchanged(_row(study, found, row))
+                setup.change_row(study, row, form.cleaned_data, form.withdraw, form.treatment)
             messages.success(request, f"The {kind.noun} is saved.")
             return redirect("add-row" if "another" in request.POST else "rows", study.pk, table)
+        study.refresh_from_db()
     answered = row is not None and judgements_of(study).filter(subject=row).exists()
     # Rarely used fields are folded away, unless they hold something or need correcting.
     unfold = any(
@@ -101,22 +107,27 @@ def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
     form = PasteForm(request.POST, request.FILES) if request.method == "POST" else PasteForm(initial=initial)
     if not setup_of(study).table(found.kind):
         del form.fields["whole"]
+    form.opened_on = table_as_seen(study, found.kind)
     if form.is_valid():
         with form.showing_problems():
             completed = partial(_keep_other_columns, setup_of(study).snapshot.rows(found.kind), found.key_columns)
             placed, notes = read_table(table, form.cleaned_data["text"], uploaded(form.cleaned_data["file"]), completed)
             rows = [entry.row for entry in placed]
             whole = found.kind if form.cleaned_data.get("whole") and rows else None
-            setup.add_rows(
-                study,
-                rows,
-                lambda index, problem: placed[index].locate(problem),
-                replace=True,
-                whole=whole,
-                withdraw=form.withdraw,
-            )
+            with locked(study):
+                form.check_seen(table_as_seen(study, found.kind))
+                setup.add_rows(
+                    study,
+                    rows,
+                    lambda index, problem: placed[index].locate(problem),
+                    replace=True,
+                    whole=whole,
+                    withdraw=form.withdraw,
+                    treatment=form.treatment,
+                )
             messages.success(request, " ".join([f"Saved {counted(len(rows), found.noun)}.", *notes[:5]]))
             return redirect("rows", study.pk, table)
+        study.refresh_from_db()
     columns = [*found.kind.model_fields, *found.kind.extra_columns(setup_of(study).snapshot)]
     context = {
         "study": study,
@@ -134,7 +145,8 @@ def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
 @facilitator
 def move(request: HttpRequest, study: Study, table: str, row: int) -> HttpResponse:
     _row(study, found := _table(table), row)
-    setup.move_row(study, row, -1 if "up" in request.POST else 1)
+    with telling_of_unconfirmed(request, study):
+        setup.move_row(study, row, -1 if "up" in request.POST else 1)
     page = list(setup_of(study).table(found.kind)).index(row) // PAGE + 1
     return redirect(f"{reverse('rows', args=[study.pk, table])}?page={page}#row-{row}")
 
@@ -143,10 +155,15 @@ def move(request: HttpRequest, study: Study, table: str, row: int) -> HttpRespon
 @facilitator
 def remove(request: HttpRequest, study: Study, table: str, row: int) -> HttpResponse:
     label = _row(study, _table(table), row).label
-    with flashing_problems(request):
+    with flashing_problems(request), telling_of_unconfirmed(request, study):
         setup.remove_row(study, row)
-        messages.success(request, f"{label} is removed.")
+        messages.success(request, f"{label} is removed. You can restore it under “Removed”.")
     return redirect("rows", study.pk, table)
+
+
+def table_as_seen(study: Study, kind: type[Row]) -> dict[str, str]:
+    """For a form that can replace any row of a table."""
+    return {kind.table: fingerprint([row.cells() for row in setup_of(study).table(kind).values()])}
 
 
 def _keep_other_columns(present: Sequence[Row], key_columns: Sequence[str], grid: Grid) -> None:

@@ -8,7 +8,7 @@ from elicitation.access import creator, facilitates
 from elicitation.fitting.wording import counted
 from elicitation.models import Study
 from elicitation.services import studies
-from elicitation.storage import setup_of
+from elicitation.storage import locked, setup_of
 from elicitation.tables.study import StudyInfo
 from frontend.facilitator.answers import Progress
 from frontend.facilitator.catalogue import PAGES, SETTINGS, SETTINGS_HELP, SETUP_TABLES
@@ -57,8 +57,9 @@ def overview(request: HttpRequest, study: Study) -> HttpResponse:
 def settings(request: HttpRequest, study: Study) -> HttpResponse:
     form = RecordForm(request, StudyInfo, study.info, [column for group in SETTINGS.values() for column in group])
     if form.is_valid():
-        with form.showing_problems():
-            studies.change_settings(study, form.cleaned_data, form.withdraw)
+        with form.showing_problems(), locked(study):
+            form.check_unchanged(study.info)
+            studies.change_settings(study, form.cleaned_data, form.withdraw, form.treatment)
             messages.success(request, "The settings are saved. They apply from the next run.")
             return redirect("settings", study.pk)
         study.refresh_from_db()
@@ -71,7 +72,7 @@ def settings(request: HttpRequest, study: Study) -> HttpResponse:
 @facilitator
 def delete(request: HttpRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
-        messages.success(request, f"“{study}” is deleted.")
+        messages.success(request, f"“{study}” is in the bin. You can restore it for {Study.KEPT_IN_BIN.days} days.")
         studies.delete_study(study)
         return redirect("home")
     return render(request, "facilitator/delete.html", {"study": study})

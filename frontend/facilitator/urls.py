@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from frontend.facilitator import (
     answers,
+    bin,
     members,
     overrides,
     panel,
@@ -11,6 +12,7 @@ from frontend.facilitator import (
     setup,
     studies,
     trees,
+    unconfirmed,
     uploads,
 )
 
@@ -18,6 +20,8 @@ study: list[URLPattern | URLResolver] = [
     path("", studies.overview, name="study"),
     path("settings/", studies.settings, name="settings"),
     path("delete/", studies.delete, name="delete-study"),
+    path("restore/", bin.restore_study, name="restore-study"),
+    path("removed/", bin.removed, name="removed"),
     path("export/<slug:form>/", uploads.download, name="export"),
     path("setup/", setup.methods, name="setup"),
     path("setup/model/", trees.model, name="model"),
@@ -35,6 +39,7 @@ study: list[URLPattern | URLResolver] = [
     path("panel/<int:panelist>/<slug:action>/", panel.act, name="panelist-action"),
     path("answers/", answers.answers, name="answers"),
     path("answers/control/", room.control, name="control"),
+    path("answers/unconfirmed/", unconfirmed.unconfirmed, name="unconfirmed"),
     path("answers/late/<int:late>/", room.decide, name="decide-late"),
     path("projector/", room.projector, name="projector"),
     path("history/", room.changes, name="history"),
@@ -50,6 +55,7 @@ study: list[URLPattern | URLResolver] = [
 
 urlpatterns = [
     path("studies/new/", studies.create, name="create-study"),
+    path("studies/bin/", bin.deleted_studies, name="bin"),
     path("studies/upload/", uploads.upload, name="upload"),
     path("studies/upload/<int:pk>/", uploads.preview, name="preview"),
     path("studies/template/<slug:form>/", uploads.blank, name="template"),

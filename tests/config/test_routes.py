@@ -46,8 +46,8 @@ ROUTES = {
             *(f"shared/<token>/{page}" for page in REPORT_PAGES),
         ],
     ),
-    **under("", SIGNED_IN, ["", "account/", "account/password/", "studies/template/<form>/"]),
-    **under("api/v1/", SIGNED_IN, "studies/ template/<form>/"),
+    **under("", SIGNED_IN, ["", "account/", "account/password/", "studies/template/<form>/", "studies/bin/"]),
+    **under("api/v1/", SIGNED_IN, "studies/ studies/bin/ template/<form>/"),
     **under("", CREATORS, "studies/new/ studies/upload/ api/v1/studies/import/"),
     **under("", FACILITATOR, "studies/upload/<pk>/ account/tokens/<token>/delete/"),
     **under(STUDY, MEMBERS, ["", "results/", *(f"reports/<number>/{page}" for page in REPORT_PAGES)]),
@@ -56,7 +56,7 @@ ROUTES = {
     **under(
         STUDY,
         FACILITATOR,
-        """settings/ delete/ setup/model/
+        """settings/ delete/ restore/ removed/ answers/unconfirmed/ setup/model/
         export/<form>/ setup/ setup/<table>/ setup/<table>/add/ setup/<table>/paste/
         setup/<table>/<row>/ setup/<table>/<row>/move/ setup/<table>/<row>/remove/ panel/ panel/cards/ panel/mail/
         panel/<panelist>/ panel/<panelist>/<action>/ answers/ answers/control/ answers/late/<late>/ projector/ history/
@@ -74,7 +74,7 @@ ROUTES = {
         FACILITATOR,
         """export/<form>/ panelists/ panelists/<panelist>/ panelists/<panelist>/link/ members/ members/<member>/
         invitations/ invitations/<invitation>/ round/ late-answers/ late-answers/<late>/ mail/ history/
-        model/ model/draft-questions/
+        model/ model/draft-questions/ restore/ removed/ removed/rows/<row>/ removed/panelists/<panelist>/ unconfirmed/
         runs/<number>/cancel/ runs/<number>/snapshot/ runs/<number>/publish/ runs/<number>/download/<form>/
         runs/<number>/compare/<other>/ reports/<number>/ reports/<number>/links/ reports/<number>/links/<link>/""",
     ),
@@ -166,6 +166,8 @@ def test_every_route_as_every_visitor(values, owner, reader, study, browsing, ca
                 transaction.set_rollback(True)
     assert wrong == []
     # These need other data than this study has, so the facilitator too gets 404. Their own tests reach them.
-    elsewhere = re.compile(r"plotly|<task>/$|setup/(?!questions|<table>)\w+/<row>|matrix|fits|simulator|>/model/$")
+    elsewhere = re.compile(
+        r"plotly|<task>/$|setup/(?!questions|<table>)\w+/<row>|matrix|fits|simulator|>/model/$|restore"
+    )
     unreached = [(route, who) for route, allowed in ROUTES.items() for who in allowed if (route, who) not in reached]
     assert [entry for entry in unreached if not elsewhere.search(entry[0])] == []

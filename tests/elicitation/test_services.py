@@ -8,8 +8,9 @@ from elicitation.examples import example, example_names
 from elicitation.models import Judgement, Study
 from elicitation.services import panel, setup
 from elicitation.services.answers import record
+from elicitation.services.bin import destroy_study
 from elicitation.services.consistency import numbered
-from elicitation.services.studies import delete_study, import_study
+from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.study import Override, PanelistRow
@@ -80,8 +81,8 @@ def test_a_panelist_needs_a_name_of_their_own(study, name):
     assert study.panel.count() == 6
 
 
-def test_deleting_a_study_leaves_nothing(study, run):
-    delete_study(study)
+def test_destroying_a_study_leaves_nothing(study, run):
+    destroy_study(study)
     assert not Judgement.objects.exists()
 
 

@@ -44,6 +44,22 @@ class Task(ABC):
         row = snapshot.answer(self.kind, name, subject.own_code)
         return [row] if row else []
 
+    def gives(self, row: JudgementRow) -> bool:
+        """Whether this kind of form makes such rows."""
+        return isinstance(row, self.kind)
+
+    def items(self, setup: Setup, pk: int, subject: Any) -> list[int]:
+        """The ids of the items whose wording the form shows."""
+        return [pk]
+
+    def fits(self, subject: Any, rows: Sequence[Any]) -> bool:
+        """Whether the fields can show these rows, which may be from before a change to the way of answering."""
+        return True
+
+    def spelled_out(self, values: Typed) -> str:
+        """Fields in one line, as they were typed. They may be no valid answer, or come from an earlier form."""
+        return ", ".join(f"{name.replace('_', ' ')}: {text}" for name, text in values.items())
+
     def typed(self, rows: Sequence[Any]) -> dict[str, str]:
         """Stored rows as the contents of the fields."""
         return {column: as_typed(cell) for row in rows for column, cell in row.value().items()}

@@ -41,6 +41,9 @@ class ChoiceTask(Task):
             typed |= {column: cell} if isinstance(cell, str) else {column: NUMBER, f"{column}_{NUMBER}": as_typed(cell)}
         return typed
 
+    def spelled_out(self, values: Typed) -> str:
+        return super().spelled_out({column: text for column, text in self.chosen(values).items() if text})
+
     def chosen(self, typed: Typed) -> dict[str, str]:
         return {
             column: typed.get(f"{column}_{NUMBER}" if typed.get(column) == NUMBER else column, "")

@@ -1,6 +1,7 @@
 """The forms that take correlation levels: precursors against factors, and factors against each other."""
 
 import json
+import re
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
@@ -35,6 +36,14 @@ class LevelsTask(Task):
 
     def fields(self, snapshot: Snapshot, subject: Any, stored: Sequence[Any]) -> list[str]:
         return list(self.cells(snapshot, subject))
+
+    def items(self, setup: Setup, pk: int, subject: Any) -> list[int]:
+        cells = self.cells(setup.snapshot, subject).values()
+        codes = {(kind.refers[column], code) for kind, about in cells for column, code in about.items()}
+        return sorted(setup.ids[code] for code in codes)
+
+    def spelled_out(self, values: Typed) -> str:
+        return ", ".join(f"{_field_label(name)}: {text}" for name, text in values.items())
 
     def typed(self, rows: Sequence[Any]) -> dict[str, str]:
         return {_field(row): as_typed(cell) for row in rows for cell in row.value().values()}
@@ -74,6 +83,9 @@ class LoadingTask(LevelsTask):
 
     def subjects(self, setup: Setup) -> dict[int, Row]:
         return super().subjects(setup) if setup.snapshot.rows(Factor) else {}
+
+    def gives(self, row: JudgementRow) -> bool:
+        return isinstance(row, Loading | Commonality)
 
     def cells(self, snapshot: Snapshot, subject: Precursor) -> Cells:
         about = {"precursor": subject.code}
@@ -186,6 +198,11 @@ def _field(row: JudgementRow) -> str:
     if isinstance(row, Loading):
         return f"on:{row.factor}"
     return SHARE if isinstance(row, Commonality) else _pair(*row.subject)
+
+
+def _field_label(name: str) -> str:
+    """A pair's field is named by a JSON list, and a loading's by its factor."""
+    return re.sub(r'^on:|^\["|"\]$', "", name).replace('", "', " with ")
 
 
 def _answers_first(rows: Iterable[JudgementRow | None]) -> list[JudgementRow]:

@@ -9,7 +9,7 @@ from elicitation.fitting.scales import Scale
 from elicitation.fitting.wording import chance, digits_for, ordinal, rounded
 from elicitation.storage import Setup
 from elicitation.tables import Snapshot
-from elicitation.tables.questions import Percentiles, Question, level_column
+from elicitation.tables.questions import Percentiles, Question, level_column, read_level
 from elicitation.tables.rows import Row
 from frontend.expert.picture import dot_plot, range_plot
 from frontend.expert.tasks.base import Task, Typed
@@ -97,6 +97,16 @@ class PercentilesTask(Task):
         digits = digits_for(stated.values())
         values = ", ".join(rounded(value, digits) for value in stated.values())
         return values if tuple(stated) == subject.levels else f"{values} (at {', '.join(map(ordinal, stated))})"
+
+    def spelled_out(self, values: Typed) -> str:
+        levels = {name: read_level(name, marked=True) for name in values}
+        in_order = sorted(values, key=lambda name: levels[name] or 0)
+        parts = []
+        for name in in_order:
+            level = levels[name]
+            label = f"{ordinal(round(level, 1))} percentile" if level else name.replace("_", " ")
+            parts.append(f"{label}: {values[name]}")
+        return ", ".join(parts)
 
     def dispute(self, snapshot: Snapshot, subject: Question, answers: Sequence[Sequence[Percentiles]]) -> float:
         """The share of the full spread's 90% interval that the consensus's does not account for."""

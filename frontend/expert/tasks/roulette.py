@@ -23,6 +23,9 @@ class RouletteTask(PercentilesTask):
     def fields(self, snapshot: Snapshot, subject: Question, stored: Sequence[Percentiles]) -> list[str]:
         return _names(subject.edges)
 
+    def fits(self, subject: Question, rows: Sequence[Percentiles]) -> bool:
+        return list(rows[0].edges or ()) == subject.edges
+
     def typed(self, rows: Sequence[Percentiles]) -> dict[str, str]:
         bins = (pair for row in rows for pair in zip(_names(row.edges or ()), row.chips or (), strict=True))
         return {name: exact(chips) for name, chips in bins if chips}

@@ -24,5 +24,5 @@ function update(form) {
   meter.lastElementChild.textContent = Number.isFinite(share) ? `${percent}% explained${over ? ": too much" : ""}` : "Share unknown";
 }
 
-for (const type of ["input", "filled"]) document.addEventListener(type, (event) => update(event.target.closest("form")));
+document.addEventListener("input", (event) => update(event.target.closest("form")));
 document.querySelectorAll(".grid-row").forEach(update);

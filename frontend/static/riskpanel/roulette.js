@@ -28,5 +28,4 @@ form.addEventListener("keydown", (event) => {
   add(event.target, step);
 });
 form.addEventListener("input", draw);
-form.addEventListener("filled", draw);
 draw();

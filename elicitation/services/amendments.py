@@ -1,0 +1,138 @@
+"""Recording what a change of the set-up does to the answers that were given before it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from django.db.models import Max
+from pydantic import Field, model_validator
+
+from elicitation.fitting.numbers import multiplied
+from elicitation.fitting.wording import counted, listing
+from elicitation.models import Item, ItemChange, Judgement, Study
+from elicitation.services.drafts import set_drafts_aside
+from elicitation.storage import Setup, revise, setup_of, snapshot_of
+from elicitation.tables import InputError
+from elicitation.tables.amendments import UNIT, Effect, changed_parts
+from elicitation.tables.fields import OptionalNumber, choice, within
+from elicitation.tables.rows import Asked, Record, Row
+
+
+class Treatment(Record):
+    """What the facilitator says of the answers to the items that they change."""
+
+    answers: Annotated[Effect, choice(*Effect)] = Field(
+        Effect.CONFIRM, description="confirm (the panelists must confirm them), valid (they still hold) or convert"
+    )
+    factor: Annotated[OptionalNumber, within(lambda x: 1e-30 <= x <= 1e30, "a factor from 1e-30 to 1e30")] = Field(
+        None, description="To convert: what the numbers are multiplied by."
+    )
+
+    @model_validator(mode="after")
+    def _has_its_factor(self) -> Self:
+        if self.answers is Effect.CONVERT and self.factor is None:
+            raise ValueError("To convert the answers, give the factor that they are multiplied by.")
+        return self
+
+    @property
+    def multiplier(self) -> float:
+        return self.factor if self.factor and self.answers is Effect.CONVERT else 1
+
+
+NEEDS_CONFIRMING = Treatment()
+
+
+@dataclass(frozen=True)
+class ChangedItem:
+    pk: int
+    row: Row
+    before: Asked
+    after: Asked
+    answers: int
+
+    @property
+    def parts(self) -> list[str]:
+        return list(changed_parts(self.before, self.after))
+
+    @property
+    def units(self) -> tuple[str, str] | None:
+        """The old unit and the new one, if the unit has changed."""
+        return (self.before[UNIT], self.after[UNIT]) if UNIT in self.parts else None
+
+
+def changed_items(study: Study, before: Setup) -> list[ChangedItem]:
+    """Call under the lock, after a change. The items that now ask something else."""
+    now = setup_of(study)
+    changed = [pk for pk, asked in now.asked.items() if before.asked.get(pk, asked) != asked]
+    answers = _answer_counts(study) if changed else Counter[int]()
+    return [ChangedItem(pk, now.rows[pk], before.asked[pk], now.asked[pk], answers[pk]) for pk in changed]
+
+
+def shared_units(items: Sequence[ChangedItem]) -> tuple[str, str] | None:
+    """One factor can convert the answers only if all the items went from one unit to one other."""
+    units = {item.units for item in items}
+    return units.pop() if len(units) == 1 else None
+
+
+def amend(study: Study, before: Setup, items: Sequence[ChangedItem], treatment: Treatment) -> None:
+    """Call under the lock. Unanswered items are recorded too, because someone may be typing their first answer."""
+    if not items:
+        return
+    converting = treatment.answers is Effect.CONVERT
+    units = shared_units([item for item in items if item.answers] or items)
+    if converting and not units:
+        raise InputError.of("Answers can be converted only where all the changed items go from one unit to one other.")
+    last = last_judgement(study)
+    changes = []
+    for item in items:
+        change = ItemChange(item_id=item.pk, last_judgement=last, before=item.before, after=item.after)
+        change.effect = treatment.answers
+        if converting and item.units == units:
+            change.factor = treatment.multiplier
+            _convert_own_numbers(item, before.rows[item.pk], treatment.multiplier)
+        elif converting:
+            change.effect = Effect.CONFIRM
+        changes.append(change)
+    ItemChange.objects.bulk_create(changes, batch_size=500)
+    if treatment.answers is not Effect.VALID:
+        set_drafts_aside(study, {item.pk for item in items}, _last_amendment(before))
+    answered = [item.row for item in items if item.answers]
+    revise(study, history_entry(answered, treatment) if answered else None)
+
+
+def _answer_counts(study: Study) -> Counter[int]:
+    """How many panelists have an answer about each item. One that is held as late counts too."""
+    setup = setup_of(study)
+    answers = {
+        (pk, row.panelist) for row in snapshot_of(study).judgements() if not row.declined for pk in setup.subjects(row)
+    }
+    held = Judgement.objects.filter(panelist__in=study.panel, late__decision="", state=Judgement.State.ANSWERED)
+    answers.update(held.values_list("subject", "panelist__name"))
+    return Counter(pk for pk, _ in answers)
+
+
+def last_judgement(study: Study) -> int:
+    return Judgement.objects.filter(panelist__study=study).aggregate(last=Max("id"))["last"] or 0
+
+
+def _last_amendment(setup: Setup) -> int:
+    return max((amendments[-1].number for amendments in setup.amendments.values()), default=0)
+
+
+def _convert_own_numbers(item: ChangedItem, old: Row, factor: float) -> None:
+    """A target or a realization goes with the answers, unless the same change gave it a new value."""
+    cells, old_cells = item.row.cells(), old.cells()
+    for column in item.row.columns_in_unit:
+        if column in cells and cells[column] == old_cells.get(column):
+            cells[column] = multiplied(cells[column], factor)
+    Item.objects.filter(pk=item.pk).update(cells=item.row.parse(cells).cells())
+
+
+def history_entry(rows: Sequence[Row], treatment: Treatment, what: str = "answers") -> str:
+    items = f"{counted(len(rows), 'item')} ({listing([row.label for row in rows], most=20)})"
+    if treatment.answers is Effect.CONVERT:
+        return f"Converted the {what} on {items}, multiplying them by {treatment.multiplier:.6g}"
+    if treatment.answers is Effect.VALID:
+        return f"Declared that the {what} on {items} still hold"
+    return f"Asked for the {what} on {items} to be confirmed"

@@ -1,0 +1,55 @@
+"""Answers that wait to be confirmed, and the facilitator's word in place of the panelists'."""
+
+from collections.abc import Collection, Sequence
+
+from elicitation.models import ItemChange, Study
+from elicitation.services.amendments import Treatment, history_entry, last_judgement
+from elicitation.services.consistency import check_study
+from elicitation.storage import Setup, locked, revise, setup_of, snapshot_of
+from elicitation.tables import InputError
+from elicitation.tables.amendments import UNIT, Effect
+from elicitation.tables.rows import JudgementRow
+
+
+def unconfirmed_answers(study: Study) -> dict[int, list[JudgementRow]]:
+    """By the id of the item that they are first about."""
+    setup = setup_of(study)
+    found: dict[int, list[JudgementRow]] = {}
+    for row in snapshot_of(study).unconfirmed():
+        for pk in setup.subjects(row)[:1]:
+            found.setdefault(pk, []).append(row)
+    return found
+
+
+def settle(study: Study, items: Collection[int], treatment: Treatment) -> None:
+    """The facilitator declares the unconfirmed answers on these items valid, or converts them."""
+    if treatment.answers is Effect.CONFIRM:
+        raise InputError.of("Say whether the answers are valid as they are, or are to be converted.", column="answers")
+    with locked(study):
+        setup, waiting = setup_of(study), unconfirmed_answers(study)
+        if not items or any(pk not in waiting for pk in items):
+            raise InputError.of("There are no unconfirmed answers on this item. Someone may have just settled them.")
+        if treatment.answers is Effect.CONVERT and not all(can_convert(setup, pk, waiting[pk]) for pk in items):
+            raise InputError.of("These answers cannot be converted, because they were not all given in one unit.")
+        # A loading is in doubt through its factor as well as its precursor.
+        subjects = {subject for pk in items for row in waiting[pk] for subject in setup.subjects(row)}
+        last = last_judgement(study)
+        ItemChange.objects.bulk_create(
+            ItemChange(
+                item_id=pk,
+                last_judgement=last,
+                before=setup.asked[pk],
+                after=setup.asked[pk],
+                effect=treatment.answers,
+                factor=treatment.multiplier,
+                settles=True,
+            )
+            for pk in sorted(subjects)
+        )
+        revise(study, history_entry([setup.rows[pk] for pk in sorted(subjects)], treatment, "unconfirmed answers"))
+        check_study(study)
+
+
+def can_convert(setup: Setup, pk: int, rows: Sequence[JudgementRow]) -> bool:
+    """Answers with the same history are in the same unit."""
+    return UNIT in setup.asked[pk] and len({row.amendment for row in rows}) == 1

@@ -1,0 +1,98 @@
+"""Showing an expert the work that was kept aside, and acting on their choice."""
+
+from dataclasses import dataclass
+
+from django.utils.functional import cached_property
+
+from elicitation.fitting.numbers import multiplied, read_number
+from elicitation.fitting.wording import exact
+from elicitation.models import Conflict
+from elicitation.services.drafts import close_conflict
+from elicitation.tables.amendments import Amended
+from frontend.ambiguity import plainly
+from frontend.expert.cards import SHARED_FIELDS, Card
+from frontend.expert.saving import apply, present_card
+from frontend.expert.seat import Seat
+from frontend.expert.tasks.base import Typed
+from frontend.expert.writes import Version, Write
+
+
+@dataclass
+class KeptAside:
+    card: Card
+    conflict: Conflict
+
+    @cached_property
+    def since(self) -> Amended:
+        return self.card.amended_since(self.conflict.amendment_seen)
+
+    @property
+    def fits(self) -> bool:
+        """Whether the form still has the fields that were filled in."""
+        filled = (name for name, text in self.conflict.typed.items() if text.strip())
+        return all(name in self.card.typed for name in filled)
+
+    @property
+    def question_changed(self) -> bool:
+        return self.since.unconfirmed or self.since.factor != 1 or not self.fits
+
+    @cached_property
+    def usable(self) -> dict[str, str] | None:
+        """The fields as they would go into the form, in its present unit."""
+        if not self.fits:
+            return None
+        typed = self.card.filled_in(self.conflict.typed)
+        if self.since.factor == 1:
+            return typed
+        if self.card.ambiguity_in(typed).unsettled:
+            return None
+        try:
+            numbers = {name: read_number(text) for name, text in self.card.values_in(typed).items()}
+        except ValueError:
+            return None
+        return typed | {name: plainly(exact(multiplied(number, self.since.factor))) for name, number in numbers.items()}
+
+    @property
+    def said(self) -> str:
+        return in_a_line(self.card, self.conflict.typed)
+
+    @property
+    def converted(self) -> str:
+        return in_a_line(self.card, self.usable) if self.usable and self.since.factor != 1 else ""
+
+    @property
+    def present(self) -> str:
+        """What the form holds, in a line."""
+        card = self.card
+        return card.said if card.answered and not card.fits else in_a_line(card, card.typed)
+
+
+def kept_aside(card: Card) -> list[KeptAside]:
+    return [KeptAside(card, conflict) for conflict in card.conflicts]
+
+
+def choose(seat: Seat, form: str, conflict: str, use: bool, seen: Version | None) -> Card:
+    """Put what was kept aside into the form, or discard it. If the form has changed again, they are asked again."""
+    with seat.locked():
+        card = present_card(seat, form)
+        aside = next((each for each in kept_aside(card) if str(each.conflict.pk) == conflict), None)
+        if aside is None or seen not in (None, card.version):
+            return card
+        seat.study.visitor = seat.typist or str(seat.panelist)
+        what = f"what was kept aside for {seat.panelist} on {card.subject.label}: {aside.said}"
+        if reasons := aside.conflict.typed.get("rationale"):
+            what += f". “{reasons}”"
+        if not use:
+            close_conflict(aside.conflict, f"Discarded {what}")
+        elif aside.usable is not None:
+            close_conflict(aside.conflict, f"Chose {what}")
+            apply(card, Write(aside.usable, keep=True))
+    return card
+
+
+def in_a_line(card: Card, typed: Typed) -> str:
+    """The values as they were typed, whether or not they are a valid answer."""
+    if typed.get("declined"):
+        return "Outside my expertise"
+    values = {name: text.strip() for name, text in typed.items() if text.strip() and name not in SHARED_FIELDS}
+    return card.task.spelled_out(values) or "No values"

@@ -1,0 +1,21 @@
+"""For the pages that show how far the panel's answers have come."""
+
+from django import template
+from django.utils.safestring import SafeString, mark_safe
+
+from frontend.expert.conflicts import kept_aside
+
+_MARKS = {"answered": "●", "draft": "◐", "declined": "–", "open": "○", "unconfirmed": "?", "conflict": "!"}
+_CELLS = {
+    state: f'<td class="{state}"><span role="img" aria-label="{state}">{mark}</span></td>'
+    for state, mark in _MARKS.items()
+}
+
+register = template.Library()
+register.filter("kept_aside", kept_aside)
+
+
+@register.filter
+def state_cells(states: list[str]) -> SafeString:
+    """In Python, because a template loop over thousands of cells is slow."""
+    return mark_safe("".join(_CELLS[state] for state in states))
