@@ -7,7 +7,7 @@ from elicitation.services.amendments import Treatment, history_entry, last_judge
 from elicitation.services.consistency import check_study
 from elicitation.storage import Setup, locked, revise, setup_of, snapshot_of
 from elicitation.tables import InputError
-from elicitation.tables.amendments import UNIT, Effect
+from elicitation.tables.amendments import UNIT, Effect, changed_parts
 from elicitation.tables.rows import JudgementRow
 
 
@@ -30,7 +30,7 @@ def settle(study: Study, items: Collection[int], treatment: Treatment) -> None:
         if not items or any(pk not in waiting for pk in items):
             raise InputError.of("There are no unconfirmed answers on this item. Someone may have just settled them.")
         if treatment.answers is Effect.CONVERT and not all(can_convert(setup, pk, waiting[pk]) for pk in items):
-            raise InputError.of("These answers cannot be converted, because they were not all given in one unit.")
+            raise InputError.of("Only answers that were all given in one earlier unit can be converted.")
         # A loading is in doubt through its factor as well as its precursor.
         subjects = {subject for pk in items for row in waiting[pk] for subject in setup.subjects(row)}
         last = last_judgement(study)
@@ -51,5 +51,6 @@ def settle(study: Study, items: Collection[int], treatment: Treatment) -> None:
 
 
 def can_convert(setup: Setup, pk: int, rows: Sequence[JudgementRow]) -> bool:
-    """Answers with the same history are in the same unit."""
-    return UNIT in setup.asked[pk] and len({row.amendment for row in rows}) == 1
+    """Whether the unit has changed, and the answers all have the same history and so the same unit."""
+    changes = (changed_parts(change.before, change.after) for change in setup.amendments.get(pk, ()))
+    return any(UNIT in parts for parts in changes) and len({row.amendment for row in rows}) == 1

@@ -63,6 +63,10 @@ class Seat:
         return set(withdrawn.values_list("subject", flat=True))
 
     @property
+    def has_begun(self) -> bool:
+        return bool(self.drafts or self.conflicts or self.snapshot.judgements())
+
+    @property
     def decimal_mark(self) -> str:
         """As they said on another form, so that they are asked once."""
         return next(filter(None, (draft.typed.get(DECIMAL_MARK) for draft in self.drafts.values())), "")

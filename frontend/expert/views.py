@@ -24,7 +24,7 @@ def welcome(request: HttpRequest, seat: Seat) -> HttpResponse:
     cards = cards_of(seat)
     if seat.typist:
         return redirect(seat.url("tasks"))
-    if not seat.drafts and not any(card.stored for card in cards):
+    if not seat.has_begun:
         return _about(request, seat, cards)
     return redirect(_resume(cards) or seat.url("tasks"))
 

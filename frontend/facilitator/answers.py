@@ -65,6 +65,10 @@ class Progress:
         return sum(line.done for line in self.lines)
 
     @property
+    def in_doubt(self) -> int:
+        return sum(state in ("unconfirmed", "conflict") for line in self.lines for state in line.states)
+
+    @property
     def in_conflict(self) -> list[Panelist]:
         return [line.panelist for line in self.lines if "conflict" in line.states]
 

@@ -87,7 +87,7 @@ def test_an_open_page_follows_a_change_of_unit_and_the_expert_confirms(visit, cr
     fill(page, unit="metres")
     press(page, "Save")
     page.get_by_label("Ask the panelists to confirm them").check()
-    press(page, "Save")
+    press(page, "Save with this choice")
     expect(phone.locator(".with-unit").first).to_contain_text("metres")
     expect(phone.get_by_text("Given when the unit was “mm”")).to_be_visible()
     press(phone, "Confirm")

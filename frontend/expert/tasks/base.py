@@ -58,7 +58,7 @@ class Task(ABC):
 
     def spelled_out(self, values: Typed) -> str:
         """Fields in one line, as they were typed. They may be no valid answer, or come from an earlier form."""
-        return ", ".join(f"{name.replace('_', ' ')}: {text}" for name, text in values.items())
+        return "; ".join(f"{name.replace('_', ' ')}: {text}" for name, text in values.items())
 
     def typed(self, rows: Sequence[Any]) -> dict[str, str]:
         """Stored rows as the contents of the fields."""

@@ -43,7 +43,7 @@ class LevelsTask(Task):
         return sorted(setup.ids[code] for code in codes)
 
     def spelled_out(self, values: Typed) -> str:
-        return ", ".join(f"{_field_label(name)}: {text}" for name, text in values.items())
+        return "; ".join(f"{_field_label(name)}: {text}" for name, text in values.items())
 
     def typed(self, rows: Sequence[Any]) -> dict[str, str]:
         return {_field(row): as_typed(cell) for row in rows for cell in row.value().values()}

@@ -106,7 +106,7 @@ class PercentilesTask(Task):
             level = levels[name]
             label = f"{ordinal(round(level, 1))} percentile" if level else name.replace("_", " ")
             parts.append(f"{label}: {values[name]}")
-        return ", ".join(parts)
+        return "; ".join(parts)
 
     def dispute(self, snapshot: Snapshot, subject: Question, answers: Sequence[Sequence[Percentiles]]) -> float:
         """The share of the full spread's 90% interval that the consensus's does not account for."""
