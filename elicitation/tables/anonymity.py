@@ -1,15 +1,16 @@
 """A study with letters in place of its panelists' names."""
 
 import random
-import re
-from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import chain, islice, product
 from string import ascii_uppercase
 
+from elicitation.tables.masking.masker import Masker
+from elicitation.tables.masking.rows import MASKING_TABLES
+from elicitation.tables.masking.texts import LONGEST_LINE, masked, shared_rows, shortened
 from elicitation.tables.rows import JudgementRow, Row
 from elicitation.tables.snapshot import Snapshot
-from elicitation.tables.study import Override, PanelistRow, StudyInfo
+from elicitation.tables.study import Override, PanelistRow
 
 TYPIST = "A facilitator"
 
@@ -37,6 +38,8 @@ def as_promised(snapshot: Snapshot) -> Snapshot:
     """What runs and reports are made from: without addresses, and with letters if the study promises anonymity."""
     if snapshot.study.anonymous:
         return lettered(snapshot, letters_of(snapshot))
+    if any(snapshot.rows(kind) for kind in MASKING_TABLES):
+        snapshot = Snapshot.of(snapshot.study, shared_rows(snapshot))
     if any(row.email for row in snapshot.rows(PanelistRow)):
         snapshot = snapshot.blanked(PanelistRow, email="")
     return snapshot.with_judgements(
@@ -44,42 +47,45 @@ def as_promised(snapshot: Snapshot) -> Snapshot:
     )
 
 
+def masker_for(snapshot: Snapshot) -> Masker:
+    rows: list[Row] = list(snapshot.rows(PanelistRow))
+    for kind in MASKING_TABLES:
+        rows += snapshot.rows(kind)
+    return Masker(rows)
+
+
 def lettered(snapshot: Snapshot, letters: Mapping[str, str]) -> Snapshot:
-    """Also sorts the panel by letter, drops addresses and typists, and replaces names in what people wrote."""
-    scrub = scrubber(letters)
+    """Also sorts the panel by letter, drops addresses and typists, and masks names in what people wrote."""
+    masker = masker_for(snapshot)
+    groups = _group_names(snapshot.rows(Override), masker)
 
     def hidden(row: Row) -> Row:
         if isinstance(row, PanelistRow):
             return row.model_copy(update={"name": letters[row.name], "letter": letters[row.name], "email": ""})
         if isinstance(row, JudgementRow):
-            changes = {"rationale": scrub(row.rationale), "entered_by": row.entered_by and TYPIST}
+            changes = {"entered_by": row.entered_by and TYPIST}
         elif isinstance(row, Override):
-            changes = {"reason": scrub(row.reason), "group": scrub(row.group)[:200]}
+            changes = {"group": groups[row.group]}
         else:
-            return row
-        return row.model_copy(update={**changes, "panelist": letters.get(row.panelist, row.panelist)})
+            return masked(row, masker)
+        return masked(row, masker).model_copy(update={**changes, "panelist": letters.get(row.panelist, row.panelist)})
 
     panel = sorted(snapshot.rows(PanelistRow), key=lambda row: (len(letters[row.name]), letters[row.name]))
-    rest = (row for table, rows in snapshot.tables.items() if table != PanelistRow.table for row in rows)
-    return Snapshot.of(scrubbed(snapshot.study, scrub), map(hidden, (*panel, *rest)))
+    rest = (row for row in shared_rows(snapshot) if not isinstance(row, PanelistRow))
+    return Snapshot.of(masked(snapshot.study, masker), map(hidden, (*panel, *rest)))
 
 
-def scrubbed(study: StudyInfo, scrub: Callable[[str], str]) -> StudyInfo:
-    return study.model_copy(update={key: scrub(getattr(study, key)) for key in ("purpose", "origin")})
-
-
-def scrubber(letters: Mapping[str, str]) -> Callable[[str], str]:
-    """Replaces a full name, and any capitalised word of a name that only one panelist has, with the letter."""
-    whole = {name.casefold(): letter for name, letter in letters.items() if len(name) > 2 and name != letter}
-    words = [(word, letter) for name, letter in letters.items() for word in set(re.findall(r"[^\W\d_]{3,}", name))]
-    counts = Counter(word for word, _ in words)
-    parts = {word: letter for word, letter in words if counts[word] == 1 and word.istitle()}
-    if not whole:
-        return str
-    names = sorted((name for name in letters if name.casefold() in whole), key=len, reverse=True)
-    pattern = re.compile(rf"(?<!\w)(?:(?i:{'|'.join(map(re.escape, names))})|{'|'.join(parts) or '(?!)'})(?!\w)")
-
-    def letter(found: re.Match[str]) -> str:
-        return whole.get(found[0].casefold()) or parts.get(found[0], "a panelist")
-
-    return lambda text: pattern.sub(letter, text)
+def _group_names(overrides: Sequence[Override], masker: Masker) -> dict[str, str]:
+    """Outliers are pooled by their group's name, so groups named after two people must still differ when masked."""
+    shown = {row.group: shortened(masker.mask(row.group), LONGEST_LINE) for row in overrides}
+    taken = {group for group, name in shown.items() if name == group}
+    for group, name in shown.items():
+        if name == group:
+            continue
+        number = 1
+        while shown[group] in taken:
+            number += 1
+            suffix = f" ({number})"
+            shown[group] = shortened(name, LONGEST_LINE - len(suffix)) + suffix
+        taken.add(shown[group])
+    return shown

@@ -1,6 +1,7 @@
 """Every table of a study. A table listed here is stored, imported, exported and served by the API."""
 
 from elicitation.tables import bias, correlations, injuries, precursors, scenarios, trees
+from elicitation.tables.masking.rows import FormerName, MaskedWord, RestoredWord
 from elicitation.tables.model_runs import ModelRun
 from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.rows import JudgementRow, Row
@@ -28,6 +29,9 @@ SETUP: dict[str, type[Row]] = {
         trees.ModelInput,
         trees.ModelSequence,
         Override,
+        FormerName,
+        MaskedWord,
+        RestoredWord,
     )
 }
 JUDGEMENTS: dict[str, type[JudgementRow]] = {

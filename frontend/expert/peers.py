@@ -6,10 +6,12 @@ from typing import Any
 
 from django.db.models import Max
 
+from elicitation.masking import masker_of
 from elicitation.models import Study
-from elicitation.storage import judgements_of, snapshot_with
+from elicitation.storage import judgements_of, setup_of, snapshot_with
 from elicitation.tables import Snapshot
 from elicitation.tables.anonymity import lettered
+from elicitation.tables.masking.texts import masked, shared_rows
 from elicitation.tables.rows import AGREED, JudgementRow, Row
 from frontend.expert.tasks import Task
 
@@ -40,6 +42,26 @@ def revealed(study: Study) -> Snapshot | None:
 def _revealed(study: Study, revision: object, round: int, last: int) -> Snapshot:
     snapshot = snapshot_with(study, judgements_of(study).filter(round__lte=round, id__lte=last))
     return lettered(snapshot, dict(study.panel.values_list("name", "letter")))
+
+
+def with_public_wording(study: Study, snapshot: Snapshot) -> Snapshot:
+    """The same answers, with the set-up worded as panelists may read it."""
+    public = _public_setup(study, study.revision)
+    if public is None:
+        return snapshot
+    return Snapshot(public.study, {**snapshot.tables, **public.tables}, public.index)
+
+
+@lru_cache(maxsize=8)
+def _public_setup(study: Study, revision: object) -> Snapshot | None:
+    """None if masking changes nothing."""
+    setup = setup_of(study).snapshot
+    if not setup.study.anonymous:
+        return None
+    masker = masker_of(study)
+    written = list(shared_rows(setup))
+    shown = [masked(row, masker) for row in written]
+    return None if shown == written else Snapshot.of(study.public_info, shown)
 
 
 def peers_on(snapshot: Snapshot, task: Task, subject: Row) -> list[Peer]:

@@ -1,0 +1,44 @@
+"""A stored study's texts as panelists and readers may see them."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, TypeVar
+
+from elicitation.tables.anonymity import TYPIST
+from elicitation.tables.masking.masker import Masker
+from elicitation.tables.masking.rows import MASKING_TABLES
+from elicitation.tables.masking.texts import masked
+from elicitation.tables.rows import Record
+
+if TYPE_CHECKING:  # the models import this module
+    from elicitation.models import Study
+
+T = TypeVar("T", bound=Record)
+
+
+def masker_of(study: "Study") -> Masker:
+    return _masker(study, study.revision)
+
+
+@lru_cache(maxsize=32)
+def _masker(study: "Study", revision: object) -> Masker:
+    """Reads only the rows that it needs, because a list of studies must not load each one's whole set-up."""
+    items = study.items.filter(table__in=[kind.table for kind in MASKING_TABLES], removed=False)
+    return Masker([panelist.row for panelist in study.panel] + [item.row for item in items])
+
+
+def public_record(study: "Study", record: T) -> T:
+    return masked(record, masker_of(study)) if _promised(study) else record
+
+
+def public_text(study: "Study", text: str) -> str:
+    return masker_of(study).mask(text) if _promised(study) else text
+
+
+def public_author(study: "Study", name: str) -> str:
+    """A facilitator who is also on the panel goes unnamed."""
+    return name if public_text(study, name) == name else TYPIST
+
+
+def _promised(study: "Study") -> bool:
+    # Asked for every item of a long list, so it does not parse the settings.
+    return bool(study.settings.get("anonymous"))

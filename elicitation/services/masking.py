@@ -1,0 +1,63 @@
+"""The facilitator's decisions on what is masked, and the names that stay masked after they leave the panel."""
+
+from django.db.models import Max
+
+from elicitation.models import Item, Study
+from elicitation.storage import locked, revise, setup_of
+from elicitation.tables.masking.rows import FormerName, MaskedWord, RestoredWord
+from elicitation.tables.problems import refuse
+from elicitation.tables.rows import Row
+from elicitation.tables.study import PanelistRow
+
+
+def restore_word(study: Study, row: RestoredWord) -> None:
+    with locked(study):
+        refuse(row.check(setup_of(study).snapshot))
+        if _add(study, row):
+            revise(study, f"Restored {row.label}")
+
+
+def mask_again(study: Study, row: RestoredWord) -> None:
+    with locked(study):
+        if _remove(study, row):
+            revise(study, f"Masked {row.label} again")
+
+
+def mask_word(study: Study, row: MaskedWord) -> None:
+    with locked(study):
+        refuse(row.check(setup_of(study).snapshot))
+        if _add(study, row):
+            revise(study, f"Masked “{row.word}” everywhere")
+
+
+def stop_masking(study: Study, row: MaskedWord) -> None:
+    with locked(study):
+        if _remove(study, row):
+            revise(study, f"Stopped masking “{row.word}”")
+
+
+def keep_former_names(study: Study, old: PanelistRow, new: PanelistRow | None = None) -> None:
+    """Call under the lock and before `revise`, when a panelist is changed or, without `new`, removed."""
+    kept = {new.name, new.email} if new else set()
+    for name in (old.name, old.email):
+        if name and name not in kept:
+            _add(study, FormerName(name=name))
+
+
+def _add(study: Study, row: Row) -> bool:
+    """False if it was there already, as after a second click."""
+    if _stored(study, row):
+        return False
+    position = (study.items.aggregate(last=Max("position"))["last"] or 0) + 1
+    Item.objects.create(study=study, table=row.table, position=position, cells=row.cells())
+    return True
+
+
+def _remove(study: Study, row: Row) -> bool:
+    # Deleted outright: no answer hangs on a decision, and the history has it.
+    deleted, _ = Item.objects.filter(pk__in=_stored(study, row)).delete()
+    return deleted > 0
+
+
+def _stored(study: Study, row: Row) -> list[int]:
+    return [item.pk for item in study.items.filter(table=row.table, removed=False) if item.row.key == row.key]

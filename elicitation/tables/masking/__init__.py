@@ -1,0 +1,1 @@
+"""Finding panelists' names in what people wrote, and hiding them."""
