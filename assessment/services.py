@@ -11,6 +11,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from assessment.engine import obstacles
+from assessment.masking import masking_record
 from assessment.models import Run
 from assessment.tasks import dispatch
 from elicitation.history import note
@@ -27,13 +28,15 @@ def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None =
         # Judgements are only added, and under this lock, so the last id fixes which ones the run sees.
         last = judgements_of(study).aggregate(last=Max("id"))["last"] or 0
     settings = StudyInfo.parse({**study.settings, **(options or {})})
-    snapshot = as_promised(snapshot_with(study, judgements_of(study).filter(id__lte=last)))
+    written = snapshot_with(study, judgements_of(study).filter(id__lte=last))
+    snapshot = as_promised(written)
     # The snapshot carries the samples and the seed, so that it alone reproduces the run.
     snapshot = replace(
         snapshot, study=snapshot.study.model_copy(update=settings.model_dump(include={"samples", "seed"}))
     )
     refuse(obstacles(snapshot))
     text, revision = snapshot.to_json(), study.revision
+    masking = masking_record(written)
     with locked(study):
         run = Run.objects.create(
             study=study,
@@ -41,6 +44,7 @@ def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None =
             started_by=started_by,
             snapshot=text,
             snapshot_sha256=hashlib.sha256(text.encode()).hexdigest(),
+            masking=masking,
             samples=settings.samples,
             seed=settings.seed,
             revision=revision,

@@ -6,13 +6,14 @@ from django.db.models import Max
 from django.utils import timezone
 from pydantic import Field
 
+from assessment.masking import why_run_again
 from assessment.models import Run
 from elicitation.history import note
+from elicitation.masking import public_author, public_text
 from elicitation.models import Phase, Study
 from elicitation.services.rounds import reveal
 from elicitation.storage import locked
 from elicitation.tables import InputError
-from elicitation.tables.anonymity import scrubber
 from elicitation.tables.fields import Code, Prose, whole
 from elicitation.tables.rows import Record
 from publishing.editions import Edition
@@ -44,10 +45,9 @@ def publish(edition: Edition, cells: Mapping[str, Any]) -> Publication:
     subject, headline = lead.title, lead.headline()
     targeted = isinstance(lead, PanelTopic) and lead.panel.target is not None
     with locked(study):
-        if study.info.anonymous:
-            if not report.snapshot.study.anonymous:
-                raise InputError.of("This run was made before the promise of anonymity, and holds names. Run again.")
-            summary = scrubber(dict(study.panel.values_list("name", "letter")))(summary)
+        if reason := why_run_again(study, edition.run):
+            raise InputError.of(reason)
+        summary = public_text(study, summary)
         if would_reveal(edition):
             reveal(study)
         publication = Publication.objects.create(
@@ -55,7 +55,7 @@ def publish(edition: Edition, cells: Mapping[str, Any]) -> Publication:
             run=edition.run,
             number=(study.publications.aggregate(last=Max("number"))["last"] or 0) + 1,
             summary=summary,
-            author=study.visitor,
+            author=public_author(study, study.visitor),
             subject=subject,
             headline=headline,
             standing=standing(lead.panel.geometric) if targeted and isinstance(lead, PanelTopic) else "",
