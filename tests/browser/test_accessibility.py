@@ -8,17 +8,20 @@ from axe_playwright_python.sync_playwright import Axe
 from accounts.services import create_user
 from elicitation.examples import example, example_names
 from elicitation.models import Membership
+from elicitation.services.masking import mask_word
 from elicitation.services.members import invite
 from elicitation.services.rounds import advance
 from elicitation.services.setup import add_rows
 from elicitation.services.studies import hold_upload, import_study
 from elicitation.storage import setup_of
 from elicitation.tables import Reading
+from elicitation.tables.masking.rows import MaskedWord
 from elicitation.tables.questions import Question
 from frontend.expert.tasks import forms_of
 from frontend.facilitator.catalogue import SETUP_TABLES
 from publishing.editions import Edition, report_of
 from publishing.services import publish, share
+from tests.masking import named_study
 from tests.support import PASSWORD
 
 STUDY_PAGES = """settings/ delete/ setup/ setup/questions/paste/ panel/ panel/cards/ answers/ projector/ history/
@@ -64,6 +67,21 @@ def test_the_pages_that_every_study_has(visit, owner, study, finish):
         faults(visit("/", reader, width=360), [*paths, f"{link}roulette/{setup_of(study).ids['questions', 'R']}/"])
         == []
     )
+
+
+def test_the_pages_that_review_masking(visit, owner, finish):
+    study = named_study(owner)
+    finish(study)
+    mask_word(study, MaskedWord(word="Acme"))
+    finish(study)
+    advance(study, "close")
+    base = f"/studies/{study.pk}/"
+    page = visit(f"{base}answers/masking/", owner, width=360)
+    page.get_by_role("button", name="Restore “May”").first.click()
+    page.get_by_text("Shown as written").wait_for()
+    finish(study)
+    pages = "panel/ answers/reveal/ answers/masking/ answers/masking/texts/ runs/1/publish/ runs/3/publish/"
+    assert faults(page, [base + path for path in (*pages.split(), "runs/3/preview/")]) == []
 
 
 @pytest.mark.parametrize("name", sorted(set(example_names()) - {"pipe-break"}))

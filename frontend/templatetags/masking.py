@@ -1,0 +1,18 @@
+from typing import Any
+
+from django import template
+
+from elicitation.masking import masker_of
+from elicitation.models import Study
+from elicitation.storage import setup_of
+from elicitation.tables.masking.review import findings_in
+from elicitation.tables.masking.texts import passages_of
+
+register = template.Library()
+
+
+@register.inclusion_tag("facilitator/masking_notice.html")
+def masking_notice(study: Study) -> dict[str, Any]:
+    """Panelists read the set-up before any reveal, so a word masked in it needs a look straight away."""
+    findings = findings_in(passages_of(setup_of(study).snapshot), masker_of(study))
+    return {"study": study, "count": sum(not finding.restored for finding in findings)}
