@@ -15,8 +15,9 @@ from assessment.access import visible_runs
 from assessment.engine import Results
 from assessment.matrices import Matrix
 from assessment.models import Run
-from elicitation.access import study_to_facilitate, study_to_read
+from elicitation.access import facilitates, study_to_facilitate, study_to_read
 from elicitation.api.base import cells_in, documented, list_of
+from elicitation.masking import public_author
 from elicitation.tables import InputError
 from elicitation.tables.rows import Record
 
@@ -44,7 +45,10 @@ class RunReply(BaseModel):
 
 
 def _described(run: Run) -> dict[str, Any]:
-    return {name: getattr(run, name) for name in RunReply.model_fields}
+    described = {name: getattr(run, name) for name in RunReply.model_fields}
+    if not facilitates(run.study):
+        described["started_by"] = public_author(run.study, run.started_by)
+    return described
 
 
 def _visible(request: Request, study: int, number: int) -> Run:

@@ -5,7 +5,7 @@ from elicitation.models import Study
 
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
-        return super().get_queryset().defer("snapshot", "results")
+        return super().get_queryset().defer("snapshot", "results", "masking")
 
 
 class Run(models.Model):
@@ -28,6 +28,8 @@ class Run(models.Model):
     # JSON is kept as text, because PostgreSQL's jsonb would reorder its keys.
     snapshot = models.TextField()
     snapshot_sha256 = models.CharField(max_length=64)
+    # An anonymous run's texts as they were written. They hold names, and only `assessment.masking` reads them.
+    masking = models.TextField(blank=True, default="")
     samples = models.PositiveIntegerField()
     seed = models.PositiveIntegerField()
     # How far the study had come, for telling when the results are out of date.

@@ -9,6 +9,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("assessment.api")),
     path("", include("publishing.api")),
     path("", include("frontend.reader.fits_api")),
+    path("", include("frontend.facilitator.masking_api")),
     path("", include("assessment.simulator_api")),
     path("", include("assessment.api_trees")),
     # It takes seconds to build, and anyone may ask for it.

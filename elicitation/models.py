@@ -9,7 +9,7 @@ from django.utils.functional import cached_property
 
 from accounts.models import User
 from accounts.tokens import Link
-from elicitation.tables.anonymity import scrubbed, scrubber
+from elicitation.masking import public_record
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import AGREED, Row
 from elicitation.tables.study import PanelistRow, StudyInfo
@@ -36,6 +36,8 @@ class Study(models.Model):
     # Replaced whenever the set-up changes, which tells caches and runs that they are out of date.
     revision = models.UUIDField(default=uuid.uuid4)
     created = models.DateTimeField(auto_now_add=True)
+    # The numbers of reports by release 0.1.0 whose texts may have letters where names were written.
+    lettered_reports = models.JSONField(default=list)
 
     # Set by `elicitation.access`: who fetched the study, for its history, and their role in it.
     visitor = ""
@@ -45,17 +47,16 @@ class Study(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return self.info.title
+        return self.info.title if self.role == Role.FACILITATOR else self.public_info.title
 
     @property
     def info(self) -> StudyInfo:
         return StudyInfo.parse(self.settings)
 
-    @cached_property
+    @property
     def public_info(self) -> StudyInfo:
-        """For panelists and readers: an anonymous study's texts have letters for names."""
-        info = self.info
-        return scrubbed(info, scrubber(dict(self.panel.values_list("name", "letter")))) if info.anonymous else info
+        """For panelists and readers: an anonymous study's texts have their names masked."""
+        return public_record(self, self.info)
 
     @property
     def revealed(self) -> int:

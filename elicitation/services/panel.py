@@ -7,6 +7,7 @@ from typing import Any
 from elicitation import history
 from elicitation.fitting.wording import listing
 from elicitation.models import Panelist, Study
+from elicitation.services.masking import keep_former_names
 from elicitation.services.setup import remove_dependants, rename_references
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
@@ -63,6 +64,7 @@ def change_panelist(panelist: Panelist, changes: Mapping[str, Any]) -> None:
             raise InputError.of("A letter cannot be changed, because others have come to know it.", column="letter")
         rename_references(study, PanelistRow.table, old.name, row.name)
         Panelist.objects.filter(pk=panelist.pk).update(name=row.name, details=_details(row))
+        keep_former_names(study, old, row)
         revise(study, f"Changed panelist {old.name}: {history.changes(old.cells(), row.cells()) or 'nothing'}")
         snapshot = setup_of(study).snapshot
         refuse([*row.check(snapshot), *(problem for _, problem in problems_of(snapshot, [PanelistRow.table]))])
@@ -75,6 +77,7 @@ def remove_panelist(panelist: Panelist) -> None:
         panelist.removed = True
         panelist.revoke()
         panelist.save(update_fields=["removed", "token_seed", "token_hash"])
+        keep_former_names(panelist.study, Panelist.objects.get(pk=panelist.pk).row)
         revise(panelist.study, f"Removed panelist {panelist}")
 
 

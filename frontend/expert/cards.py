@@ -6,12 +6,13 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils.functional import cached_property
 
+from elicitation.masking import public_record, public_text
 from elicitation.models import Phase, Study
 from elicitation.services import answers
 from elicitation.services.rounds import LATE, hold_late
 from elicitation.tables import InputError, Problem
 from elicitation.tables.rows import JudgementRow, Row
-from frontend.expert.peers import panel_view
+from frontend.expert.peers import panel_view, with_public_wording
 from frontend.expert.seat import Seat
 from frontend.expert.tasks import Task, forms_of
 from frontend.expert.tasks.base import Typed
@@ -43,7 +44,7 @@ class Card:
 
     @property
     def title(self) -> str:
-        return getattr(self.subject, "text", "") or self.subject.label
+        return public_text(self.seat.study, getattr(self.subject, "text", "")) or self.subject.label
 
     @property
     def url(self) -> str:
@@ -120,7 +121,9 @@ class Card:
 
     @property
     def form(self) -> dict[str, Any]:
-        return self.task.context(self.seat.snapshot, self.subject, self.fields)
+        study = self.seat.study
+        worded = with_public_wording(study, self.seat.snapshot)
+        return self.task.context(worded, public_record(study, self.subject), self.fields)
 
     @property
     def feedback(self) -> str:

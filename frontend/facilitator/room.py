@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from elicitation import history
+from elicitation.masking import public_text
 from elicitation.models import Phase, Study
 from elicitation.services import rounds
 from frontend.expert.cards import DONE, form_key, is_current
@@ -21,6 +22,8 @@ from frontend.guards import facilitator
 @require_POST
 @facilitator
 def control(request: HttpRequest, study: Study) -> HttpResponse:
+    if request.POST.get("step") == "reveal":  # it cannot be undone, so it asks first
+        return redirect("reveal", study.pk)
     with flashing_problems(request):
         if "follow" in request.POST:
             rounds.direct(study, follow=request.POST["follow"] == "yes")
@@ -59,7 +62,7 @@ def projector(request: HttpRequest, study: Study) -> HttpResponse:
         column, (task, _, subject) = order[at]
         context |= {
             "number": at + 1,
-            "title": getattr(subject, "text", "") or subject.label,
+            "title": public_text(study, getattr(subject, "text", "")) or subject.label,
             "answered": sum(line.states[column] in DONE for line in progress.lines),
             "previous": keys[at - 1] if at else None,
             "next": keys[at + 1] if at + 1 < len(keys) else None,

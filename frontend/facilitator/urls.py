@@ -2,10 +2,12 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from frontend.facilitator import (
     answers,
+    masking,
     members,
     overrides,
     panel,
     publishing,
+    reveal,
     room,
     runs,
     setup,
@@ -35,6 +37,9 @@ study: list[URLPattern | URLResolver] = [
     path("panel/<int:panelist>/<slug:action>/", panel.act, name="panelist-action"),
     path("answers/", answers.answers, name="answers"),
     path("answers/control/", room.control, name="control"),
+    path("answers/reveal/", reveal.reveal, name="reveal"),
+    path("answers/masking/", masking.masking, name="masking"),
+    path("answers/masking/texts/", masking.texts, name="masked-texts"),
     path("answers/late/<int:late>/", room.decide, name="decide-late"),
     path("projector/", room.projector, name="projector"),
     path("history/", room.changes, name="history"),
@@ -44,6 +49,9 @@ study: list[URLPattern | URLResolver] = [
     path("runs/", runs.runs, name="runs"),
     path("runs/<int:number>/cancel/", runs.cancel, name="cancel-run"),
     path("runs/<int:number>/publish/", publishing.publish, name="publish"),
+    path("runs/<int:number>/publish/when-done/", publishing.publish_when_done, name="publish-when-done"),
+    path("runs/<int:number>/preview/", publishing.preview, name="preview-report"),
+    path("runs/<int:number>/preview/<path:page>", publishing.beyond_preview),
     path("reports/<int:number>/share/", publishing.sharing, name="sharing"),
     path("outliers/", overrides.overrides, name="overrides"),
 ]

@@ -52,6 +52,9 @@ ROUTES = {
     **under("", FACILITATOR, "studies/upload/<pk>/ account/tokens/<token>/delete/"),
     **under(STUDY, MEMBERS, ["", "results/", *(f"reports/<number>/{page}" for page in REPORT_PAGES)]),
     **under(STUDY, FACILITATOR, [f"runs/<number>/{page}" for page in (*REPORT_PAGES, "cancel/", "publish/")]),
+    **under(STUDY + "runs/<number>/", FACILITATOR, "publish/when-done/ preview/ preview/<page>"),
+    **under(STUDY + "answers/", FACILITATOR, "reveal/ masking/ masking/texts/"),
+    **under(API, FACILITATOR, "masking/ round/unfinished/ runs/<number>/preview/"),
     **under(STUDY, FACILITATOR, [f"answers/<panelist>/{page}" for page in EXPERT_PAGES]),
     **under(
         STUDY,
@@ -112,6 +115,7 @@ def values(owner, study, reader, finish, api):
         "invitation": invite(study, "new@example.org", "reader").pk,
         "late": panelist.late_answers.get().pk,
         "link": share(study, publication, {"label": "L"}).pk,
+        "page": "appendix/",
         "number": 2,
         "other": 1,
         "item": question,
