@@ -64,7 +64,8 @@ def draft(study: Study, number: int) -> Edition:
 
 
 def shared(token: str) -> Edition:
-    link = get_object_or_404(ShareLink, token_hash=digest(token), expires__gt=timezone.now())
+    working = ShareLink.objects.filter(expires__gt=timezone.now(), publication__study__deleted=None)
+    link = get_object_or_404(working, token_hash=digest(token))
     return published(link.publication.study, link.publication.number)
 
 

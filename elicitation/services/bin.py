@@ -7,6 +7,7 @@ from django.utils import timezone
 from elicitation.history import note
 from elicitation.models import Item, Judgement, Panelist, Study
 from elicitation.services.consistency import check_change
+from elicitation.services.masking import drop_former_names
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.study import PanelistRow
@@ -71,6 +72,7 @@ def restore_panelist(study: Study, panelist: Panelist, withdraw: bool = False) -
             raise InputError.of(f"Another panelist is now called {panelist}. Rename them, then restore this one.")
         panelist.removed = False
         panelist.save(update_fields=["removed"])
+        drop_former_names(study, panelist.row)
         revise(study, f"Restored panelist {panelist}")
         _restore_dependants(study, PanelistRow.table, panelist.pk)
         check_change(study, before, withdraw=withdraw)

@@ -99,7 +99,8 @@ def _as_it_was(part: str, text: str) -> str:
     if not text:
         return f"it had no {part}"
     if len(text) > _LONGEST_QUOTE:
-        text = text[:_LONGEST_QUOTE] + "…"
+        # Between words, because half a name would not be masked.
+        text = text[:_LONGEST_QUOTE].rsplit(" ", 1)[0] + "…"
     return f"the {part} was “{text}”"
 
 

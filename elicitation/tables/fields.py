@@ -119,7 +119,7 @@ Prose = Annotated[str, limited_text(10_000), Holds.PROSE]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 # These two are None unless they say something, so that a row without them keeps its hash.
 Mark = Annotated[bool | None, BeforeValidator(lambda raw: _flag(raw) or None)]
-Remark = Annotated[str | None, limited_text(10_000)]
+Remark = Annotated[str | None, limited_text(10_000), Holds.PROSE]
 Number = Annotated[float, BeforeValidator(number), Holds.NUMBER]
 OptionalNumber = Annotated[float | None, BeforeValidator(number), Holds.NUMBER]
 Numbers = Annotated[tuple[float, ...] | None, BeforeValidator(_numbers)]

@@ -6,6 +6,7 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils.functional import cached_property
 
+from elicitation.masking import public_record, public_text
 from elicitation.models import Conflict, Draft, Phase, Study
 from elicitation.services import answers
 from elicitation.services.drafts import LATE, item_of
@@ -13,7 +14,7 @@ from elicitation.tables import InputError, Problem
 from elicitation.tables.amendments import Amended, amended
 from elicitation.tables.rows import JudgementRow, Row
 from frontend.ambiguity import DECIMAL_MARK, UNSETTLED, Ambiguity, plainly
-from frontend.expert.peers import panel_view
+from frontend.expert.peers import panel_view, with_public_wording
 from frontend.expert.seat import Seat
 from frontend.expert.tasks import TASKS, Task, forms_of
 from frontend.expert.tasks.base import Typed
@@ -48,7 +49,7 @@ class Card:
 
     @property
     def title(self) -> str:
-        return getattr(self.subject, "text", "") or self.subject.label
+        return public_text(self.seat.study, getattr(self.subject, "text", "")) or self.subject.label
 
     @property
     def url(self) -> str:
@@ -82,7 +83,8 @@ class Card:
     @property
     def amendment(self) -> str:
         """What has happened to the answer, or to its question, since it was given."""
-        return " ".join(dict.fromkeys(row.amendment for row in self.stored if row.amendment))
+        amendments = dict.fromkeys(row.amendment for row in self.stored if row.amendment)
+        return public_text(self.seat.study, " ".join(amendments))
 
     @property
     def fits(self) -> bool:
@@ -183,7 +185,9 @@ class Card:
 
     @property
     def form(self) -> dict[str, Any]:
-        return self.task.context(self.seat.snapshot, self.subject, self.fields)
+        study = self.seat.study
+        worded = with_public_wording(study, self.seat.snapshot)
+        return self.task.context(worded, public_record(study, self.subject), self.fields)
 
     @property
     def feedback(self) -> str:

@@ -6,6 +6,7 @@ from django.utils.functional import cached_property
 
 from elicitation.fitting.numbers import multiplied, read_number
 from elicitation.fitting.wording import exact
+from elicitation.masking import public_text
 from elicitation.models import Conflict
 from elicitation.services.drafts import close_conflict
 from elicitation.tables.amendments import Amended
@@ -25,6 +26,10 @@ class KeptAside:
     @cached_property
     def since(self) -> Amended:
         return self.card.amended_since(self.conflict.amendment_seen)
+
+    @property
+    def amendment(self) -> str:
+        return public_text(self.card.seat.study, " ".join(self.since.notes))
 
     @property
     def fits(self) -> bool:
