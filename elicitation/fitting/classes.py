@@ -8,6 +8,8 @@ import re
 from bisect import bisect_right
 from dataclasses import dataclass
 
+from elicitation.fitting.rounding import TIE
+
 NAMES = ("Negligible", "Small", "Minor", "Significant", "Considerable", "Major")
 # A class, with its sign if it has one, or a number.
 Rating = float | str
@@ -25,7 +27,7 @@ class Classes:
 
     def name(self, size: float) -> str:
         # Rounding must not keep a number from an edge that it reaches exactly.
-        return NAMES[max(bisect_right(self.edges, size * (1 + 1e-12)) - 1, 0)]
+        return NAMES[max(bisect_right(self.edges, size * (1 + TIE)) - 1, 0)]
 
 
 FACTORS = Classes((1.1, 1.2, 1.5, 2.25, 5, 10), (1, 1.13, 1.30, 1.75, 3.15, 6.83))
@@ -59,4 +61,6 @@ def sensitivity(rating: Rating) -> float:
 
 def signed_class(ratio: float) -> str:
     """Classifies max(x, 1/x), and ends in `+` for x ≥ 1."""
-    return FACTORS.name(ratio) + "+" if ratio >= 1 else FACTORS.name(1 / max(ratio, 1e-300)) + "-"
+    if ratio >= 1 - TIE:
+        return FACTORS.name(ratio) + "+"
+    return FACTORS.name(1 / max(ratio, 1e-300)) + "-"

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from elicitation.fitting import piecewise
+from elicitation.fitting.rounding import TIE, merge_ties, zero_if_noise
 from elicitation.fitting.scales import Array, Scale
 
 # Levels at which a simulated distribution is kept: evenly spaced in z, with the reported percentiles among them.
@@ -42,7 +43,9 @@ class Distribution:
     @classmethod
     def from_sample(cls, sample: Array, mean: float) -> Self:
         """A fine grid of the sample's percentiles, on the linear scale."""
-        return cls(Scale.LINEAR, ndtri(_GRID), np.quantile(sample, _GRID, method="hazen"), mean)
+        # A point mass stays one, although its samples may differ in their last bits.
+        percentiles = merge_ties(np.quantile(sample, _GRID, method="hazen"))
+        return cls(Scale.LINEAR, ndtri(_GRID), percentiles, float(zero_if_noise(mean, np.abs(percentiles).mean())))
 
     def on(self, scale: Scale) -> Self:
         """The same knots, joined on another scale."""
@@ -58,8 +61,10 @@ class Distribution:
         return piecewise.cdf(self.z, self.y, np.atleast_1d(self.scale.forward(values)))
 
     def above(self, value: float) -> float:
-        """P(X > value), accurate far into the upper tail."""
-        return float(ndtr(-piecewise.score_of(self.z, self.y, np.atleast_1d(self.scale.forward(value))))[0])
+        """P(X > value), accurate far into the upper tail. A point mass on the value is not above it."""
+        limit = np.atleast_1d(self.scale.forward(value))
+        on_limit = np.abs(self.y - limit) < TIE * self.scale.error_size(self.y)
+        return float(ndtr(-piecewise.score_of(self.z, np.where(on_limit, limit, self.y), limit))[0])
 
     def mean(self) -> float:
         return self.truncated_mean(0) if self.known_mean is None else self.known_mean

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, log_ndtr, logsumexp, ndtr, ndtri
 
+from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array, Scale
 
 Z95 = float(ndtri(0.95))
@@ -43,7 +44,9 @@ def mean(scale: Scale, z: Array, y: Array, tail: float = 0.0) -> Array:
         return _probability_mean(z, y, tail)
     # On a piece, E[a + bZ] = a·ΔΦ − b·Δφ.
     intercept, slope, edges = _pieces(z, y, tail)
-    return (intercept @ np.diff(ndtr(edges)) - slope @ np.diff(_density(edges))) / (1 - 2 * tail)
+    masses, densities = np.diff(ndtr(edges)), np.diff(_density(edges))
+    size = np.abs(intercept) @ masses + np.abs(slope) @ np.abs(densities)
+    return zero_if_noise(intercept @ masses - slope @ densities, size) / (1 - 2 * tail)
 
 
 def log_mean(z: Array, y: Array, tail: float = 0.0) -> Array:

@@ -31,6 +31,10 @@ class Scale(StrEnum):
                 return np.exp(transformed)
         return expit(transformed) if self is Scale.PROBABILITY else transformed
 
+    def error_size(self, transformed: ArrayLike) -> Array:
+        """What a transformed value's rounding error is in proportion to. A logarithm near 0 still has that of 1."""
+        return np.maximum(np.abs(transformed), 0 if self is Scale.LINEAR else 1)
+
     def holds(self, values: ArrayLike) -> bool:
         return bool(np.isfinite(self.forward(values)).all())
 

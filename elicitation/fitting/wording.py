@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+from elicitation.fitting.rounding import TIE, twelve_digits
+
 _SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _GAP = "\N{NARROW NO-BREAK SPACE}"
 
@@ -17,6 +19,8 @@ def rounded(value: float | None, digits: int = 3, plain_from: int = -3) -> str:
     """`0.0123`, `12 300` or `1.23 × 10⁻⁵`. Sizes below 10 to the power `plain_from` get a power of ten."""
     if value is None or not math.isfinite(value):
         return "too large to state"
+    if digits < 12:
+        value = twelve_digits(value)  # so that the last bit does not decide which way a half goes
     mantissa, _, tail = f"{value:.{digits - 1}e}".partition("e")
     exponent = int(tail)
     if plain_from <= exponent < 7:
@@ -36,11 +40,14 @@ def digits_for(values: Iterable[float | None], least: int = 3) -> int:
     size = max(map(abs, known), default=0)
     if spread <= size * 1e-12:
         return least
+    # A spread of 0.1 on paper is a difference, and may come out on either side of that power of ten.
+    size, spread = twelve_digits(size), spread + TIE * size / 100
     return min(12, max(least, math.floor(math.log10(size)) - math.floor(math.log10(spread)) + 2))
 
 
 def percent(share: float) -> str:
     """A chance as a percentage that never rounds to a certainty."""
+    share = twelve_digits(share)
     if share < 0.001:
         return "under 0.1%"
     if share > 0.999:
@@ -50,8 +57,10 @@ def percent(share: float) -> str:
 
 def times(factor: float | None) -> str:
     """`×2.5` or `÷2.5`."""
-    if factor is None or factor >= 1:
-        return f"×{rounded(factor, 2 if factor is None or factor >= 3 else 3)}"
+    if factor is None:
+        return f"×{rounded(factor)}"
+    if factor >= 1 - TIE:
+        return f"×{rounded(factor, 2 if factor >= 3 else 3)}"
     return "÷" + times(1 / factor if factor else None)[1:]
 
 

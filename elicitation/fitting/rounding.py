@@ -1,0 +1,62 @@
+"""Keeps rounding error from deciding a result.
+
+Processors differ in the last bits of a matrix product, an exponential or a logarithm. So two numbers that are equal
+on paper come out in either order, and a difference that is zero on paper comes out as 1e-16 or -1e-16.
+
+`size` is always that of the numbers from which a value was computed, since its error is in proportion to them.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Numbers this close, relative to their size, are equal. It is some thousands of times the error of one operation.
+TIE = 1e-12
+
+T = TypeVar("T")
+
+
+def zero_if_noise(values: ArrayLike, size: ArrayLike) -> NDArray[np.float64]:
+    """The values, with 0 for any that is only what rounding left of terms that cancel."""
+    values = np.asarray(values, dtype=float)
+    return np.where(np.abs(values) < TIE * np.asarray(size), 0.0, values)
+
+
+def merge_ties(values: ArrayLike, size: ArrayLike | None = None) -> NDArray[np.float64]:
+    """A vector in which values that tie are exactly equal, to the lowest of them. By default each is its own size.
+
+    Rounding to fewer digits would not do this: it parts two values that lie on either side of a half.
+    """
+    values = np.asarray(values, dtype=float)
+    sizes = np.abs(values) if size is None else np.broadcast_to(size, values.shape)
+    order = np.argsort(values, kind="stable")
+    ascending, sizes = values[order], sizes[order]
+    starts_group = np.ones(len(values), dtype=bool)
+    with np.errstate(invalid="ignore"):  # infinities have no gap between them, and each stays as it is
+        starts_group[1:] = ~(ascending[1:] - ascending[:-1] < TIE * np.maximum(sizes[1:], sizes[:-1]))
+    merged = np.empty_like(values)
+    merged[order] = ascending[starts_group][starts_group.cumsum() - 1]
+    return merged
+
+
+def largest_first(values: ArrayLike, size: ArrayLike | None = None) -> list[int]:
+    """The positions of the values in descending order. Those that tie stay in the order given."""
+    return np.argsort(-merge_ties(values, size), kind="stable").tolist()
+
+
+def smallest_first(values: ArrayLike, size: ArrayLike | None = None) -> list[int]:
+    """The positions of the values in ascending order. Those that tie stay in the order given."""
+    return np.argsort(merge_ties(values, size), kind="stable").tolist()
+
+
+def ranked(items: Iterable[T], key: Callable[[T], float], size: float | None = None) -> list[T]:
+    """The items in descending order of their keys. Those that tie stay in the order given."""
+    items = list(items)
+    return [items[at] for at in largest_first([key(item) for item in items], size)]
+
+
+def twelve_digits(value: float) -> float:
+    """Gives back a short number such as 2.25 from exp(ln 2.25), before it meets a threshold or is rounded further."""
+    return float(f"{value:.12g}")
