@@ -19,8 +19,21 @@ KEPT = ("judgement", "panelist", "item", "draft", "lateanswer", "event", "member
 EXACT = re.compile(
     r"questions>(?!FIRE).*>(p5|p50|p95|mean)|questions>[^>]+>outliers|bias>.*>(psi|b|u|low|high)"
     r"|simulation>first_order>.*|(covariance|injuries)>panelists>.*|risk>panelists>[^>]+>(mean|sd)"
-    r"|(fault|event)_trees>.*>probability"
+    r"|(fault|event)_trees>.*>probability|questions>(?!FIRE).*>mean_confidence>.*"
 )
+# 0.1.0 let rounding decide whether a bootstrap resample that ties with the estimate lay above or below it, so these
+# figures depended on the processor that recorded them. A tie now counts half. Each is keyed by release, study and
+# path, and has the most by which the corrected figure differs from the stored one.
+CORRECTED = {
+    ("0.1.0", 1, "questions>IGNITE>mean_confidence>geometric>low"): 0.002,
+    ("0.1.0", 1, "questions>IGNITE>mean_confidence>geometric>high"): 0.03,
+    ("0.1.0", 1, "questions>DETECT>mean_confidence>geometric>low"): 0.02,
+    ("0.1.0", 1, "questions>DETECT>mean_confidence>geometric>high"): 0.03,
+    ("0.1.0", 5, "questions>LOSS>mean_confidence>mixture>low"): 0.02,
+    ("0.1.0", 5, "questions>DIESEL>mean_confidence>geometric>low"): 0.06,
+    ("0.1.0", 5, "questions>OPERATOR>mean_confidence>mixture>low"): 0.07,
+    ("0.1.0", 5, "questions>OPERATOR>mean_confidence>mixture>high"): 0.18,
+}
 OPEN_EVERYTHING = """
 import json
 from django.test import Client
@@ -53,12 +66,17 @@ def leaves(document, path=()):
     return {place: value for key, part in document.items() for place, value in leaves(part, (*path, key)).items()}
 
 
-def assert_same_results(snapshot, stored):
+def assert_same_results(release, study, snapshot, stored):
     then = {path: value for path, value in leaves(json.loads(stored)).items() if EXACT.fullmatch(path)}
     now = leaves(json.loads(assess(snapshot).to_json()))
     assert len(then) > 5
     for path, value in then.items():
-        assert now[path] == (pytest.approx(value, rel=1e-7, abs=1e-300) if isinstance(value, float) else value), path
+        same = pytest.approx(value, rel=1e-7, abs=1e-300) if isinstance(value, float) else value
+        if bound := CORRECTED.get((release.name, study, path)):
+            assert now[path] != same, f"{path} is listed as corrected, but has its stored value."
+            assert now[path] == pytest.approx(value, rel=bound, abs=0), path
+        else:
+            assert now[path] == same, path
 
 
 @pytest.mark.parametrize("source", ["database", "backup"])
@@ -76,9 +94,9 @@ def test_the_database_opens_whole_and_gives_the_same_results(release, source, tm
     assert done.returncode == 0, done.stderr
     studies = json.loads(done.stdout.splitlines()[-1])
     for study, stored in query(then, "SELECT study_id, results FROM assessment_run"):
-        assert_same_results(Snapshot.from_json(studies[str(study)]), stored)
+        assert_same_results(release, study, Snapshot.from_json(studies[str(study)]), stored)
 
 
 def test_study_exports_give_the_same_results(release, tmp_path):
     for study, stored in query(unpacked(release, tmp_path / "then"), "SELECT study_id, results FROM assessment_run"):
-        assert_same_results(read_paths(*release.glob(f"study-{study}.*")).snapshot, stored)
+        assert_same_results(release, study, read_paths(*release.glob(f"study-{study}.*")).snapshot, stored)

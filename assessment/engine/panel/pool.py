@@ -13,6 +13,7 @@ from assessment.engine.panel.pools import Pool
 from assessment.engine.panel.results import Group, Member, Panel, Summary
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.piecewise import Z_5_50_95
+from elicitation.fitting.rounding import twelve_digits, zero_if_noise
 from elicitation.fitting.scales import Scale
 from elicitation.tables.rows import AGREED
 from elicitation.tables.study import Override
@@ -53,11 +54,9 @@ def pool_panel(
     for name in outliers:
         if dissent[name].group:
             groups.setdefault(dissent[name].group, []).append(name)
-    medians = [member.transformed(0) for member in members.values()]
     with np.errstate(all="ignore"):
         spread = np.ptp(pool.mixture_transformed([0.05, 0.95]))
         disagreement = spread / np.ptp(pool.consensus.transformed(Z_5_50_95)) if spread else 1.0
-        diversity = np.std(medians, ddof=1) if len(members) > 1 else None
     return Panel(
         scale=scale,
         target=target,
@@ -72,10 +71,18 @@ def pool_panel(
         typical=describe.member(pool.typical, pooled=list(members)),
         agreed=describe.member(everyone[AGREED]) if AGREED in everyone and AGREED not in members else None,
         mean_confidence=mean_confidence(pool, job.rng("bootstrap", result, question)),
-        diversity=diversity,
+        diversity=_diversity(pool),
         disagreement=disagreement,
         notes=notes,
     )
+
+
+def _diversity(pool: Pool) -> float | None:
+    if len(pool.members) == 1:
+        return None
+    medians = np.array([member.transformed(0) for member in pool.members])
+    with np.errstate(all="ignore"):
+        return float(zero_if_noise(np.std(medians, ddof=1), pool.scale.error_size(medians).max()))
 
 
 class _Describer:
@@ -107,7 +114,10 @@ class _Describer:
 
     def _average(self, names: list[str], key: str) -> Any:
         values = [getattr(self.panelists[name], key) for name in names]
-        return None if None in values else sum(value / len(values) for value in values)
+        if None in values:
+            return None
+        terms = [value / len(values) for value in values]
+        return float(zero_if_noise(sum(terms), max(map(abs, terms))))
 
     def _extrapolated(self, names: list[str]) -> list[str]:
         return [key for key in PERCENTILES if any(key in self.panelists[name].extrapolated for name in names)]
@@ -115,4 +125,4 @@ class _Describer:
 
 def _percentiles(values: Iterable[float]) -> dict[str, Any]:
     # Twelve digits undo the rounding of exp(ln x), so a stated percentile comes back as it was typed.
-    return {key: float(f"{value:.12g}") for key, value in zip((*PERCENTILES, "low", "high"), values, strict=True)}
+    return {key: twelve_digits(value) for key, value in zip((*PERCENTILES, "low", "high"), values, strict=True)}

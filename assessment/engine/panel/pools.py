@@ -46,7 +46,8 @@ class Pool:
         """The mixture's quantiles on the transformed scale. A flat stretch gives its middle."""
         wanted = np.asarray(probabilities, dtype=float)
         each = piecewise.value_at(self.z, self.y, ndtri(wanted))
-        if (each == each[0]).all():
+        unanimous = (each == each[0]).all(axis=0)
+        if unanimous.all():
             return each[0]
         margin = np.ptp(each) + 1e-9 * np.abs(each).max()
         tolerance = 1e-14 * margin
@@ -60,7 +61,11 @@ class Pool:
         knots = self.y.ravel()
         nearest = knots[np.abs(knots - ends[:, None]).argmin(axis=1)]
         ends = np.where(np.isclose(ends, nearest, rtol=1e-14, atol=10 * tolerance), nearest, ends)
-        return ends.reshape(2, -1).mean(axis=0)
+        ends = ends.reshape(2, -1)
+        middle = ends.mean(axis=0)
+        # A root at 0 has an end on either side, and their middle is only the error of the search.
+        at_zero = (ends[0] <= 0) & (ends[1] >= 0) & (np.abs(middle) < 1e-9 * margin)
+        return np.select([unanimous, at_zero], [each[0], 0.0], middle)
 
     def _cdf(self, transformed: Array) -> Array:
         return piecewise.cdf(self.z, self.y, transformed).mean(axis=0)
