@@ -9,6 +9,7 @@ from scipy.special import logsumexp
 from assessment.engine.bias.lognormal import Assessment
 from assessment.engine.bias.ratings import Ratings
 from assessment.engine.bias.results import Difference
+from elicitation.fitting.rounding import TIE, ranked
 from elicitation.fitting.scales import Array, Scale
 
 MOST = 10
@@ -27,8 +28,8 @@ def differences(
         return []
     rated, judged = np.array([each.parameters for each in others]), np.array([each.assumptions for each in others])
     panel = Assessment(own.model, Ratings(np.median(rated, axis=0), np.median(judged, axis=0)))
-    common = (rated == panel.ratings.parameters).mean(axis=0) > 0.5
-    usual = (judged == panel.ratings.assumptions).mean(axis=0) > 0.5
+    common = (np.abs(rated - panel.ratings.parameters) < TIE).mean(axis=0) > 0.5
+    usual = (np.abs(judged - panel.ratings.assumptions) < TIE).mean(axis=0) > 0.5
 
     def swapped(change: Array) -> Array:
         return logsumexp(own.ln_means) - logsumexp(own.ln_means[:, None] - change, axis=0)
@@ -43,12 +44,13 @@ def differences(
         if aspect == "assumption":
             chance, ln_effect = assessment.ratings.assumptions[:, at]
             return chance, np.exp(ln_effect)
-        return np.exp(assessment.ratings.parameters[int(aspect == "bias"), at]), own.weights @ assessment.slopes[:, at]
+        factor = np.exp(assessment.ratings.parameters[int(aspect == "bias"), at])
+        return factor, own.weighted(assessment.slopes[:, at])
 
-    largest = [
-        (aspect, at) for aspect, sizes in effects.items() for at in np.argsort(-np.abs(sizes), kind="stable")[:MOST]
-    ]
-    largest.sort(key=lambda entry: -abs(effects[entry[0]][entry[1]]))
+    judgements = [(aspect, at) for aspect, sizes in effects.items() for at in range(len(sizes))]
+    # An effect is a difference between two logarithms of the risk, and has their rounding error.
+    size = Scale.LOG.error_size(own.ln_means).max()
+    largest = ranked(judgements, key=lambda entry: abs(effects[entry[0]][entry[1]]), size=size)[:MOST]
     return [
         Difference(
             aspect=aspect,
@@ -58,6 +60,6 @@ def differences(
             others=pair(panel, aspect, at),
             majority=(usual[:, at] if aspect == "assumption" else common[[int(aspect == "bias"), 2], at]).tolist(),
         )
-        for aspect, at in largest[:MOST]
-        if abs(effects[aspect][at]) >= _NOTICEABLE
+        for aspect, at in largest
+        if abs(effects[aspect][at]) >= _NOTICEABLE - TIE * size
     ]

@@ -9,6 +9,7 @@ from scipy.special import logsumexp, ndtr, softmax
 from assessment.engine.bias.model import RiskModel
 from assessment.engine.bias.ratings import Ratings
 from elicitation.fitting.distribution import Distribution
+from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array, Scale
 
 _BLOCK = 2_000_000
@@ -61,12 +62,18 @@ class Assessment:
     def weights(self) -> Array:
         return softmax(self.ln_means)
 
+    def weighted(self, by_contribution: Array) -> Array:
+        """The mean over the contributions, each with its share of the expected risk."""
+        return zero_if_noise(self.weights @ by_contribution, self.weights @ np.abs(by_contribution))
+
     @cached_property
     def covariance(self) -> Array:
         return self.spreads @ self.spreads.T / 4
 
     @cached_property
     def variance(self) -> float:
+        if not self.covariance.any():  # the weights add up to 1 only to within rounding
+            return 0.0
         ln_weights = self.ln_means - logsumexp(self.ln_means)
         return max(float(logsumexp(ln_weights[:, None] + ln_weights + self.covariance)), 0)
 
@@ -83,12 +90,12 @@ class Assessment:
         """ln of the sum of the contributions at the levels Φ(−2), ½ and Φ(2), with no approximation."""
         values, vectors = np.linalg.eigh(self.covariance)
         kept = values > 1e-12 * values.max()
-        root = vectors[:, kept] * np.sqrt(values[kept])
-        step = max(1, _BLOCK // len(root))
-        sums = [
-            logsumexp(
-                self.ln_medians + rng.standard_normal((min(step, samples - done), root.shape[1])) @ root.T, axis=1
-            )
-            for done in range(0, samples, step)
-        ]
+        axes, spreads = vectors[:, kept], np.sqrt(values[kept])
+        step = max(1, _BLOCK // len(axes))
+        sums = []
+        for done in range(0, samples, step):
+            scores = rng.standard_normal((min(step, samples - done), len(axes)))
+            # The symmetric root is unique. The eigenvectors' signs and directions depend on the processor.
+            offsets = (scores @ axes * spreads) @ axes.T
+            sums.append(logsumexp(self.ln_medians + offsets, axis=1))
         return self.ln_assumptions.sum() + np.quantile(np.concatenate(sums), ndtr([-2, 0, 2]))

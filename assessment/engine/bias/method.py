@@ -15,6 +15,7 @@ from assessment.engine.job import Job
 from assessment.engine.model_runs import Mask
 from assessment.engine.panel import pool_panel
 from elicitation.fitting.classes import FACTORS, signed_class
+from elicitation.fitting.rounding import TIE, zero_if_noise
 from elicitation.fitting.scales import Array, Scale
 from elicitation.fitting.wording import counted, listing, times
 from elicitation.tables import Problem, Snapshot
@@ -80,7 +81,8 @@ def run(job: Job, notes: list[str]) -> BiasPanel:
         target=snapshot.study.target,
         notes=[*_warnings(snapshot, members, *unassessed.values()), *_model_warnings(snapshot, model)],
     )
-    pooled = _parameter_effects(parameters, rated, np.mean([_overall(assessed[name]) for name in voters], axis=0))
+    effects = np.array([_overall(assessed[name]) for name in voters])
+    pooled = _parameter_effects(parameters, rated, zero_if_noise(effects.mean(axis=0), np.abs(effects).mean(axis=0)))
     for code, measured, slope in compress(
         zip(parameters, model.measured, ratings.panel.parameters[2], strict=True), rated
     ):
@@ -112,8 +114,9 @@ def worth_measuring(snapshot: Snapshot) -> Mask:
 
 def _overall(own: Assessment) -> Array:
     """For each parameter: ln of its risk uncertainty and risk bias, its sensitivity, and its share of U."""
-    spread = np.abs(own.weights @ own.spreads)
-    return np.array([spread, own.weights @ own.shifts, own.weights @ own.slopes, spread**2 / ((spread**2).sum() or 1)])
+    spread = np.abs(own.weighted(own.spreads))
+    shares = spread**2 / ((spread**2).sum() or 1)
+    return np.array([spread, own.weighted(own.shifts), own.weighted(own.slopes), shares])
 
 
 def _parameter_effects(codes: Sequence[str], rated: Any, overall: Array) -> dict[str, dict[str, Any]]:
@@ -172,7 +175,7 @@ def _warnings(snapshot: Snapshot, members: dict[str, dict[str, Any]], *unassesse
 def _model_warnings(snapshot: Snapshot, model: RiskModel) -> Iterator[str]:
     if not states_risk(snapshot):
         yield "The study states no model risk, so it is worked out from the simulator’s base run."
-    elif abs(model.ln_gap) > np.log1p(TOLERANCE):
+    elif abs(model.ln_gap) > np.log1p(TOLERANCE) + TIE:
         gap = times(float(exp(np.array(model.ln_gap))))
         yield (
             f"The simulator’s base run differs from the stated model risk ({gap}), and the stated one is used."

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicitation.fitting import classes
+from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
 from elicitation.tables.bias import Assumption, AssumptionRating, Parameter, ParameterRating
@@ -54,7 +55,8 @@ def panel_ratings(snapshot: Snapshot) -> PanelRatings:
             slope = math.nan if row.sensitivity is None else classes.sensitivity(row.sensitivity)
             parameters[place[name], :, column] = _ln(row.uncertainty), _ln(row.bias), slope
             signed[place[name], column] = classes.is_signed(row.sensitivity)
-    falling = np.where(signed, parameters[:, 2], 0).sum(axis=0) < 0
+    directed = np.where(signed, parameters[:, 2], 0)
+    falling = zero_if_noise(directed.sum(axis=0), np.abs(directed).sum(axis=0)) < 0
     parameters[:, 2] *= np.where(~signed & falling, -1, 1)
 
     scale = snapshot.study.probability_scale

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from elicitation.fitting.correlation import SLACK
+from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array
 from elicitation.tables import InputError, Snapshot
 from elicitation.tables.correlations import Loading
@@ -68,6 +69,8 @@ class Correlation:
         for name, factors in layout.classes.items():
             # The symmetric root exists for a singular block, and is close for panelists whose blocks are close.
             values, vectors = np.linalg.eigh(opinion.classes[name])
+            # The root would turn an eigenvalue's rounding error of 1e-16 into 1e-8.
+            values = zero_if_noise(values, 1)
             columns = layout.columns(factors)
             whitened[:, columns] = whitened[:, columns] @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
         rows, factor = np.nonzero(whitened)

@@ -8,6 +8,7 @@ import numpy as np
 from assessment.engine.covariance.matrix import Layout, Opinion, Rates
 from assessment.engine.standing_in import Answers, average, borrowing, who
 from elicitation.fitting.correlation import Profile, class_matrix
+from elicitation.fitting.rounding import merge_ties
 from elicitation.fitting.scales import Array
 from elicitation.fitting.wording import listing
 from elicitation.tables import Problem, Snapshot
@@ -124,7 +125,9 @@ class Opinions:
         )
         if self._possible(mean):
             return mean
-        return profiles[min(range(len(rows)), key=lambda at: (((rows[at] - centre) ** 2).sum(), *rows[at]))]
+        # Two answers are always equally near their average. The lower loadings then win, whoever gave them.
+        distances = merge_ties(((rows - centre) ** 2).sum(axis=1))
+        return profiles[min(range(len(rows)), key=lambda at: (distances[at], *rows[at]))]
 
     def _possible(self, profile: Profile) -> bool:
         return not any(profile.faults(self._classes))
