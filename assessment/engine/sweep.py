@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from assessment.engine.model_runs import SAME, Mask, Runs
+from elicitation.fitting.rounding import smallest_first, zero_if_noise
 from elicitation.fitting.scales import Array
 
 
@@ -29,7 +30,8 @@ class Sweep:
     @property
     def average(self) -> Array:
         """The mean of the sides that there are, and 0 where there is none."""
-        return np.nansum(self.slopes, axis=0) / np.maximum(np.isfinite(self.slopes).sum(axis=0), 1)
+        total = zero_if_noise(np.nansum(self.slopes, axis=0), np.nansum(np.abs(self.slopes), axis=0))
+        return total / np.maximum(np.isfinite(self.slopes).sum(axis=0), 1)
 
 
 def measure(runs: Runs, ln_uncertainty: Array, ln_bias: Array) -> Sweep | None:
@@ -40,7 +42,8 @@ def measure(runs: Runs, ln_uncertainty: Array, ln_bias: Array) -> Sweep | None:
     """
     risks = np.column_stack([runs.parts, logsumexp(runs.parts, axis=1)]) if len(runs) else runs.parts
     is_base, is_sweep = (runs.usable & (runs.purposes == purpose) for purpose in ("base", "sweep"))
-    bases = sorted(np.unique(runs.points[is_base], axis=0), key=lambda at: np.abs(at - np.nan_to_num(ln_bias)).sum())
+    bases = np.unique(runs.points[is_base], axis=0)
+    bases = bases[smallest_first(np.abs(bases - np.nan_to_num(ln_bias)).sum(axis=1), size=1)]
     slopes = np.full((2, risks.shape[1], runs.points.shape[1]), np.nan)
     used, wanted = np.zeros(len(runs), dtype=bool), np.nan_to_num(ln_uncertainty)
     for base in bases:
@@ -50,7 +53,7 @@ def measure(runs: Runs, ln_uncertainty: Array, ln_bias: Array) -> Sweep | None:
         for column in np.flatnonzero(np.isnan(slopes[:, 0]).all(axis=0)):
             for side, sign in enumerate((1, -1)):
                 if len(options := steps[single & (sign * steps[:, column] > SAME), column]):
-                    step = options[np.abs(np.abs(options) - wanted[column]).argmin()]
+                    step = options[smallest_first(np.abs(np.abs(options) - wanted[column]), size=1)[0]]
                     ends = single & (steps[:, column] == step)
                     slopes[side, :, column] = (risks[ends].mean(axis=0) - risks[centre].mean(axis=0)) / step
                     used |= ends

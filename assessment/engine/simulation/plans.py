@@ -7,14 +7,15 @@ from typing import Annotated, Literal, get_args
 
 import numpy as np
 from pydantic import Field
-from scipy.linalg import qr, solve
+from scipy.linalg import solve
 
 from assessment.engine.bias.method import worth_measuring
 from assessment.engine.model_runs import Mask, Runs
 from assessment.engine.simulation.design import Design
-from assessment.engine.simulation.polynomial import MOST_TERMS, basis, collocation_points, term_count
+from assessment.engine.simulation.polynomial import MOST_TERMS, basis, collocation_points, pivots, term_count
 from assessment.engine.simulation.small_sample import ENOUGH
 from elicitation.fitting.numbers import quoted
+from elicitation.fitting.rounding import twelve_digits
 from elicitation.fitting.scales import Array
 from elicitation.fitting.wording import counted
 from elicitation.tables import InputError, Problem, Snapshot
@@ -120,7 +121,8 @@ class Planner:
         digits = np.where(self.varied, np.where(design.sigma > 0.005, 6, 12), 6 if not len(self.counted_on) else 12)
         for code in design.named((design.nominal != 0) & ~((np.abs(exact) > 1e-300) & (np.abs(exact) < 1e300))):
             raise InputError.of(f"The ratings of {code} lead to values outside 1e-300 to 1e300. Check them.")
-        return np.array([float(f"{value:.{count}g}") for value, count in zip(exact, digits, strict=True)])
+        written = [f"{twelve_digits(value):.{count}g}" for value, count in zip(exact, digits, strict=True)]
+        return np.array(written, dtype=float)
 
     def sweep(self) -> Array:
         """The base point, and each chosen parameter at ×l and ÷l."""
@@ -150,8 +152,8 @@ class Planner:
         if needed == len(points):
             return points
         wanted, known = (basis(self.design.scores(at, self.varied), order) for at in (points, self.counted_on.points))
-        pivots = qr(solve(wanted.T, known.T).T, mode="r", pivoting=True)[1]
-        return points[np.sort(pivots[-needed:])]
+        order_of_replacement = pivots(solve(wanted.T, known.T).T)
+        return points[np.sort(order_of_replacement[-needed:])]
 
     def sample(self, runs: int, rng: np.random.Generator) -> Array:
         """Independent draws, as the confidence intervals assume."""

@@ -46,6 +46,12 @@ def rank(matrix: Array) -> int:
     return int(lapack.dpstrf(gram, tol=1e-11 * gram.diagonal().max())[2])
 
 
+def pivots(matrix: Array) -> NDArray[np.int32]:
+    """The columns in the order that pivoted QR takes them. A slight handicap makes the earlier of two equals win."""
+    handicap = np.exp(-1e-6 * np.arange(matrix.shape[1]))
+    return qr(matrix * handicap, mode="r", pivoting=True)[1]
+
+
 def collocation_points(parameters: int, order: int) -> Array:
     """As many points as terms, starting with the origin. The coordinates are 0 or roots of He_(order+1).
 
@@ -67,6 +73,6 @@ def _block(size: int, order: int) -> Array:
     candidates = np.array(list(product(roots, repeat=size)))
     degrees = powers(size, order)[powers(size, order).all(axis=1)]
     monomials = (candidates ** degrees[:, None]).prod(axis=2)
-    # The root of the normal density favours points near the origin. The rest breaks ties alike on every machine.
-    weights = np.exp(-(candidates**2).sum(axis=1) / 4 - 1e-6 * np.arange(len(candidates)))
-    return candidates[qr(monomials * weights, mode="r", pivoting=True)[1][: len(degrees)]]
+    # The root of the normal density favours points near the origin.
+    weights = np.exp(-(candidates**2).sum(axis=1) / 4)
+    return candidates[pivots(monomials * weights)[: len(degrees)]]

@@ -8,6 +8,7 @@ from scipy.special import nctdtrit, ndtr, ndtri, stdtrit
 
 from assessment.engine.simulation.design import Design
 from assessment.engine.simulation.results import Limits, Percentile, SmallSample
+from elicitation.fitting.rounding import merge_ties
 from elicitation.fitting.scales import Array
 
 LEAST, ENOUGH = 30, 300
@@ -26,7 +27,7 @@ def small_sample(design: Design, rng: np.random.Generator) -> SmallSample | None
     sample = design.done[design.done.purposes == "sample"]
     if (n := len(sample)) < LEAST:
         return None
-    y = np.sort(sample.y)
+    y = np.sort(merge_ties(sample.y))
     plain_low, plain_high = (_percentile(y, level, rng) for level in _ENDS)
     ends = [(each.value, each.order_statistic) for each in (plain_low, plain_high)]
     if fitted := bool(y[0] < y[-1] < 0):
@@ -60,11 +61,14 @@ def _percentile(y: Array, level: float, rng: np.random.Generator) -> Percentile:
     def statistic(values: Array, axis: int = -1) -> Array:
         return np.quantile(values, level, axis=axis)
 
+    # Measured from the percentile, runs that tie with it are exactly 0, and so is their average in the jackknife.
+    value = float(statistic(y))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # tied runs leave BCa undefined, which the results show as null
-        bca = stats.bootstrap((y,), statistic, n_resamples=_RESAMPLES, batch=200, method="BCa", rng=rng)
+        bca = stats.bootstrap((y - value,), statistic, n_resamples=_RESAMPLES, batch=200, method="BCa", rng=rng)
     ranks = stats.quantile_test(y, p=level).confidence_interval(0.95)
-    return Percentile(value=float(statistic(y)), bca=tuple(bca.confidence_interval), order_statistic=tuple(ranks))
+    low, high = bca.confidence_interval
+    return Percentile(value=value, bca=(value + low, value + high), order_statistic=tuple(ranks))
 
 
 def _mismatched(scores: Array) -> Array:

@@ -9,7 +9,8 @@ from assessment.engine.simulation.design import Design
 from assessment.engine.simulation.polynomial import basis, powers
 from assessment.engine.simulation.results import Chaos, FirstOrder
 from assessment.engine.sweep import Sweep
-from elicitation.fitting.scales import Array
+from elicitation.fitting.rounding import zero_if_noise
+from elicitation.fitting.scales import Array, Scale
 
 # Limits on the mean squared error of ln risk, and the fewest runs that can show it.
 ACCURATE, ROUGH = 0.01, 1
@@ -24,13 +25,15 @@ def first_order(design: Design, sweep: Sweep, conservative: bool = False) -> Fir
     is the bias that the base run does not already hold, which is none for a sweep planned from the present ratings.
     """
     shift, slopes = design.centre - sweep.base, sweep.average[-1]
+    size = Scale.LOG.error_size(design.done.y).max()
     if conservative:
         up, down = np.where(np.isnan(sweep.slopes[:, -1]), slopes, sweep.slopes[:, -1])
         reach = [side * shift + np.abs(side) * 2 * design.sigma for side in (up, down)]
-        slopes = np.where(reach[0] >= reach[1], up, down)
+        slopes = np.where(zero_if_noise(reach[0] - reach[1], size) >= 0, up, down)
     variances = (slopes * design.sigma) ** 2
     mean, spread = sweep.ln_risks[-1] + slopes @ shift, np.sqrt(variances.sum())
     unused = design.done[~sweep.used]
+    residuals = unused.y - mean - (unused.points - design.centre) @ slopes
     return FirstOrder(
         ln_mean=mean,
         ln_low=mean - 2 * spread,
@@ -38,7 +41,7 @@ def first_order(design: Design, sweep: Sweep, conservative: bool = False) -> Fir
         runs=int(sweep.used.sum()),
         shares=_shares(design.named(sweep.measured), variances[sweep.measured], variances.sum()),
         omitted=design.named(design.varied & ~sweep.measured),
-        **_judged(unused.y - mean - (unused.points - design.centre) @ slopes),
+        **_judged(zero_if_noise(residuals, size)),
     )
 
 
@@ -47,7 +50,10 @@ def fit(x: Array, y: Array, order: int) -> tuple[Array, Array]:
     q, r = qr(basis(x, order), mode="economic")
     projected, slack = q.T @ y, 1 - (q**2).sum(axis=1)
     spare = slack > 1e-8
-    return solve_triangular(r, projected), (y - q @ projected)[spare] / slack[spare]
+    size = Scale.LOG.error_size(y).max()
+    coefficients = zero_if_noise(solve_triangular(r, projected), size)
+    residuals = zero_if_noise(y - q @ projected, size)
+    return coefficients, residuals[spare] / slack[spare]
 
 
 def chaos(design: Design, order: int, samples: int, rng: np.random.Generator) -> Chaos:
