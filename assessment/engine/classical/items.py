@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array
 
 Mask = NDArray[np.bool_]
@@ -168,4 +169,5 @@ def _invert(grid: Array, cdfs: Array, levels: Array) -> Array:
     # A level that is reached at a knot gives that knot, so rounding cannot move it past a realization.
     between = above > levels + _ROUNDING
     back = np.divide(above - levels, above - below, out=np.zeros_like(above), where=between)
-    return right - back * (right - left)
+    # A realization of 0 has no tolerance of its own, so a percentile that is 0 on paper must be exactly that.
+    return zero_if_noise(right - back * (right - left), np.abs(right))

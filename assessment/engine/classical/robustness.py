@@ -10,6 +10,7 @@ import numpy as np
 from assessment.engine.classical.items import Mask
 from assessment.engine.classical.results import Omission, Robustness
 from assessment.engine.classical.scoring import Scoring
+from elicitation.fitting.rounding import largest_first
 from elicitation.tables.study import Weighting
 
 # Bounds on one table. They count cases and arithmetic, not time, so every machine gives the same table.
@@ -28,7 +29,7 @@ def without_panelists(
         items = scoring.items.part(panelists=kept)
         return replace(scoring, items=items, own=scoring.own[kept], fixed_count=scoring.count)
 
-    heaviest_first = np.argsort(-scoring.overall(weighting), kind="stable").tolist()
+    heaviest_first = largest_first(scoring.overall(weighting))
     return _table(scoring, names, heaviest_first, reduced, weighting, depth, tick)
 
 

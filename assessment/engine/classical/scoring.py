@@ -8,6 +8,7 @@ from scipy.special import chdtrc, rel_entr
 
 from assessment.engine.classical.items import Items, normalised
 from assessment.engine.classical.results import PoolScore
+from elicitation.fitting.rounding import merge_ties, twelve_digits
 from elicitation.fitting.scales import Array
 from elicitation.tables.study import Weighting
 
@@ -104,5 +105,5 @@ class Scoring:
 
 
 def _rounded(scores: Array) -> Array:
-    """Twelve significant digits keep equal scores together, whatever the order in which their terms were added."""
-    return np.array([float(f"{score:.11e}") for score in scores.tolist()])
+    """Twelve significant digits, with equal scores kept together whatever the order in which their terms were added."""
+    return np.array([twelve_digits(score) for score in merge_ties(scores).tolist()])

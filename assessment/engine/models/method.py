@@ -14,6 +14,7 @@ from assessment.engine.standing_in import PANEL
 from assessment.engine.trees import Compiled, Output, compile_model, point_outputs, quantify, sample_blocks
 from assessment.engine.trees.sampling import MOST_KEPT
 from elicitation.fitting.distribution import Distribution
+from elicitation.fitting.rounding import ranked, twelve_digits
 from elicitation.fitting.scales import Array, Scale
 from elicitation.fitting.wording import listing, percent
 from elicitation.tables import Problem, Snapshot
@@ -65,7 +66,7 @@ class _Through:
     def panels(self, job: Job, notes: list[str]) -> dict[str, ModelPanel]:
         central = self._at(self.ties.at_means(PANEL))
         room = max(1, min(MOST_POOLED, MOST_KEPT // job.samples))
-        keys = sorted(central, key=lambda key: (key != TOTAL, -central[key]))[:room]
+        keys = ranked(central, key=lambda key: np.inf if key == TOTAL else central[key])[:room]
         keys = [key for key in central if key in keys]
         if len(keys) < len(central):
             notes.append(f"Of the model’s {len(central)} results, the panel’s view is given for the {room} largest.")
@@ -93,7 +94,7 @@ class _Through:
             target = job.snapshot.study.target if key == TOTAL else None
             bounded = not frequency and all(0 < each.y[0] <= each.y[-1] < 1 for each in members[key].values())
             # A chance near 1, such as that of a success sequence, would be given a mean above 1 on a log scale.
-            scale = Scale.PROBABILITY if bounded and central[key] > 0.1 else Scale.LOG
+            scale = Scale.PROBABILITY if bounded and twelve_digits(central[key]) > 0.1 else Scale.LOG
             panel = pool_panel(
                 job, members[key], result="models", question=key, scale=scale, target=target, notes=remarks
             )

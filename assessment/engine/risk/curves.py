@@ -8,6 +8,7 @@ from scipy import sparse
 from assessment.engine.risk.model import Model, literals
 from assessment.engine.risk.results import Density, FnCurve
 from assessment.engine.risk.simulation import Draw, Simulation
+from elicitation.fitting.rounding import TIE
 from elicitation.fitting.scales import Array
 
 SAMPLES = 4000
@@ -20,7 +21,7 @@ _SMALLEST_RISK = 1e-140
 def fatality_levels(model: Model) -> Array:
     """From one fatality to beyond the largest crowd."""
     most = np.clip((model.people * (1 + 6 * np.sqrt(model.crowding[model.outcome]))).max(), 10, 1e10)
-    steps = np.arange(np.ceil(_LEVELS_PER_DECADE * np.log10(most)) + 1)
+    steps = np.arange(np.ceil(_LEVELS_PER_DECADE * np.log10(most) - TIE) + 1)
     return np.unique(np.round(10 ** (steps / _LEVELS_PER_DECADE)))
 
 

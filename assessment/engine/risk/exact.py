@@ -12,6 +12,7 @@ from assessment.engine.covariance.matrix import Correlation, Indices
 from assessment.engine.injuries.moments import Expansion, Harms
 from assessment.engine.risk.model import Belief, Model, literals
 from assessment.engine.risk.orders import Orders, log_sd
+from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array
 
 MOST_PRECURSORS = 6
@@ -103,7 +104,8 @@ class Moments:
         if not self.model.paths.size:
             return 0.0
         by_path = sparse.csr_array((self._weights[0] @ self.harms.mean)[:, None])
-        return max(self._normal(0, by_path, np.ones((1, 1))) - self.mean**2, 0)
+        square = self._normal(0, by_path, np.ones((1, 1)))
+        return max(float(zero_if_noise(square - self.mean**2, square)), 0)
 
     def slopes(self) -> Array:
         """The mean slope of the risk in each precursor's standard score."""

@@ -1,6 +1,5 @@
 """Where the variance comes from, and why a panelist differs from the panel."""
 
-import heapq
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,6 +12,7 @@ from assessment.engine.covariance.matrix import Rates
 from assessment.engine.risk.exact import Moments
 from assessment.engine.risk.model import Belief
 from assessment.engine.risk.results import Difference, Sources
+from elicitation.fitting.rounding import largest_first, ranked, zero_if_noise
 from elicitation.tables import InputError
 
 MOST_DIFFERENCES = 10
@@ -41,6 +41,7 @@ def sources(moments: Moments) -> Sources | None:
     }
     events = moments.variance_from_events() / total
     people = float(model.crowding @ (moments.frequencies * moments.harms.mean) ** 2) / total
+    rest = 1 - families.sum() - sum(atoms.values()) - events - people
     return Sources(
         factors=dict(zip(layout.factors, loads * pulled / total, strict=True)),
         shared_residuals=(layout.by_family(slopes * np.sqrt(opinion.residual)) ** 2).sum() / total,
@@ -49,7 +50,7 @@ def sources(moments: Moments) -> Sources | None:
         atoms=atoms,
         events=events,
         people=people,
-        interactions=max(1 - families.sum() - sum(atoms.values()) - events - people, 0),
+        interactions=max(float(zero_if_noise(rest, 1)), 0),
     )
 
 
@@ -86,15 +87,30 @@ def differences(own: Belief, panel: Belief, moments: Moments) -> list[Difference
     plan, unit, sd = moments.plan, moments.model.unit, math.sqrt(moments.variance)
     candidates = _possible(moments, swaps(own, panel, list(plan.model.rules.atoms)))
     if plan.work > _MOST_WORK:
-        usual = _first_order(moments)
-        likely = heapq.nlargest(MOST_DIFFERENCES, candidates, key=lambda entry: abs(_first_order(entry[1]) - usual))
-        candidates = iter(likely)
+        candidates = iter(_shortlist(moments, candidates))
     found = [(math.sqrt(swapped.variance), swapped.mean, what) for what, swapped in candidates]
+    largest = ranked(found, key=lambda entry: abs(entry[0] - sd), size=sd)[:MOST_DIFFERENCES]
     return [
         Difference(**what, mean=mean * unit, sd=other * unit)
-        for other, mean, what in heapq.nlargest(MOST_DIFFERENCES, found, key=lambda entry: abs(entry[0] - sd))
+        for other, mean, what in largest
         if abs(other - sd) > 1e-9 * sd
     ]
+
+
+def _shortlist(
+    own: Moments, candidates: Iterator[tuple[dict[str, Any], Moments]]
+) -> list[tuple[dict[str, Any], Moments]]:
+    """The swaps with the largest first-order effects. Each takes much memory, so the rest are dropped as they come."""
+    usual = _first_order(own)
+    kept: list[tuple[dict[str, Any], Moments]] = []
+    effects: list[float] = []
+    for what, swapped in candidates:
+        kept.append((what, swapped))
+        effects.append(abs(_first_order(swapped) - usual))
+        if len(kept) > MOST_DIFFERENCES:
+            least = largest_first(effects, size=usual)[-1]
+            del kept[least], effects[least]
+    return kept
 
 
 def _possible(

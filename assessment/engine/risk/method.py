@@ -15,6 +15,7 @@ from assessment.engine.risk.explanation import sources
 from assessment.engine.risk.pieces import Analysis, Inputs, analyse_risk, simulate_risk
 from assessment.engine.risk.results import FnCurve, RiskMember, RiskPanel, ScenarioRisk
 from assessment.engine.standing_in import PANEL, average, who
+from elicitation.fitting.rounding import largest_first
 from elicitation.fitting.scales import Scale
 from elicitation.fitting.wording import counted, listing, percent
 from elicitation.tables import Problem, Snapshot
@@ -98,7 +99,7 @@ def _for_the_panel(job: Job, inputs: Inputs, members: dict[str, RiskMember]) -> 
     total = risks.sum()
     largest = [
         ScenarioRisk(cut_set=row.cut_set, consequence=row.consequence, mean=risks[at], share=risks[at] / total)
-        for at in np.argsort(-risks, kind="stable")[:TOP_SCENARIOS]
+        for at in largest_first(risks)[:TOP_SCENARIOS]
         if risks[at] > 0 and total > 0 and (row := model.scenarios[at])
     ]
     return {"sources": shares, "scenarios": largest}

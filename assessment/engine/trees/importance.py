@@ -10,6 +10,7 @@ from assessment.engine.trees.compiled import Compiled, Output
 from assessment.engine.trees.evaluate import Evaluator
 from assessment.engine.trees.inputs import Floats, Input
 from assessment.engine.trees.sampling import block_size
+from elicitation.fitting.rounding import largest_first, zero_if_noise
 
 _STEP = "Measuring importance"
 
@@ -74,9 +75,12 @@ def importances(
 
 
 def _chosen(chances: Floats, certain: Floats, impossible: Floats, most: int | None) -> list[int]:
-    matter = np.flatnonzero(certain != impossible)
-    by_criticality = matter[np.argsort(-((certain - impossible) * chances)[matter], kind="stable")].tolist()
-    by_achievement = matter[np.argsort(-certain[matter], kind="stable")].tolist()
+    # P₁ − P₀ has the rounding error of the larger of the two, however small it is itself.
+    sizes = np.maximum(certain, impossible)
+    birnbaum = zero_if_noise(certain - impossible, sizes)
+    matter = np.flatnonzero(birnbaum)
+    by_criticality = matter[largest_first((birnbaum * chances)[matter], (sizes * chances)[matter])].tolist()
+    by_achievement = matter[largest_first(certain[matter])].tolist()
     in_turn = dict.fromkeys(index for pair in zip(by_criticality, by_achievement, strict=True) for index in pair)
     kept = set(list(in_turn)[:most])
     return [index for index in by_criticality if index in kept]

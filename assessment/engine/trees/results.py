@@ -10,6 +10,7 @@ from assessment.engine.job import Finite, Job, Progress, Result
 from assessment.engine.trees import sampling
 from assessment.engine.trees.compiled import Compiled, Output
 from assessment.engine.trees.importance import Importance, importances
+from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.wording import counted, listing, percent
 
 # Each output lists this many events, or fewer so that all outputs together stay near the total.
@@ -78,7 +79,9 @@ def _spreads(
             values = samples.values.pop(output)
             p5, p50, p95 = np.percentile(values, [5, 50, 95])
             with np.errstate(all="ignore"):
-                spreads[output] = {"mean": values.mean(), "sd": values.std(ddof=1), "p5": p5, "p50": p50, "p95": p95}
+                mean = values.mean()
+                sd = float(zero_if_noise(values.std(ddof=1), mean))
+            spreads[output] = {"mean": mean, "sd": sd, "p5": p5, "p50": p50, "p95": p95}
     return spreads
 
 
