@@ -10,7 +10,14 @@ RUN apt-get update \
 
 COPY requirements.txt requirements-fast.txt /source/
 RUN pip install -r /source/requirements.txt -r /source/requirements-fast.txt
-COPY . /source
+COPY pyproject.toml README.md /source/
+COPY accounts /source/accounts
+COPY assessment /source/assessment
+COPY config /source/config
+COPY elicitation /source/elicitation
+COPY frontend /source/frontend
+COPY publishing /source/publishing
+COPY reports /source/reports
 RUN pip install --no-deps /source && rm -rf /source
 
 USER riskpanel

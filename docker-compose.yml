@@ -11,12 +11,17 @@ x-riskpanel: &riskpanel
     RISKPANEL_URL: ${RISKPANEL_URL:?Set RISKPANEL_URL to the address that people will use}
     DATABASE_URL: postgresql://riskpanel:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD}@postgres/riskpanel
     REDIS_URL: redis://redis
+    # An empty value means Riskpanel's default.
+    REDIS_KEY_PREFIX: ${REDIS_KEY_PREFIX:-}
     EMAIL_URL: ${EMAIL_URL:-}
     EMAIL_FROM: ${EMAIL_FROM:-}
-    TIME_ZONE: ${TIME_ZONE:-UTC}
+    ALLOWED_HOSTS: ${ALLOWED_HOSTS:-}
+    WEB_PROCESSES: ${WEB_PROCESSES:-}
+    JOB_TIMEOUT: ${JOB_TIMEOUT:-}
+    TIME_ZONE: ${TIME_ZONE:-}
     # The web port is published on loopback only, so whatever reaches it is your proxy.
-    TRUSTED_PROXY: "*"
-    LOG_LEVEL: INFO
+    TRUSTED_PROXY: ${TRUSTED_PROXY:-*}
+    LOG_LEVEL: ${LOG_LEVEL:-INFO}
 
 services:
   web:
