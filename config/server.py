@@ -18,7 +18,9 @@ import waitress
 from django.conf import settings
 from django.core.management import call_command
 from django.db import DatabaseError, connections
-from waitress.channel import HTTPChannel
+
+from config.connections import run
+from config.limits import connection_limit
 
 THREADS = 8
 
@@ -28,8 +30,8 @@ def serve(host: str, port: int, prepare: Callable[[str], list[str]]) -> None:
     listener = _listen(host, port)
     everywhere = ipaddress.ip_address(listener.getsockname()[0]).is_unspecified
     name = f"[{host}]" if ":" in host else host
-    if not os.environ.get("RISKPANEL_URL"):
-        os.environ.setdefault("ALLOWED_HOSTS", "*" if everywhere else name)
+    if not os.environ.get("RISKPANEL_URL") and not os.environ.get("ALLOWED_HOSTS"):
+        os.environ["ALLOWED_HOSTS"] = "*" if everywhere else name
     try:
         django.setup()
         call_command("migrate", verbosity=0)
@@ -44,7 +46,7 @@ def serve(host: str, port: int, prepare: Callable[[str], list[str]]) -> None:
     for _ in range(settings.WEB_PROCESSES - 1):
         multiprocessing.get_context("spawn").Process(target=_assist, args=[listener], daemon=True).start()
     print("", *lines, "", "Press Ctrl+C to stop.", sep="\n", flush=True)
-    server.run()
+    run(server)
 
 
 def _assist(listener: socket.socket) -> None:
@@ -57,7 +59,7 @@ def _assist(listener: socket.socket) -> None:
 
     threading.Thread(target=follow, daemon=True).start()
     with suppress(KeyboardInterrupt):
-        _server(listener).run()
+        run(_server(listener))
 
 
 def _server(listener: socket.socket) -> Any:
@@ -67,21 +69,12 @@ def _server(listener: socket.socket) -> Any:
     # The collector need not walk the libraries again, and a busy thread must not keep saves waiting at each query.
     gc.freeze()
     sys.setswitchinterval(0.001)
-    options: dict[str, Any] = {"threads": THREADS, "connection_limit": 1000, "asyncore_use_poll": True}
+    options: dict[str, Any] = {"threads": THREADS, "connection_limit": connection_limit()}
     if settings.HTTPS:  # TLS ends at the proxy
         options["url_scheme"] = "https"
     if settings.TRUSTED_PROXY:
         options |= {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": "x-forwarded-for"}
-    server = waitress.create_server(application, sockets=[listener], **options)
-    server.channel_class = _PatientChannel
-    return server
-
-
-class _PatientChannel(HTTPChannel):
-    def handle_write(self) -> None:
-        """Waits for a thread that is sending, where waitress would spin and take the interpreter from it."""
-        with self.outbuf_lock:
-            super().handle_write()
+    return waitress.create_server(application, sockets=[listener], **options)
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -86,9 +86,10 @@ class Stack:
         self._start("redis", command, cwd=self.folder, stdout=subprocess.PIPE, text=True)
         assert any("Ready to accept" in line for line in self.processes["redis"].stdout)
 
-    def start_web(self, arguments=None):
+    def start_web(self, arguments=None, **options):
         arguments = arguments or ["serve", "--port", str(self.ports["web"])]
-        self._start("web", [sys.executable, ROOT / "manage.py", *arguments], stdout=subprocess.PIPE, encoding="utf-8")
+        command = [sys.executable, ROOT / "manage.py", *arguments]
+        self._start("web", command, stdout=subprocess.PIPE, encoding="utf-8", **options)
         assert "is running" in "".join(takewhile(lambda line: "Ctrl+C" not in line, self.processes["web"].stdout))
 
     def start_worker(self, arguments=("worker", "--concurrency", "1")):
