@@ -1,23 +1,23 @@
 """Computing runs. The same task runs on a Celery worker, or on a thread when there is no broker."""
 
 import logging
-import threading
 import time
 from collections.abc import Sequence
-from functools import cache
 
 from celery import shared_task
 from django.conf import settings
 from django.db import DatabaseError
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from assessment.engine import assess
 from assessment.engine.job import one_by_one
 from assessment.fanout import FanOut, SupersededError, drop_leftovers, help_with
-from assessment.jobs import HEARTBEAT, MOST_ATTEMPTS, PRESUMED_DEAD, heartbeat, own_connection, send
 from assessment.models import Run
+from elicitation.jobs.claims import MAX_ATTEMPTS, claim, exhausted, heartbeat, requeue
+from elicitation.jobs.queue import send
+from elicitation.jobs.threads import stopping
 from elicitation.tables import InputError, Snapshot
 
 log = logging.getLogger(__name__)
@@ -26,13 +26,9 @@ log = logging.getLogger(__name__)
 @shared_task(name="riskpanel.compute")
 def compute(pk: int) -> None:
     """Safe to deliver twice: only the delivery that claims the row does the work."""
-    run = Run.objects.filter(pk=pk, state=Run.State.QUEUED).first()
-    if run is None:
+    mine = claim(Run.objects.all(), pk)
+    if mine is None or (run := mine.first()) is None:
         return
-    waiting = Run.objects.filter(pk=pk, state=Run.State.QUEUED, attempts=run.attempts)
-    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
-        return
-    mine = Run.objects.filter(pk=pk, state=Run.State.RUNNING, attempts=run.attempts + 1)
     try:
         with heartbeat(mine):
             snapshot = Snapshot.from_json(run.snapshot)
@@ -75,30 +71,14 @@ def dispatch(pk: int) -> None:
 
 def sweep() -> None:
     """Requeue what a dead process left, and send again what may have been lost on the way."""
-    now = timezone.now()
-    silent = Run.objects.filter(heartbeat__lt=now - PRESUMED_DEAD)
-    silent.filter(state=Run.State.RUNNING, attempts__gte=MOST_ATTEMPTS).update(
+    exhausted(Run.objects.all()).update(
         state=Run.State.FAILED,
-        finished=now,
-        error=f"The computation was interrupted {MOST_ATTEMPTS} times. It may need more memory than the machine has.",
+        finished=timezone.now(),
+        error=f"The computation was interrupted {MAX_ATTEMPTS} times. It may need more memory than the machine has.",
     )
-    for pk in list(silent.filter(state__in=Run.ACTIVE).values_list("pk", flat=True)):
-        if silent.filter(pk=pk, state__in=Run.ACTIVE).update(
-            state=Run.State.QUEUED, heartbeat=now, progress=0, step=""
-        ):
-            dispatch(pk)
+    for pk in requeue(Run.objects.all(), progress=0, step=""):
+        dispatch(pk)
     drop_leftovers()
-
-
-@cache
-def start_sweeper() -> None:
-    def forever() -> None:
-        while True:
-            with own_connection():
-                sweep()
-            time.sleep(HEARTBEAT.total_seconds())
-
-    threading.Thread(target=forever, name="sweeper", daemon=True).start()
 
 
 class _Reporter:
@@ -108,7 +88,7 @@ class _Reporter:
         self.mine, self.due = mine, 0.0
 
     def __call__(self, share: float, step: str) -> None:
-        if not threading.main_thread().is_alive():  # the server is stopping; the next one takes the run over
+        if stopping():
             raise SupersededError
         if time.monotonic() >= self.due:
             self.due = time.monotonic() + 0.3

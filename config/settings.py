@@ -11,6 +11,8 @@ from assessment import VERSION
 from config.datadir import data_dir, stored_secret_key
 
 env = environ.Env()
+# An empty value means the default. The compose file passes one for each setting that is left out.
+env.ENVIRON = {name: value for name, value in os.environ.items() if value}
 
 DATA_DIR = data_dir()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -102,7 +104,16 @@ if database["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
 else:
-    database.setdefault("OPTIONS", {})["pool"] = {"min_size": 1, "max_size": 20, "timeout": 10}
+    database["OPTIONS"] = {
+        # Without these, a server that has gone silent is waited for from minutes to hours.
+        "connect_timeout": 5,
+        "keepalives_idle": 15,
+        "keepalives_interval": 5,
+        "keepalives_count": 3,
+        "tcp_user_timeout": 30_000,  # milliseconds
+        **database.get("OPTIONS", {}),
+        "pool": {"min_size": 1, "max_size": 20, "timeout": 10},
+    }
     database["CONN_HEALTH_CHECKS"] = True
 DATABASES = {"default": database}
 
@@ -115,8 +126,13 @@ JOB_TIMEOUT = env.float("JOB_TIMEOUT", 30)
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_BROKER_TRANSPORT_OPTIONS = {
     "global_keyprefix": env.str("REDIS_KEY_PREFIX", "riskpanel:"),
-    "visibility_timeout": 12 * 3600,
+    # Acknowledge without asking Redis: an acknowledgement that times out would take a worker's slot for good.
+    # Redis then redelivers nothing, and need not, because the sweep sends lost jobs again from their rows.
+    "ack_emulation": False,
     "socket_connect_timeout": 2,
+    # Must exceed the one second for which a worker's BRPOP waits on an empty queue.
+    "socket_timeout": 5,
+    "socket_keepalive": True,
     "max_retries": 0,
 }
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True

@@ -1,8 +1,10 @@
 """Real processes are killed. Each test ends with every acknowledged answer present and every run at an end."""
 
 import json
+import signal
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from http.client import HTTPException
 
@@ -86,6 +88,25 @@ def test_stopping_redis_and_bringing_it_back(server):
         assert server.api(study + "runs/", {"samples": 1000})["state"] == "queued"
         assert json.loads(server.request("/health/"))["redis"] == "down"
         server.start_redis()
+
+
+def test_a_redis_that_hangs_after_connections_are_pooled(server):
+    with workshop(server) as study:
+        run_is_under_way(server, study)
+        redis = server.processes["redis"]
+        redis.send_signal(signal.SIGSTOP)  # its port still accepts connections
+        try:
+            with ThreadPoolExecutor(40) as pool:  # more than the server has threads
+                runs = list(pool.map(lambda _: server.api(study + "runs/", {"samples": 1000}), range(12)))
+                health = list(pool.map(lambda _: json.loads(server.request("/health/")), range(40)))
+            assert {run["state"] for run in runs} == {"queued"}
+            assert {state["database"] for state in health} == {"ok"}
+            eventually(lambda: server.api(study + "runs/1/")["state"] == "finished")
+            time.sleep(12)  # until whatever the worker asked of Redis after that run has timed out
+            assert json.loads(server.request("/health/"))["redis"] == "down"
+            assert [run["state"] for run in server.api(study + "runs/")].count("queued") == 12
+        finally:
+            redis.send_signal(signal.SIGCONT)
 
 
 def test_restarting_postgresql_mid_run(server):
