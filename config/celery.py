@@ -4,6 +4,6 @@ from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 
-app = Celery("riskpanel", include=["assessment.tasks", "publishing.files"])
+app = Celery("riskpanel", include=["assessment.tasks", "elicitation.mail.tasks", "publishing.files"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.set_default()

@@ -5,6 +5,10 @@ from django.core.wsgi import get_wsgi_application
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 application = get_wsgi_application()
 
-from assessment.tasks import start_sweeper  # noqa: E402 (needs the apps loaded)
+# These need the apps loaded.
+from assessment import tasks as runs  # noqa: E402
+from elicitation.jobs.claims import HEARTBEAT  # noqa: E402
+from elicitation.jobs.threads import start_sweeper  # noqa: E402
+from elicitation.mail import tasks as mail  # noqa: E402
 
-start_sweeper()
+start_sweeper([runs.sweep, mail.sweep], every=HEARTBEAT)

@@ -1,16 +1,22 @@
+from datetime import timedelta
+
 from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from elicitation.links import address_of
 from elicitation.models import Role, Study
 from elicitation.services import members
 from elicitation.services.mail import mail_invitation
+from elicitation.storage import locked
 from frontend.forms import Form, flashing_problems
 from frontend.guards import facilitator
+
+_DOUBLE_CLICK = timedelta(seconds=30)
 
 
 class InviteForm(Form):
@@ -27,16 +33,7 @@ def people(request: HttpRequest, study: Study) -> HttpResponse:
     form = InviteForm(request.POST or None)
     if form.is_valid():
         with form.showing_problems():
-            invitation = members.invite(study, **form.cleaned_data)
-            with flashing_problems(request):
-                link = address_of(request, invitation, "join")
-                sent = settings.MAIL_ENABLED and link and not mail_invitation(invitation, link)
-                told = (
-                    f"The link below was e-mailed to {invitation.email}."
-                    if sent
-                    else f"Send {invitation.email} the link below."
-                )
-                messages.success(request, f"{told} It works once, for 14 days.")
+            _invite(request, study, **form.cleaned_data)
             return redirect("people", study.pk)
     context = {
         "study": study,
@@ -69,3 +66,20 @@ def withdraw(request: HttpRequest, study: Study, invitation: int) -> HttpRespons
     members.withdraw(get_object_or_404(study.invitations, pk=invitation))
     messages.success(request, "The invitation is withdrawn.")
     return redirect("people", study.pk)
+
+
+def _invite(request: HttpRequest, study: Study, email: str, role: str) -> None:
+    with locked(study):
+        # A second invitation would be mailed too, and would end the link in the first.
+        just_made = study.invitations.filter(created__gt=timezone.now() - _DOUBLE_CLICK)
+        if just_made.filter(email=members.checked_email(email), role=role).exists():
+            messages.info(request, f"{email} was invited a moment ago. Their link is below.")
+            return
+        invitation = members.invite(study, email, role)
+    link = address_of(request, invitation, "join")
+    if not (settings.MAIL_ENABLED and link):
+        messages.success(request, f"Send {invitation.email} the link below. It works once, for 14 days.")
+        return
+    with flashing_problems(request):
+        mail_invitation(invitation, link)
+        messages.success(request, f"The link below was e-mailed to {invitation.email}. It works once, for 14 days.")

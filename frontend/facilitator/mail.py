@@ -1,0 +1,107 @@
+"""E-mail on the Panel page: sending it, and each panelist's outcome."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from elicitation.fitting.wording import counted
+from elicitation.links import absolute
+from elicitation.models import Delivery, Study
+from elicitation.services import mail as service
+from elicitation.tables import InputError
+from frontend.facilitator.answers import Progress
+from frontend.forms import flashing_problems
+from frontend.guards import facilitator
+
+State = Delivery.State
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    latest: dict[int, Delivery]
+    sent: int
+    under_way: int
+    failed: int
+    unconfirmed: int
+    skipped: int
+    # The newest change that the page shows. Its form sends this back, which tells a second click from a new wish.
+    seen: datetime
+
+    @classmethod
+    def of(cls, study: Study) -> "Outcomes":
+        latest = service.outcomes(study)
+        states = Counter(delivery.state for delivery in latest.values())
+        return cls(
+            latest=latest,
+            sent=states[State.SENT],
+            under_way=states[State.WAITING] + states[State.SENDING],
+            failed=states[State.FAILED],
+            unconfirmed=states[State.UNCONFIRMED],
+            skipped=states[State.SKIPPED],
+            seen=max((delivery.changed for delivery in latest.values()), default=study.created),
+        )
+
+
+class TickedForm(forms.Form):
+    seen = forms.DateTimeField()
+
+
+@facilitator
+def mail(request: HttpRequest, study: Study) -> HttpResponse:
+    if request.method == "POST":
+        with flashing_problems(request):
+            _send(request, study)
+    elif "HX-Request" in request.headers:
+        return render(request, "facilitator/mail_update.html", {"study": study, "outcomes": Outcomes.of(study)})
+    return redirect("panel", study.pk)
+
+
+def _send(request: HttpRequest, study: Study) -> None:
+    site = absolute(request, "/").rstrip("/")
+    if "retry" in request.POST:
+        if retried := service.retry_failures(study, site):
+            messages.success(request, f"Trying {counted(retried, 'message')} again.")
+        return
+    reminder = "reminder" in request.POST
+    if "ticked" in request.POST:
+        queued = service.mail_panelists(study, _ticked(request, study), reminder, site, since=_seen(request))
+    elif reminder:
+        queued = service.mail_panelists(study, _unfinished(study), reminder, site)
+    else:
+        queued = service.mail_panelists(study, study.panel.values_list("pk", flat=True), reminder, site)
+    _report(request, queued)
+
+
+def _ticked(request: HttpRequest, study: Study) -> list[int]:
+    ticks = request.POST.getlist("panelist")
+    chosen = [panelist.pk for panelist in study.panel if str(panelist.pk) in ticks]
+    if not chosen:
+        raise InputError.of("Nobody is ticked. Tick the panelists to e-mail.")
+    return chosen
+
+
+def _seen(request: HttpRequest) -> datetime | None:
+    form = TickedForm(request.POST)
+    return form.cleaned_data["seen"] if form.is_valid() else None
+
+
+def _unfinished(study: Study) -> list[int]:
+    progress = Progress(study)
+    return [line.panelist.pk for line in progress.lines if line.done < len(progress.forms)]
+
+
+def _report(request: HttpRequest, queued: service.Queued) -> None:
+    waiting = [delivery for delivery in queued.deliveries if delivery.state == State.WAITING]
+    if queued.mailing and waiting:
+        what = counted(len(waiting), queued.mailing.kind)
+        messages.success(request, f"Queued {what}. Sending goes on if you leave this page.")
+    if queued.repeats:
+        who = counted(len(queued.repeats), "panelist")
+        messages.info(request, f"Left out {who} because they were just sent this. To send it again, tick them below.")
+    if not waiting and not queued.repeats:
+        messages.info(request, "There is nobody to e-mail.")
