@@ -1,22 +1,31 @@
 """Setting a forgotten password, by a link that is e-mailed or printed by `riskpanel reset-link`."""
 
+import logging
+from concurrent.futures import ThreadPoolExecutor
+
 from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.tokens import default_token_generator
 from django.core.cache import cache
-from django.core.mail import send_mail
+from django.core.mail import EmailMessage
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from accounts.models import User
+from elicitation.jobs.threads import in_background
 from elicitation.links import absolute
+from elicitation.mail.smtp import MailError, MailServer
 from frontend.accounts.forms import NewPasswordForm
 from frontend.forms import Form
 
+log = logging.getLogger(__name__)
+
 _PAUSE = 300
+# Waiting for the mail server would hold a web thread, and the wait would show that the account exists.
+_sender = ThreadPoolExecutor(max_workers=1, thread_name_prefix="reset")
 
 
 class ForgottenForm(Form):
@@ -39,8 +48,17 @@ def forgotten(request: HttpRequest) -> HttpResponse:
             f"This link sets a new password for your Riskpanel account. It works once, for a day.\n\n"
             f"{absolute(request, reset_path(user))}\n\nIf you did not ask for it, ignore this message."
         )
-        send_mail("Your Riskpanel password", body, None, [user.email], fail_silently=True)
+        _sender.submit(_send, user.pk, EmailMessage("Your Riskpanel password", body, to=[user.email]))
     return render(request, "accounts/forgotten.html", {"form": form, "possible": possible, "sent": sent})
+
+
+def _send(user: int, message: EmailMessage) -> None:
+    with in_background(), MailServer() as server:
+        try:
+            server.send(message)
+        except MailError as error:
+            cache.delete(f"reset:{user}")  # so that they can ask again at once
+            log.error("The password-reset mail for account %s did not go through. %s", user, error)
 
 
 @never_cache

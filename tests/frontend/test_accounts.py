@@ -1,14 +1,17 @@
+import threading
 from datetime import timedelta
 
 import pytest
 from django.core import signing
+from django.core.cache import cache
 from django.utils import timezone
 
 from accounts.models import User
 from accounts.services import create_user
 from elicitation.models import Invitation
 from elicitation.services.members import invite, invite_first_facilitator
-from tests.support import PASSWORD
+from tests.mail_server import DROP, mail_server
+from tests.support import PASSWORD, eventually
 
 NEW = {"email": "New@Example.org", "name": "N", "password": PASSWORD, "again": PASSWORD}
 
@@ -63,3 +66,24 @@ def test_a_token_is_shown_once_and_can_be_deleted(pages, owner, client):
 def test_demo_links_work_only_in_the_demo(client, owner, settings, demo, status):
     settings.DEMO = demo
     assert client.get(f"/demo/{signing.dumps([owner.pk, '/'], salt='riskpanel.demo')}/").status_code == status
+
+
+def test_a_failed_reset_mail_is_logged_and_the_visitor_learns_nothing(client, owner, settings, caplog):
+    cache.clear()
+    with mail_server(settings) as smtp:
+        smtp.fail("recipient", owner.email, "550 no such user")
+        replies = [client.post("/forgotten/", {"email": email}).text for email in (owner.email, "no@example.org")]
+        eventually(lambda: "550 no such user" in caplog.text, seconds=20)
+        assert replies[0] == replies[1]
+        client.post("/forgotten/", {"email": owner.email})  # a failure does not use up their turn
+        eventually(lambda: smtp.recipients == [owner.email])
+
+
+def test_the_reply_does_not_wait_for_the_reset_mail(client, owner, settings):
+    cache.clear()
+    replied = threading.Event()
+    with mail_server(settings) as smtp:
+        smtp.fail("greeting", "", lambda: "220 ready" if replied.wait(10) else DROP)
+        assert "If an account has that address" in client.post("/forgotten/", {"email": owner.email}).text
+        replied.set()
+        eventually(lambda: smtp.recipients == [owner.email], seconds=20)
