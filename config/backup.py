@@ -10,6 +10,8 @@ import json
 import os
 import uuid
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from assessment import VERSION
+from elicitation.services.mail import abandon_unsent
 from elicitation.tables import InputError
 
 APPS = ("accounts", "elicitation", "assessment", "publishing")
@@ -41,10 +44,8 @@ def back_up(path: Path) -> int:
             os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0), 0o600), "wb"
         ) as file,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
-        transaction.atomic(),
+        _one_state(),
     ):
-        if connection.vendor == "postgresql":
-            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         archive.writestr("riskpanel.json", json.dumps({"version": VERSION, "migrations": dict(applied)}))
         for model in _models(executor, applied):
             with archive.open(f"{model._meta.label_lower}.jsonl", "w", force_zip64=True) as table:
@@ -99,7 +100,23 @@ def restore(path: Path) -> int:
             for statement in connection.ops.sequence_reset_sql(no_style(), kinds):
                 cursor.execute(statement)
     call_command("migrate", verbosity=0)
+    abandon_unsent()
     return count
+
+
+@contextmanager
+def _one_state() -> Iterator[None]:
+    """A transaction that sees the database as it was at its first read, and holds up no writer."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        else:
+            # `atomic` begins IMMEDIATE, which takes the write lock. In WAL mode a reader needs none for its snapshot.
+            cursor.execute("BEGIN DEFERRED")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
 
 
 def _models(executor: MigrationExecutor, migrations: list[Any]) -> list[type[models.Model]]:
