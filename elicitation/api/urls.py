@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from elicitation.api import people, studies, tables, workshop
+from elicitation.api import mail, people, studies, tables, workshop
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 
 study = [
@@ -12,7 +12,7 @@ study = [
     path("round/", workshop.Round.as_view()),
     path("late-answers/", workshop.LateAnswers.as_view()),
     path("late-answers/<int:late>/", workshop.OneLateAnswer.as_view()),
-    path("mail/", workshop.Mail.as_view()),
+    path("mail/", mail.Mail.as_view()),
     path("history/", workshop.History.as_view()),
     path("members/", people.Members.as_view()),
     path("members/<int:member>/", people.OneMember.as_view()),

@@ -1,4 +1,4 @@
-"""Rounds, late answers, mail and the history."""
+"""Rounds, late answers and the history."""
 
 import datetime
 from dataclasses import asdict
@@ -14,9 +14,8 @@ from rest_framework.views import APIView
 from elicitation import history
 from elicitation.access import study_to_facilitate
 from elicitation.api.base import cells_in, documented, list_of
-from elicitation.links import address_of
 from elicitation.models import Study
-from elicitation.services import mail, rounds
+from elicitation.services import rounds
 from elicitation.storage import rows_of, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.fields import Code, Flag
@@ -49,16 +48,6 @@ class LateReply(BaseModel):
 
 class Decision(Record):
     accept: Flag
-
-
-class Mailing(Record):
-    panelists: list[int] | None = Field(None, description="Their ids. By default, everyone.")
-    reminder: Flag = False
-
-
-class MailReply(BaseModel):
-    sent: int
-    failures: list[str]
 
 
 class HistoryReply(BaseModel):
@@ -121,17 +110,6 @@ class OneLateAnswer(APIView):
     def post(self, request: Request, study: int, late: int) -> Response:
         rounds.decide_late(study_to_facilitate(request.user, study), late, Decision.parse(cells_in(request)).accept)
         return Response(status=204)
-
-
-class Mail(APIView):
-    @documented("mail_panelists", "E-mail panelists their links", "workshop", MailReply, Mailing)
-    def post(self, request: Request, study: int) -> Response:
-        found = study_to_facilitate(request.user, study)
-        wanted = Mailing.parse(cells_in(request))
-        chosen = [each for each in found.panel if wanted.panelists is None or each.pk in wanted.panelists]
-        links = [(panelist, address_of(request, panelist, "expert:welcome")) for panelist in chosen]
-        sent, failures = mail.mail_panelists(found, links, wanted.reminder)
-        return Response({"sent": sent, "failures": failures})
 
 
 class History(APIView):

@@ -12,11 +12,11 @@ from elicitation.fitting.wording import counted
 from elicitation.links import absolute, address_of
 from elicitation.models import Study
 from elicitation.services import panel as service
-from elicitation.services.mail import mail_panelists
 from elicitation.tables import InputError
 from elicitation.tables.study import PanelistRow
 from frontend.facilitator.answers import Progress
-from frontend.forms import Form, RecordForm, flashing_problems
+from frontend.facilitator.mail import Outcomes
+from frontend.forms import Form, RecordForm
 from frontend.guards import facilitator
 
 _ACTIONS = {
@@ -50,6 +50,7 @@ def panel(request: HttpRequest, study: Study) -> HttpResponse:
         "seats": seats,
         "progress": progress,
         "mail": settings.MAIL_ENABLED,
+        "outcomes": Outcomes.of(study),
         "local": _only_local(request),
     }
     return render(request, "facilitator/panel.html", context)
@@ -85,21 +86,6 @@ def act(request: HttpRequest, study: Study, panelist: int, action: str) -> HttpR
 def cards(request: HttpRequest, study: Study) -> HttpResponse:
     seats = [(each, address_of(request, each, "expert:welcome")) for each in study.panel]
     return render(request, "facilitator/cards.html", {"study": study, "seats": seats, "local": _only_local(request)})
-
-
-@require_POST
-@facilitator
-def mail(request: HttpRequest, study: Study) -> HttpResponse:
-    """Reminders go to those who have not finished."""
-    reminder, progress = "reminder" in request.POST, Progress(study)
-    chosen = [line.panelist for line in progress.lines if not reminder or line.done < len(progress.forms)]
-    with flashing_problems(request):
-        links = [(each, address_of(request, each, "expert:welcome")) for each in chosen]
-        sent, failures = mail_panelists(study, links, reminder)
-        messages.success(request, f"Sent {counted(sent, 'reminder' if reminder else 'invitation')}.")
-        if failures:
-            messages.error(request, " ".join(failures[:20]))
-    return redirect("panel", study.pk)
 
 
 def _rows(text: str) -> list[PanelistRow]:

@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from frontend.facilitator import (
     answers,
+    mail,
     members,
     overrides,
     panel,
@@ -30,7 +31,7 @@ study: list[URLPattern | URLResolver] = [
     path("setup/<slug:table>/<int:row>/remove/", setup.remove, name="remove-row"),
     path("panel/", panel.panel, name="panel"),
     path("panel/cards/", panel.cards, name="cards"),
-    path("panel/mail/", panel.mail, name="mail"),
+    path("panel/mail/", mail.mail, name="mail"),
     path("panel/<int:panelist>/", panel.panelist, name="panelist"),
     path("panel/<int:panelist>/<slug:action>/", panel.act, name="panelist-action"),
     path("answers/", answers.answers, name="answers"),

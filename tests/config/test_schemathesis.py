@@ -16,7 +16,8 @@ CONFIG = """
 
 
 def test_no_server_error(live_server, transactional_db, owner, study, run, tmp_path, monkeypatch):
-    monkeypatch.setattr("assessment.jobs._threads.submit", lambda *arguments: None)  # runs would outlive the database
+    # Runs would outlive the database.
+    monkeypatch.setattr("elicitation.jobs.queue._threads.submit", lambda *arguments: None)
     publish(Edition(study, run), {})
     (tmp_path / "schemathesis.toml").write_text(CONFIG.format(study=study.pk, panelist=study.panel.first().pk))
     options = "--checks not_a_server_error --phases fuzzing --max-examples 4 --seed 1 --suppress-health-check all"

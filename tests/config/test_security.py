@@ -5,7 +5,7 @@ from django.core import mail
 from django.core.cache import cache
 
 from config.logs import Redacting
-from tests.support import PASSWORD, riskpanel
+from tests.support import PASSWORD, eventually, riskpanel
 
 NEW = {"new_password1": "another long password", "new_password2": "another long password"}
 
@@ -56,6 +56,7 @@ def test_a_forgotten_password_is_reset_by_a_link_that_works_once(client, owner, 
         client.post("/forgotten/", {"email": email}).text for email in (owner.email, owner.email, "no@example.org")
     ]
     assert all("If an account has that address" in reply for reply in replies)
+    eventually(lambda: mail.outbox)
     [message] = mail.outbox
     link = re.search(r"http\S+", message.body)[0]
     assert [client.post(link, NEW).status_code for _ in range(2)] == [302, 404]

@@ -2,6 +2,7 @@ import pytest
 from django.core import mail
 from django.test import Client
 
+from elicitation.mail.tasks import deliver
 from elicitation.models import Judgement, Study
 from elicitation.services import panel, setup
 from elicitation.services.rounds import advance, pending_late
@@ -141,6 +142,8 @@ def test_invitations_and_reminders(pages, study, settings):
         panel.change_panelist(study.panel.get(name=name), {"email": f"{name.lower()}@example.org"})
     assert "B has no e-mail address" in pages.post(url, follow=True).text
     pages.post(url, {"reminder": ""})
+    for mailing in study.mailings.order_by("id"):
+        deliver(mailing.pk)
     assert [(message.subject[:8], *message.to) for message in mail.outbox] == [
         ("Invitati", "a@example.org"),
         ("Invitati", "f@example.org"),
