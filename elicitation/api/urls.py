@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from elicitation.api import bin, people, studies, tables, unconfirmed, workshop
+from elicitation.api import bin, mail, people, studies, tables, unconfirmed, workshop
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 
 study = [
@@ -17,7 +17,7 @@ study = [
     path("unconfirmed/", unconfirmed.Unconfirmed.as_view()),
     path("late-answers/", workshop.LateAnswers.as_view()),
     path("late-answers/<int:late>/", workshop.OneLateAnswer.as_view()),
-    path("mail/", workshop.Mail.as_view()),
+    path("mail/", mail.Mail.as_view()),
     path("history/", workshop.History.as_view()),
     path("members/", people.Members.as_view()),
     path("members/<int:member>/", people.OneMember.as_view()),
