@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from elicitation.fitting import classes
-from elicitation.fitting.wording import counted, exact, ordinal
+from elicitation.fitting.wording import counted, ordinal
 from elicitation.tables.questions import Percentiles, Question
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 from elicitation.tables.rows import JudgementRow, Record, Row
@@ -14,6 +14,7 @@ from elicitation.tables.study import Override, PanelistRow, StudyInfo
 from elicitation.tables.writer import as_typed, sheet_of
 from reports.blocks import Block, Points, Section, Table, Text
 from reports.documents.methods import METHODS, POOLED, POOLING
+from reports.numbers import in_full
 from reports.report import Report
 
 # A set-up table is cut at whichever comes first. Judgements are never cut.
@@ -71,12 +72,12 @@ def _settings(report: Report) -> list[Block]:
         users = next((sections for pattern, sections in _USED_BY.items() if re.fullmatch(pattern, name)), None)
         if name not in _NOT_SETTINGS and value != "" and (users is None or _has(report, *users)):
             label = _heading(StudyInfo, name)
-            rows.append([f"Probability class {label}" if name.startswith("probability_") else label, as_typed(value)])
+            rows.append([f"Probability class {label}" if name.startswith("probability_") else label, _cell(value)])
     blocks: list[Block] = [Table("Settings", ["Setting", "Value"], rows, prose=(1,))]
     if _has(report, "bias", "simulation"):
         columns = (classes.FACTORS.modes, classes.FACTORS.edges, classes.SENSITIVITIES.modes)
         scale = [
-            [name, *map(exact, values)]
+            [name, *map(in_full, values)]
             for name, *values in zip(classes.NAMES, *columns, classes.SENSITIVITIES.edges, strict=True)
         ]
         note = (
@@ -124,8 +125,8 @@ def _provenance(report: Report) -> list[Block]:
     results = report.results
     rows = [
         ["SHA-256 of the inputs", results.snapshot_sha256],
-        ["Seed", str(results.seed)],
-        ["Samples, where simulated", str(results.samples)],
+        ["Seed", in_full(results.seed)],
+        ["Samples, where simulated", in_full(results.samples)],
         ["Riskpanel version", results.version],
     ]
     command = f"riskpanel assess STUDY --samples {results.samples} --seed {results.seed} --json"
@@ -153,8 +154,12 @@ def _table(kind: type[Row], rows: Sequence[Row]) -> Table:
         columns = {name: columns[name] for name in (*kind.refers, "panelist", "round", *columns) if name in columns}
     prose = [at for at, cells in enumerate(columns.values()) if any(isinstance(cell, str | list) for cell in cells)]
     prose += [at for at, name in enumerate(columns) if name == "round"]
-    text = [[as_typed(cell) for cell in line] for line in zip(*columns.values(), strict=True)]
+    text = [[_cell(cell) for cell in line] for line in zip(*columns.values(), strict=True)]
     return Table(_words(kind.table), [_heading(kind, name) for name in columns], text, prose)
+
+
+def _cell(value: Any) -> str:
+    return in_full(value) if type(value) in (int, float) else as_typed(value)
 
 
 def _heading(kind: type[Record], column: str) -> str:

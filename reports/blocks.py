@@ -32,7 +32,10 @@ class Points:
 
 @dataclass(frozen=True)
 class Table:
-    """The first cell heads its row. Columns listed in `prose` hold words; the others hold numbers."""
+    """The first cell heads its row. Columns listed in `prose` hold words; the others hold numbers.
+
+    A cell that states one number is a `reports.numbers.Number`, which carries its value.
+    """
 
     kind: ClassVar = "table"
     title: str

@@ -12,10 +12,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from elicitation.fitting.numbers import read_number
 from elicitation.tables.writer import as_typed
 from reports.blocks import Figure, Table, Text
 from reports.documents.outline import Heading, KeyFigures, Outline, Remark, outline
+from reports.numbers import Number
 from reports.panel.topic import PanelTopic
 from reports.report import Report
 
@@ -32,7 +32,6 @@ _STATISTICS = {
     "mean_truncated": "Truncated mean",
     "above_target": "Chance above target",
 }
-_NUMBER = re.compile(r"[-−]?(0|[1-9][0-9\u202f]*)(\.[0-9]+)?(e-?[0-9]{1,3}|\u202f×\u202f10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]{1,4})?")
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _BOLD, _WASH = Font(bold=True), PatternFill("solid", fgColor="E9F1FA")
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
@@ -119,15 +118,12 @@ def _tables(parts: Iterable[object]) -> Iterator[Sequence[Any]]:
             waiting = {}
             yield from ([table.title], _Head(table.head))
             for row in table.rows:
-                yield [cell if at == 0 or at in table.prose else _number(cell) for at, cell in enumerate(row)]
+                yield [cell if at == 0 or at in table.prose else _value(cell) for at, cell in enumerate(row)]
             yield from [[table.note]] * bool(table.note) + [[]]
 
 
-def _number(text: str) -> float | str:
-    try:
-        return read_number(text, ".") if _NUMBER.fullmatch(text) else text
-    except ValueError:
-        return text
+def _value(cell: str) -> float | str:
+    return cell.value if isinstance(cell, Number) else cell
 
 
 def _sheets(book: Workbook, name: str, lines: Iterator[Sequence[Any]], widths: list[int], wrap: bool = False) -> None:

@@ -13,6 +13,7 @@ from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, V
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Key
 from reports.methods.bias_differences import explain
+from reports.numbers import significant
 from reports.panel.topic import RiskTopic
 from reports.topic import Topic
 
@@ -169,7 +170,7 @@ class BiasTopic(RiskTopic):
     def _panelists(self) -> Section:
         read, members = self.reading, self.panel.panelists
         rows = [
-            [name, *map(rounded, (each.psi, each.b, each.u)), read.number(each.mean), read.interval(each)]
+            [name, *map(significant, (each.psi, each.b, each.u)), read.number(each.mean), read.interval(each)]
             for name, each in members.items()
         ]
         note = "Ψ is the factor from the assumptions, B that from the parameters’ biases, and U the total uncertainty."
@@ -220,7 +221,8 @@ def _signed(name: str) -> str:
 
 def _sensitivity(parameter: PanelParameter) -> str:
     rated = "" if parameter.rated_sensitivity is None else f"; rated {rounded(parameter.rated_sensitivity, 2)}"
-    return rounded(parameter.sensitivity, 2) + (f" (measured{rated})" if parameter.measured else "")
+    size = significant(parameter.sensitivity, 2)
+    return f"{size} (measured{rated})" if parameter.measured else size
 
 
 def _share(parameter: PanelParameter) -> str:

@@ -10,6 +10,7 @@ from elicitation.tables import Snapshot
 from reports.blocks import Block, Figure, KeyFigure, Point, Points, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Curve, Curves, Ink, Key
+from reports.numbers import significant, whole
 from reports.panel.weighted import Weighted
 from reports.topic import Topic
 
@@ -180,7 +181,7 @@ class ClassicalTopic(Topic):
     def _panelist_table(self) -> Table:
         ranked = sorted(self.scores.panelists.items(), key=lambda entry: -(entry[1].combined or 0))
         rows = [
-            [name, *_cells(each), _share(each.weights[self.scores.weighting]), str(each.answered)]
+            [name, *_cells(each), _share(each.weights[self.scores.weighting]), whole(each.answered)]
             for name, each in ranked
         ]
         note = "Combined is calibration × information. The last column counts calibration questions."
@@ -241,7 +242,7 @@ class ClassicalTopic(Topic):
 
 
 def _score(value: float | None) -> str:
-    return "–" if value is None else rounded(value, 2 if value < 1 else 3)
+    return "–" if value is None else significant(value, 2 if value < 1 else 3)
 
 
 def _cells(score: Score) -> list[str]:
@@ -249,4 +250,4 @@ def _cells(score: Score) -> list[str]:
 
 
 def _share(share: float) -> str:
-    return {0.0: "0", 1.0: "100%"}.get(share) or percent(share)
+    return {0.0: whole(0), 1.0: "100%"}.get(share) or percent(share)

@@ -15,6 +15,7 @@ from elicitation.tables.precursors import Precursor, WaitingTime
 from elicitation.tables.rows import AGREED, JudgementRow
 from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, View
 from reports.charts.shapes import HeatMap
+from reports.numbers import decimals, significant
 from reports.topic import Topic
 
 STRONGEST = 30
@@ -100,7 +101,7 @@ class CovarianceTopic(Topic):
             for name, member in self.members.items():
                 family, row = member.families[code], self.snapshot.answers(WaitingTime, code).get(name)
                 wait = f"{exact(row.t95 or 0)} {row.unit}" + " (gamma)" * family.gamma if row else "Not given"
-                rows.append([code, name, wait, rounded(family.mean), rounded(family.sd), _relative(family)])
+                rows.append([code, name, wait, significant(family.mean), significant(family.sd), _relative(family)])
         head = ["Family", "Panelist", "1 wait in 20 exceeds", "Mean rate", "Standard deviation", "Of the mean"]
         return Table("Waiting times and the spread that they imply", head, rows, prose=(1,))
 
@@ -108,7 +109,7 @@ class CovarianceTopic(Topic):
         precursors = self.snapshot.rows(Precursor)
         largest = sorted(precursors, key=lambda row: -(self.found.average.sd[row.code] or 0))[:LARGEST_MATRIX]
         rows = [
-            [row.code, row.text, row.family, rounded(row.mean), rounded(self.found.average.sd[row.code])]
+            [row.code, row.text, row.family, significant(row.mean), significant(self.found.average.sd[row.code])]
             for row in largest
         ]
         note = "For the panel’s average of each judgement. " * (len(self.found.panelists) > 1)
@@ -118,7 +119,7 @@ class CovarianceTopic(Topic):
 
     def _scales(self) -> Table:
         scales = {"Standard": DEFAULTS} | {name: each.levels for name, each in self.members.items() if each.calibrated}
-        rows = [[name, *(f"{scale[level]:.2f}" for level in LEVELS)] for name, scale in scales.items()]
+        rows = [[name, *(decimals(scale[level], 2) for level in LEVELS)] for name, scale in scales.items()]
         note = "A panelist who rated scatter plots has a scale of their own. The others use the standard one."
         return Table("Correlation levels", ["Scale", *LEVELS.values()], rows, note=note)
 
@@ -127,7 +128,7 @@ def _strongest(matrix: Matrix, title: str) -> Table:
     pairs = sorted(
         (pair for pair in combinations(matrix, 2) if matrix[pair[0]][pair[1]]), key=lambda p: -abs(matrix[p[0]][p[1]])
     )
-    rows = [[a, b, f"{matrix[a][b]:.2f}".replace("-", "−")] for a, b in pairs[:STRONGEST]]
+    rows = [[a, b, decimals(matrix[a][b], 2)] for a, b in pairs[:STRONGEST]]
     note = f"{len(rows)} of the {counted(len(pairs), 'correlated pair')}. The whole matrix is a download."
     return Table(title, ["First", "Second", "Correlation"], rows, (1,), note)
 

@@ -14,6 +14,7 @@ from reports.blocks import Figure, Section, Table, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Ink, Intervals, Key, Span
 from reports.methods.covariance import reasons
+from reports.numbers import significant
 from reports.topic import Topic
 
 CHARTED = 60
@@ -57,7 +58,7 @@ class InjuryTopic(Topic):
                 low, middle, high = map(Beta(atom.alpha, atom.beta).quantile, (0.05, 0.5, 0.95))
                 label = f"{code}: {name}" if len(self.members) > 1 else code
                 spans.append(Span(label, Ink.PANELIST, low, middle, high, tip=f"{rounded(low)} to {rounded(high)}"))
-                rows.append([code, name, *map(rounded, (atom.mean, low, high, atom.p99, atom.alpha, atom.beta))])
+                rows.append([code, name, *map(significant, (atom.mean, low, high, atom.p99, atom.alpha, atom.beta))])
         head = ["Atom", "Panelist", "Mean", "90% from", "90% to", "99th percentile", "α", "β"]
         ends = [end for span in spans[:CHARTED] for end in (span.low, span.high)]
         axis = Axis.around("chance of harm (log axis)", ends, log=True)
@@ -73,7 +74,7 @@ class InjuryTopic(Topic):
             weights = ", ".join(f"{atom} {weight:g}" for atom, weight in sorted(row.numbers.items()) if weight)
             chances = [[model.rule_sets[row.code] for model in models]]
             chances += [[model.levels[row.code][level] for model in models if row.hazards] for level in levels]
-            means = [rounded(sum(some) / len(some)) if some else "" for some in chances]
+            means = [significant(sum(some) / len(some)) if some else "" for some in chances]
             rows.append([row.code, " then ".join(row.hazards) or weights or "No harm", *means])
         head = ["Rule set", "Made of", "Any injury", *(level.capitalize() for level in levels)]
         table = Table("Mean chance for each person exposed", head, rows, (1,))

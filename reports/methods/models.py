@@ -14,6 +14,7 @@ from reports.blocks import Block, Figure, KeyFigure, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Intervals, Span
 from reports.methods.risk import HARM
+from reports.numbers import significant
 from reports.panel.topic import PanelTopic, RiskTopic
 from reports.topic import Topic
 
@@ -135,8 +136,8 @@ class ModelTopic(Topic):
             [
                 name,
                 each.label,
-                rounded(each.probability),
-                *([rounded(each.mean), f"{rounded(each.p5)} to {rounded(each.p95)}"] if uncertain else []),
+                significant(each.probability),
+                *([significant(each.mean), f"{rounded(each.p5)} to {rounded(each.p95)}"] if uncertain else []),
             ]
             for name, each in ((name, self.outputs[name]) for name in names)
         ]
@@ -171,16 +172,16 @@ class ModelTopic(Topic):
             [
                 key,
                 event.label,
-                *map(rounded, (event.probability, event.birnbaum)),
+                *map(significant, (event.probability, event.birnbaum)),
                 *(
-                    "undefined" if value is None else rounded(value)
+                    "undefined" if value is None else significant(value)
                     for value in (event.criticality, event.achievement_worth)
                 ),
                 "infinite"
                 if event.reduction_worth_infinite
                 else "undefined"
                 if event.reduction_worth is None
-                else rounded(event.reduction_worth),
+                else significant(event.reduction_worth),
             ]
             for key, event in events.items()
         ]

@@ -18,6 +18,7 @@ from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, V
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Key
 from reports.methods import risk_curves
+from reports.numbers import significant, whole
 from reports.panel.topic import RiskTopic
 from reports.topic import Topic
 
@@ -111,7 +112,7 @@ class RiskModelTopic(RiskTopic):
     def _scenarios(self) -> Section:
         top, count = self.panel.scenarios, len(self.snapshot.rows(Scenario))
         rows = [
-            [str(rank), _unbroken(each.cut_set), each.consequence, rounded(each.mean), _share(each.share)]
+            [whole(rank), _unbroken(each.cut_set), each.consequence, significant(each.mean), _share(each.share)]
             for rank, each in enumerate(top, 1)
         ]
         title = f"The largest {len(top)} of {counted(count, 'scenario')}"
@@ -125,7 +126,7 @@ class RiskModelTopic(RiskTopic):
         rows = [
             [
                 name,
-                *(rounded(value, 4) for value in _moments(each, exact)),
+                *(significant(value, 4) for value in _moments(each, exact)),
                 *(["Yes" if each.check.agrees else "No"] if exact else []),
                 *(_share(share) for share in (each.check.negative_rates, each.check.negative_samples)),
             ]

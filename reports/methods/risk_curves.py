@@ -12,6 +12,7 @@ from elicitation.tables.study import StudyInfo
 from reports.blocks import Figure, Section, Table, Text
 from reports.charts.axes import Axis
 from reports.charts.shapes import Band, Curve, Curves, Ink, Key
+from reports.numbers import decimals, significant
 from reports.panel.reading import PanelReading
 
 _TITLE = "Frequency of accidents by size (F–N)"
@@ -52,7 +53,7 @@ def fn_section(panel: RiskPanel, study: StudyInfo) -> Section:
     table = Table(
         f"Frequency of N or more fatalities {per}".strip(),
         ["N", label, "95% from", "95% to", *criteria],
-        [[rounded(value) for value in row] for row in zip(*columns, strict=True)],
+        [[significant(value) for value in row] for row in zip(*columns, strict=True)],
     )
     sentences = [f"A scenario counts with its expected fatalities, in each of {SAMPLES:,} samples."]
     sentences += ["The band is the average of the panelists’ bands."] * several
@@ -89,7 +90,7 @@ def density_section(panel: RiskPanel, read: PanelReading) -> Section:
     curves.append(Curve(label, ink, x.tolist(), (whole / top).tolist()))
     keys = [Key(ink.name.capitalize(), ink) for ink in dict.fromkeys(inks.values()) if several]
     keys += [Key(label, ink), *read.mark_keys()]
-    rows = [[read.number(x[at]), f"{whole[at] / top:.2f}"] for at in range(0, len(x), 10)]
+    rows = [[read.number(x[at]), decimals(whole[at] / top, 2)] for at in range(0, len(x), 10)]
     figure = Figure(
         Curves(axis, Axis("relative likelihood", 0, 1.05), curves, keys, read.marks()),
         Table("Relative likelihood of each risk", [read.unit or "Risk", label], rows),

@@ -15,6 +15,7 @@ from reports.blocks import Block, Figure, KeyFigure, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Intervals, Key, Span
 from reports.methods.simulation_slopes import sensitivities
+from reports.numbers import decimals, significant, whole
 from reports.topic import Topic
 
 CHARTED = 15
@@ -149,9 +150,9 @@ class SimulationTopic(Topic):
         rows = [
             [
                 NAMES[key],
-                f"{fit.runs:,}",
-                f"{fit.checks:,}",
-                "Unknown" if fit.error is None else rounded(fit.error, 2),
+                whole(fit.runs),
+                whole(fit.checks),
+                "Unknown" if fit.error is None else significant(fit.error, 2),
                 fit.quality.capitalize(),
             ]
             for key, fit in self.estimates.items()
@@ -212,7 +213,7 @@ def _drawn(ln_risk: float) -> float:
 
 
 def _risk(ln_risk: float) -> str:
-    return rounded(math.exp(ln_risk), 2) if abs(ln_risk) < 700 else f"exp({_ln(ln_risk)})"
+    return significant(math.exp(ln_risk), 2) if abs(ln_risk) < 700 else f"exp({_ln(ln_risk)})"
 
 
 def _interval(estimate: Estimate) -> str:
@@ -220,7 +221,7 @@ def _interval(estimate: Estimate) -> str:
 
 
 def _ln(value: float | None) -> str:
-    return "unknown" if value is None else f"{value:.2f}".replace("-", "−")
+    return "unknown" if value is None else decimals(value, 2)
 
 
 def _limits(limits: Limits) -> str:

@@ -4,6 +4,7 @@ from assessment.engine.simulation.results import MeasuredSensitivity, Simulation
 from elicitation.fitting.classes import NAMES, SENSITIVITIES
 from elicitation.fitting.wording import counted, rounded
 from reports.blocks import Section, Table
+from reports.numbers import significant
 
 _SIDES = ["Up", "Down", "Average"]
 
@@ -37,7 +38,7 @@ def _sides(slopes: Slopes) -> list[str]:
 
 
 def _slope(value: float) -> str:
-    return rounded(round(value, 4) + 0.0, plain_from=-4)
+    return significant(round(value, 4) + 0.0, plain_from=-4)
 
 
 def _class(slope: float) -> str:
@@ -45,7 +46,9 @@ def _class(slope: float) -> str:
 
 
 def _rated(each: MeasuredSensitivity) -> str:
-    return "Not rated" if each.rated is None else _slope(each.rated) + " either way" * (not each.signed)
+    if each.rated is None:
+        return "Not rated"
+    return _slope(each.rated) if each.signed else f"{_slope(each.rated)} either way"
 
 
 def _compared(each: MeasuredSensitivity) -> str:

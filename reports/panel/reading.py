@@ -6,10 +6,11 @@ from functools import cached_property
 
 from assessment.engine.panel import Member, Panel, Summary
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import digits_for, percent, rounded
+from elicitation.fitting.wording import digits_for, percent
 from reports.blocks import Table, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Ink, Key, Span
+from reports.numbers import significant
 from reports.panel.weighted import Weighted, WeightedSummary
 
 Line = tuple[str, Ink, Summary]
@@ -32,7 +33,7 @@ class PanelReading:
 
     def number(self, value: float | None) -> str:
         tiny = 0 < abs(self.panel.geometric.p50 or 0) < 1e-3  # then one notation serves the whole panel
-        return rounded(value, self.digits, plain_from=-1 if tiny else -3)
+        return significant(value, self.digits, plain_from=-1 if tiny else -3)
 
     def with_unit(self, text: str) -> str:
         return f"{text} {self.unit}".strip()
@@ -51,7 +52,8 @@ class PanelReading:
     def mean(self, summary: Summary) -> str:
         if isinstance(summary, WeightedSummary):
             return "–"
-        return " to ".join(dict.fromkeys(map(self.number, self.means(summary))))
+        ends = list(dict.fromkeys(map(self.number, self.means(summary))))
+        return ends[0] if len(ends) == 1 else " to ".join(ends)
 
     def pools(self) -> list[Line]:
         lines: list[Line] = []
@@ -110,7 +112,7 @@ class PanelReading:
         rows = [
             [
                 label + (" (outlier)" if ink is Ink.OUTLIER else ""),
-                *(self.number(getattr(each, key)) + "†" * (key in each.extrapolated) for key in columns),
+                *(self._percentile(each, key) for key in columns),
                 self.mean(each),
                 *(["–" if isinstance(each, WeightedSummary) else percent(each.above_target or 0)] if target else []),
             ]
@@ -119,6 +121,10 @@ class PanelReading:
         head = ["Who", *columns.values(), "Mean", *(["Above target"] if target else [])]
         note = "† Extrapolated beyond the percentiles that were stated." if "†" in str(rows) else ""
         return Table(f"{title}, {self.unit}" if self.unit else title, head, rows, note=note)
+
+    def _percentile(self, summary: Summary, key: str) -> str:
+        number = self.number(getattr(summary, key))
+        return f"{number}†" if key in summary.extrapolated else number
 
     @cached_property
     def _wide(self) -> bool:
