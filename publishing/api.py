@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -24,6 +24,7 @@ from reports.compare import compare
 
 FORM = [OpenApiParameter("form", str, "path", enum=list(FORMS))]
 WAIT = "While a worker makes the file, the reply is 202. Ask again."
+ON_DEMAND = "This is worked out by the installed release, and is not part of either published report."
 
 
 class ReportReply(BaseModel):
@@ -36,6 +37,7 @@ class ReportReply(BaseModel):
     subject: str
     headline: str
     standing: str
+    notices: list[str] = Field(description="What a later release says about the report, such as a known fault.")
 
 
 class LinkReply(BaseModel):
@@ -108,7 +110,13 @@ class RunFile(APIView):
 
 
 class CompareReports(APIView):
-    @documented("compare_reports", "What moved since another report, and why", "reports", OpenApiTypes.ANY)
+    @documented(
+        "compare_reports",
+        "What moved since another report, and why",
+        "reports",
+        OpenApiTypes.ANY,
+        description=ON_DEMAND,
+    )
     def get(self, request: Request, study: int, number: int, other: int) -> Response:
         found = study_to_read(request.user, study)
         return _comparison(editions.published(found, other), editions.published(found, number))

@@ -1,6 +1,6 @@
 """A finished run as someone may see it: a facilitator's draft, or a published report."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 from django.db.models import QuerySet
@@ -14,9 +14,13 @@ from assessment.models import Run
 from elicitation.access import facilitates
 from elicitation.models import Study
 from elicitation.tables import Snapshot
-from elicitation.tables.questions import Question
+from publishing.freezing import frozen_content
 from publishing.models import Publication, ShareLink
-from reports.report import Imprint, Report
+from publishing.notices import notices_on
+from reports.model.compose import Composed
+from reports.model.content import Imprint, ReportCopy
+from reports.report import Report
+from reports.study_download import StudyDownload
 
 
 @dataclass
@@ -28,24 +32,36 @@ class Edition:
     def __str__(self) -> str:
         return str(self.publication or self.run)
 
-    @cached_property
+    @property
     def report(self) -> Report:
-        if not (published := self.publication):
-            return report_of(self.run)
+        """The run as this release reads it, for tools that compute on demand. What readers are shown is `copy`."""
+        return report_of(self.run)
+
+    @cached_property
+    def copy(self) -> ReportCopy:
+        published = self.publication
+        if published is None:
+            return ReportCopy(_composed(self.run.pk, self.run.created))
         imprint = Imprint(published.number, timezone.localdate(published.created), published.author, published.summary)
-        return replace(report_of(self.run), imprint=imprint)
+        # A publication that is not saved is a preview, which shows what publishing would freeze.
+        content = frozen_content(published) if published.pk else _composed(self.run.pk, self.run.created)
+        return ReportCopy(content, imprint, self.notices)
+
+    @cached_property
+    def notices(self) -> list[str]:
+        return notices_on(self.run) if self.publication else []
 
     @property
     def withholds_realizations(self) -> bool:
-        return not facilitates(self.study) and any(
-            row.realization is not None for row in self.report.snapshot.rows(Question)
-        )
+        return not facilitates(self.study) and self._inputs.has_realizations
 
-    @property
-    def inputs(self) -> Snapshot:
+    def study_zip(self) -> bytes:
         """The study that reproduces the numbers. Only facilitators get its realizations."""
-        snapshot = self.report.snapshot
-        return snapshot.blanked(Question, realization=None) if self.withholds_realizations else snapshot
+        return self._inputs.write(self.copy.content.study_layout(), facilitates(self.study), self.notices)
+
+    @cached_property
+    def _inputs(self) -> StudyDownload:
+        return StudyDownload(Run.objects.values_list("snapshot", flat=True).get(pk=self.run.pk))
 
 
 def publications_of(study: Study) -> QuerySet[Publication]:
@@ -69,11 +85,11 @@ def shared(token: str) -> Edition:
 
 
 def report_of(run: Run) -> Report:
-    return _report(run.pk, run.created)
+    return _composed(run.pk, run.created).report
 
 
 @lru_cache(maxsize=8)
-def _report(pk: int, created: object) -> Report:
+def _composed(pk: int, created: object) -> Composed:
     """A finished run never changes. `created` is in the key because ids can be reused after a restore."""
     snapshot, results = Run.objects.values_list("snapshot", "results").get(pk=pk)
-    return Report(Snapshot.from_json(snapshot), Results.model_validate_json(results))
+    return Composed(Report(Snapshot.from_json(snapshot), Results.model_validate_json(results)))

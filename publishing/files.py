@@ -12,10 +12,11 @@ from django.utils import timezone
 from assessment.jobs import MOST_ATTEMPTS, PRESUMED_DEAD, heartbeat, send
 from assessment.models import Run
 from elicitation.storage import locked
-from elicitation.tables import InputError, export
+from elicitation.tables import InputError
 from elicitation.tables.files import File
 from publishing.editions import Edition
 from publishing.models import Document
+from publishing.notices import fingerprint
 from reports.downloads import WRITERS
 
 log = logging.getLogger(__name__)
@@ -30,16 +31,18 @@ def file_of(edition: Edition, form: str) -> File | None:
     if form not in FORMS:
         raise Http404
     if form == "study":
-        return File(f"{name}-study.zip", export(edition.inputs, "zip").content)
+        return File(f"{name}-study.zip", edition.study_zip())
     if form in _QUICK:
-        return File(f"{name}.{form}", WRITERS[f".{form}"](edition.report))
+        return File(f"{name}.{form}", WRITERS[f".{form}"](edition.copy))
     documents = edition.run.documents.filter(publication=edition.publication, form=form)
     now = timezone.now()
+    notices = fingerprint(edition.notices)
     with locked(edition.study):
         document = documents.defer("content").first()
-        if document is None:
+        if document is None or document.notices != notices:
+            documents.delete()
             document = Document.objects.create(
-                run=edition.run, publication=edition.publication, form=form, heartbeat=now
+                run=edition.run, publication=edition.publication, form=form, notices=notices, heartbeat=now
             )
             transaction.on_commit(partial(send, write, document.pk))
         elif document.state in Run.ACTIVE and document.heartbeat < now - PRESUMED_DEAD:
@@ -62,11 +65,11 @@ def write(pk: int) -> None:
     mine = Document.objects.filter(pk=pk)
     document = mine.get()
     try:
+        edition = Edition(document.run.study, document.run, document.publication)
         with heartbeat(mine):
-            content = WRITERS[f".{document.form}"](
-                Edition(document.run.study, document.run, document.publication).report
-            )
-        mine.update(state=Run.State.FINISHED, content=content)
+            content = WRITERS[f".{document.form}"](edition.copy)
+        # During an upgrade, this worker may know of other notices than the server that asked.
+        mine.update(state=Run.State.FINISHED, content=content, notices=fingerprint(edition.notices))
     except DatabaseError:
         raise
     except Exception as error:

@@ -4,6 +4,7 @@ from django.utils import timezone
 from accounts.tokens import Link
 from assessment.models import Run
 from elicitation.models import Study
+from publishing.notices import notices_on
 
 
 class Publication(models.Model):
@@ -27,6 +28,24 @@ class Publication(models.Model):
 
     def __str__(self) -> str:
         return f"Report {self.number}"
+
+    @property
+    def notices(self) -> list[str]:
+        return notices_on(self.run)
+
+
+class FrozenPart(models.Model):
+    """A part of what a published report says, as `reports.model.frozen` names and encodes it."""
+
+    publication = models.ForeignKey(Publication, models.CASCADE, related_name="parts")
+    name = models.CharField(max_length=40)
+    content = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["publication", "name"], name="parts_are_frozen_once")]
+
+    def __str__(self) -> str:
+        return f"{self.publication}: {self.name}"
 
 
 class ShareLink(Link):
@@ -53,6 +72,8 @@ class Document(models.Model):
     run = models.ForeignKey(Run, models.CASCADE, related_name="documents")
     publication = models.ForeignKey(Publication, models.CASCADE, null=True, related_name="documents")
     form = models.CharField(max_length=10)
+    # The fingerprint of the notices in it. When the report's notices change, the file is made again.
+    notices = models.CharField(max_length=64, blank=True, default="")
     state = models.CharField(max_length=20, choices=Run.State, default=Run.State.QUEUED)
     attempts = models.PositiveIntegerField(default=0)
     heartbeat = models.DateTimeField()

@@ -1,4 +1,7 @@
-"""The pieces that a report is made of. All text in them is plain text."""
+"""The pieces that a report is made of. All text in them is plain text.
+
+Published reports store them, so a field is never renamed or removed, and a new one needs a default.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,9 +28,13 @@ class Point:
 
 @dataclass(frozen=True)
 class Points:
+    """On a page, `details_title` and `details_intro` stand before each point's details."""
+
     kind: ClassVar = "points"
     points: Sequence[Point]
     dissent: bool = False
+    details_title: str = ""
+    details_intro: str = ""
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from dataclasses import asdict
 from importlib import import_module
 
+from pydantic_core import to_json
+
 from elicitation.fitting.wording import listing
 from elicitation.tables import InputError
-from reports.report import Report
-from reports.text import summary
+from reports.model.content import ReportCopy
 
-Writer = Callable[[Report], bytes]
+Writer = Callable[[ReportCopy], bytes]
 
 
 def _document(module: str) -> Writer:
@@ -18,13 +19,15 @@ def _document(module: str) -> Writer:
     return lambda report: import_module(f"reports.documents.{module}").write(report)
 
 
-def _json(report: Report) -> bytes:
+def _json(report: ReportCopy) -> bytes:
+    results = json.loads(report.content.results_json())
     if not report.imprint:
-        return report.results.to_json(indent=1).encode()
+        # Pydantic wrote the results, and spells some numbers in its own way.
+        return to_json(results, indent=1)
     imprint = asdict(report.imprint) | {"date": report.imprint.date.isoformat()}
-    return json.dumps(
-        {"report": imprint, **json.loads(report.results.to_json())}, indent=1, ensure_ascii=False
-    ).encode()
+    if report.notices:
+        imprint["notices"] = list(report.notices)
+    return json.dumps({"report": imprint, **results}, indent=1, ensure_ascii=False).encode()
 
 
 WRITERS: dict[str, Writer] = {
@@ -33,7 +36,7 @@ WRITERS: dict[str, Writer] = {
     ".xlsx": _document("excel"),
     ".html": _document("page"),
     ".json": _json,
-    ".txt": lambda report: f"{summary(report)}\n".encode(),
+    ".txt": _document("plain_text"),
 }
 
 
@@ -43,7 +46,7 @@ def writer_for(suffix: str) -> Writer:
     return WRITERS[suffix.lower()]
 
 
-def unprintable(report: Report) -> str:
+def unprintable(report: ReportCopy) -> str:
     """What to tell the user when no font here can print some of a report's text. Empty when all is well."""
     from reports.documents import fonts
 

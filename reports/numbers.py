@@ -1,6 +1,7 @@
 """Numbers for the cells of a table. Each reads as its text, and keeps its value for a spreadsheet."""
 
 import math
+from functools import lru_cache
 from typing import Self
 
 from elicitation.fitting.wording import exact, rounded
@@ -21,11 +22,14 @@ class Number(str):
         return type(self), (str(self), self.value)
 
 
+# A topic shows the same figures in several tables, tips and views.
+@lru_cache(maxsize=4096)
 def significant(value: float | None, digits: int = 3, plain_from: int = -3) -> str:
     """To so many significant figures. What is too large to state is only words."""
-    text = rounded(value, digits, plain_from)
     if value is None:
-        return text
+        return rounded(value)
+    value += 0.0  # turns −0 into 0, which the cache cannot tell from it
+    text = rounded(value, digits, plain_from)
     stated = float(f"{value:.{digits - 1}e}")
     return Number(text, stated) if math.isfinite(stated) else text
 

@@ -1,7 +1,6 @@
 """A run's inputs and results, arranged for reading."""
 
-import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from assessment.engine import Results
@@ -21,23 +20,18 @@ METHODS = (
     questions.topics,
     classical.topics,
 )
-
-
-@dataclass(frozen=True)
-class Imprint:
-    """What publishing adds to a run."""
-
-    number: int
-    date: datetime.date
-    author: str
-    summary: str
+# By its key in the results. The findings call it the consensus, so another pool needs words of its own.
+USUAL_POOL = "geometric"
 
 
 @dataclass(frozen=True)
 class Report:
+    """`lead_key` and `pool` pin the result that comes first and the pool that is quoted, whatever the usual choice."""
+
     snapshot: Snapshot
     results: Results
-    imprint: Imprint | None = None
+    lead_key: str = ""
+    pool: str = field(default_factory=lambda: USUAL_POOL)
 
     @cached_property
     def topics(self) -> list[Topic]:
@@ -45,10 +39,14 @@ class Report:
         for topic in found:
             if isinstance(topic, PanelTopic):
                 topic.rounds = (self.results.rounds or {}).get(topic.key, [])
+                topic.pool = self.pool
         return found
 
     @property
     def lead(self) -> Topic | None:
+        return self.topic(self.lead_key) if self.lead_key else self._usual_lead()
+
+    def _usual_lead(self) -> Topic | None:
         """What a decision maker should see first: a result with a target, or else the first topic."""
         targeted = (topic for topic in self.topics if isinstance(topic, PanelTopic) and topic.panel.target is not None)
         return next(targeted, None) or next(iter(self.topics), None)

@@ -10,6 +10,8 @@ from elicitation.tables import InputError, read_paths
 from elicitation.tables.anonymity import as_promised
 from elicitation.tables.study import StudyInfo
 from reports.downloads import unprintable, writer_for
+from reports.model.compose import Composed
+from reports.model.content import ReportCopy
 from reports.report import Report
 from reports.text import summary
 
@@ -45,12 +47,13 @@ def _assess(options: Namespace) -> None:
 
         results = assess(snapshot, progress=progress, **settings)
     report = Report(snapshot, results)
+    copy = ReportCopy(Composed(report))
     if write:
         try:
-            options.report.write_bytes(write(report))
+            options.report.write_bytes(write(copy))
         except OSError as error:
             raise InputError.of(f"This cannot be written: {error.strerror}.", file=str(options.report)) from None
-        if options.report.suffix.lower() == ".pdf" and (caution := unprintable(report)):
+        if options.report.suffix.lower() == ".pdf" and (caution := unprintable(copy)):
             print(f"Note: {caution}", file=sys.stderr)
     print(results.to_json(indent=1) if options.json else summary(report))
 

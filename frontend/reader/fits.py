@@ -6,6 +6,7 @@ from django.shortcuts import render
 from elicitation.downloads import attachment
 from elicitation.fitting.scales import Scale
 from elicitation.tables import InputError
+from frontend.reader.dashboard import view_in
 from frontend.reader.reports import with_edition
 from publishing.editions import Edition
 from reports.blocks import View
@@ -30,7 +31,7 @@ def options_in(query: QueryDict) -> FitOptions:
 def fits(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
     query = request.GET
     topic = panel_topic(edition.report, query)
-    view = View({"log": True, "linear": False}.get(query.get("axis", "")))
+    view = View(view_in(query).log)
     context = {
         "study": edition.study,
         "edition": edition,

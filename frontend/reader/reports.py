@@ -20,7 +20,6 @@ from frontend.reader.dashboard import dashboard
 from publishing import editions
 from publishing.editions import Edition
 from publishing.files import FORMS, file_of
-from reports.appendix import appendix
 from reports.compare import compare
 from reports.downloads import unprintable
 
@@ -45,7 +44,7 @@ def with_edition(view: PageView) -> PageView:
 
 
 def dashboard_page(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
-    context = dashboard(edition.report, request.GET) | {"forms": FORMS, "comparable": _others(edition)}
+    context = dashboard(edition.copy.content, request.GET) | {"forms": FORMS, "comparable": _others(edition)}
     study, run = edition.study, edition.run
     if edition.publication:
         later = study.publications.filter(number__gt=edition.publication.number, withdrawn=False)
@@ -58,7 +57,7 @@ def dashboard_page(request: HttpRequest, edition: Edition, here: str) -> HttpRes
             "newer_run": study.runs.filter(state=Run.State.FINISHED, number__gt=run.number).first(),
             "published_as": run.publications.filter(withdrawn=False).first(),
         }
-    if facilitates(study) and edition.report.snapshot.study.anonymous:
+    if facilitates(study) and edition.copy.content.overview.anonymous:
         context["letters"] = sorted(study.panel.values_list("letter", "name"))
     return _page(request, "reader/dashboard.html", edition, here, **context)
 
@@ -68,7 +67,8 @@ show = with_edition(dashboard_page)
 
 @with_edition
 def show_appendix(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
-    return _page(request, "reader/appendix.html", edition, here, sections=appendix(edition.report))
+    content = edition.copy.content
+    return _page(request, "reader/appendix.html", edition, here, overview=content.overview, sections=content.appendix())
 
 
 @with_edition
@@ -98,7 +98,7 @@ def download(request: HttpRequest, edition: Edition, here: str, form: str) -> Ht
         file, error = None, str(refusal)
     if file and "file" in request.GET:
         return attachment(file)
-    caution = unprintable(edition.report) if file and form == "pdf" else ""
+    caution = unprintable(edition.copy) if file and form == "pdf" else ""
     part = "reader/download_state.html" if "HX-Request" in request.headers else "reader/download.html"
     return _page(request, part, edition, here, file=file, error=error, form=form, label=FORMS[form], caution=caution)
 
@@ -115,4 +115,4 @@ def _others(edition: Edition) -> list[int]:
 
 def _page(request: HttpRequest, template: str, edition: Edition, here: str, **context: Any) -> HttpResponse:
     shared = {"study": edition.study, "run": edition.run, "publication": edition.publication, "edition": edition}
-    return render(request, template, {**shared, "report": edition.report, "here": here, **context})
+    return render(request, template, {**shared, "here": here, **context})

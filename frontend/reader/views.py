@@ -17,7 +17,9 @@ from publishing.models import Publication
 
 @login_required
 def home(request: HttpRequest) -> HttpResponse:
-    latest = Prefetch("publications", Publication.objects.filter(withdrawn=False)[:1], to_attr="latest")
+    # A report's notices depend on its run.
+    current = Publication.objects.filter(withdrawn=False).select_related("run").defer("run__snapshot", "run__results")
+    latest = Prefetch("publications", current[:1], to_attr="latest")
     return render(request, "reader/home.html", {"studies": studies_of(request.user).prefetch_related(latest)})
 
 

@@ -1,5 +1,5 @@
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -60,6 +60,12 @@ def table_rows(table: Table) -> SafeString:
             for first, *rest in table.rows
         )
     )
+
+
+@register.filter
+def dots(places: Sequence[float]) -> str:
+    """An SVG path with a dot at each place along a strip."""
+    return "".join(f"M{place:.1f} 7h0" for place in places)
 
 
 @register.filter

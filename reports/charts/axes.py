@@ -1,7 +1,7 @@
 """Axes with few, readable ticks."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,11 +15,14 @@ _MOST_TICKS = 6
 
 @dataclass(frozen=True)
 class Axis:
+    """`fixed_ticks` are those that a published report was stored with."""
+
     label: str
     low: float
     high: float
     log: bool = False
     percent: bool = False
+    fixed_ticks: Sequence[tuple[float, str]] | None = None
 
     @classmethod
     def around(
@@ -54,6 +57,8 @@ class Axis:
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, count)
 
     def ticks(self) -> list[tuple[float, str]]:
+        if self.fixed_ticks is not None:
+            return [(value, label) for value, label in self.fixed_ticks]
         values = self._log_ticks() if self.log else []
         values = values if len(values) >= 2 else self._linear_ticks()
         if self.percent:

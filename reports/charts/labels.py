@@ -1,4 +1,4 @@
-"""Where a label that is too long goes on to its next line."""
+"""Where a label that is too long is cut, or goes on to its next line."""
 
 import re
 
@@ -15,3 +15,8 @@ def break_at(text: str, most: int) -> int:
         if ends and ends[-1] > most / 3:
             return ends[-1]
     return most
+
+
+def shortened(text: str, longest: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= longest else text[: longest - 1].rsplit(" ", 1)[0] + "…"

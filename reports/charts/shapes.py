@@ -1,4 +1,7 @@
-"""What a chart shows, independent of how it is drawn."""
+"""What a chart shows, independent of how it is drawn.
+
+Published reports store these, so no field or ink is ever renamed or removed, and a new field needs a default.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

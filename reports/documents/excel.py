@@ -14,24 +14,13 @@ from openpyxl.utils import get_column_letter
 
 from elicitation.tables.writer import as_typed
 from reports.blocks import Figure, Table, Text
-from reports.documents.outline import Heading, KeyFigures, Outline, Remark, outline
+from reports.documents.outline import Outline, outline
+from reports.model.content import ReportCopy
+from reports.model.parts import Heading, KeyFigures, Remark
 from reports.numbers import Number
-from reports.panel.topic import PanelTopic
-from reports.report import Report
 
 MOST_ROWS = 1_000_000
 _WIDEST_LIST = 2000
-_STATISTICS = {
-    "p5": "5th percentile",
-    "p50": "Median",
-    "p95": "95th percentile",
-    "low": "95% from",
-    "high": "95% to",
-    "mean": "Mean",
-    "mean_lower": "Mean, log-triangular",
-    "mean_truncated": "Truncated mean",
-    "above_target": "Chance above target",
-}
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _BOLD, _WASH = Font(bold=True), PatternFill("solid", fgColor="E9F1FA")
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
@@ -45,13 +34,14 @@ class _Head(_Title):
     """A line of column headings."""
 
 
-def write(report: Report) -> bytes:
+def write(report: ReportCopy) -> bytes:
     document, book = outline(report, paged=False), Workbook(write_only=True)
     book.properties.title, book.properties.creator = document.title, document.author or "Riskpanel"
     _sheets(book, "Summary", _summary(document), [26, 110], wrap=True)
-    if any(isinstance(topic, PanelTopic) for topic in report.topics):
-        _sheets(book, "Panels", _panels(report), [12, 22, 22, 30, 14, *[20] * len(_STATISTICS)])
-    results = _leaves(json.loads(report.results.to_json()), ())
+    panels = report.content.panels()
+    if panels.rows:
+        _sheets(book, "Panels", chain([_Head(panels.head)], panels.rows), [12, 22, 22, 30, 14, *[20] * 9])
+    results = _leaves(json.loads(report.content.results_json()), ())
     _sheets(book, "Results", chain([_Head(["Path", "Value"])], results), [70, 24])
     start = next(at for at, part in enumerate(document.body) if isinstance(part, Heading) and part.anchor == "appendix")
     _sheets(book, "Tables", _tables(document.body[:start]), [44, *[22] * 12])
@@ -80,20 +70,6 @@ def _summary(document: Outline) -> Iterator[Sequence[Any]]:
         "Panels and Results hold numbers at full precision. Tables holds the report’s tables, rounded as printed. "
         "Appendix holds the settings, the inputs and the run’s hash and seed.",
     ]
-
-
-def _panels(report: Report) -> Iterator[Sequence[Any]]:
-    yield _Head(["Section", "Code", "Unit", "Who", "Role", *_STATISTICS.values()])
-    for topic in report.topics:
-        if isinstance(topic, PanelTopic):
-            panel = topic.panel
-            lines: list[tuple[str, str, Any]] = [(name, "pool", each) for name, _, each in topic.reading.pools()]
-            lines += [
-                (name, "outlier" if name in panel.outliers else "panelist", each)
-                for name, each in panel.panelists.items()
-            ]
-            for name, role, each in lines:
-                yield [topic.result, topic.code, topic.unit, name, role, *(getattr(each, key) for key in _STATISTICS)]
 
 
 def _leaves(value: Any, path: tuple[str, ...]) -> Iterator[Sequence[Any]]:

@@ -14,9 +14,7 @@ import typst
 from matplotlib.ft2font import FT2Font, LoadFlags
 
 from elicitation.fitting.wording import listing
-from elicitation.tables.registry import TABLES
-from reports.appendix import shown_columns
-from reports.report import Report
+from reports.model.content import ReportCopy
 
 SANS = "DejaVu Sans"
 _FOLDER = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -40,7 +38,7 @@ def ems(text: str) -> float:
     return sum(advances.get(character, 1.05) for character in text)
 
 
-def unprintable(report: Report) -> str:
+def unprintable(report: ReportCopy) -> str:
     """A message naming the characters that no font on this machine has, or nothing."""
     unusual = [
         character
@@ -58,13 +56,10 @@ def unprintable(report: Report) -> str:
     )
 
 
-def _characters(report: Report) -> set[str]:
-    texts = [report.results.to_json(), *map(str, report.snapshot.study.cells().values())]
+def _characters(report: ReportCopy) -> set[str]:
+    texts = [report.content.characters(), *report.notices]
     if report.imprint:
         texts += [report.imprint.author, report.imprint.summary]
-    for table, rows in report.snapshot.tables.items():
-        for column in shown_columns(TABLES[table]):
-            texts += [cell for row in rows if isinstance(cell := getattr(row, column), str)]
     return set("".join(text for text in texts if not text.isascii()))
 
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from reports.blocks import Figure, Point, Points, Table, Text
 from reports.charts.matplotlib import WIDTH, draw
 from reports.documents.columns import with_distinct_rows
-from reports.documents.outline import Heading, KeyFigures, Part, Remark, outline
-from reports.report import Report
+from reports.documents.outline import outline
+from reports.model.content import ReportCopy
+from reports.model.parts import Heading, KeyFigures, Part, Remark
 
 # A chart is drawn twice, because its labels would be unreadable if it were only shrunk to a phone.
 _WIDTHS = {"wide": WIDTH, "narrow": 240}
@@ -18,7 +19,7 @@ _MOST_COLUMNS = 10
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
-def write(report: Report) -> bytes:
+def write(report: ReportCopy) -> bytes:
     document, page = outline(report, paged=False), _Page()
     contents = "".join(
         f'<li class="level-{each.level}"><a href="#{each.anchor}">{escape(each.numbered)}</a></li>'

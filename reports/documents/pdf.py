@@ -9,12 +9,14 @@ from typing import Any, cast
 import typst
 
 from reports.blocks import Figure, Table
+from reports.charts.labels import shortened
 from reports.charts.matplotlib import draw
 from reports.documents.canvas import Drawing
 from reports.documents.columns import breakable, fit
 from reports.documents.fonts import typst_fonts, unprintable
-from reports.documents.outline import KeyFigures, Part, outline, shortened
-from reports.report import Report
+from reports.documents.outline import outline
+from reports.model.content import ReportCopy
+from reports.model.parts import KeyFigures, Part
 
 _FOLDER = Path(__file__).parent
 # The size of a table's text in report.typ.
@@ -23,8 +25,8 @@ _TABLE_EM = 7.5
 _LINE, _BOX = 22, 8
 
 
-def write(report: Report) -> bytes:
-    document = outline(report, paged=True, notice=unprintable(report))
+def write(report: ReportCopy) -> bytes:
+    document = outline(report, paged=True, caution=unprintable(report))
     data = {
         "title": breakable(document.title, _LINE),
         "plain_title": document.title,

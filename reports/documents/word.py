@@ -17,9 +17,10 @@ from reports.documents import word_xml as xml
 from reports.documents.canvas import Drawing
 from reports.documents.columns import WIDTH, fit
 from reports.documents.fonts import unprintable
-from reports.documents.outline import Heading, KeyFigures, Outline, Part, Remark, outline
+from reports.documents.outline import Outline, outline
 from reports.documents.pdf import pictures
-from reports.report import Report
+from reports.model.content import ReportCopy
+from reports.model.parts import Heading, KeyFigures, Part, Remark
 
 _INK, _MUTED, _ACCENT, _WARN, _WARN_WASH = "1C2430", "566172", "0B5CAD", "A33F04", "FDF3E8"
 # Arial at 8.5 pt is no wider than DejaVu Sans at this size.
@@ -52,8 +53,8 @@ _TONES = {"plain": "Normal", "headline": "Headline", "warning": "Warning", "asid
 _NEW_PAGE, _KEEP = "<w:pageBreakBefore/>", "<w:keepNext/>"
 
 
-def write(report: Report) -> bytes:
-    document = outline(report, paged=True, notice=unprintable(report))
+def write(report: ReportCopy) -> bytes:
+    document = outline(report, paged=True, caution=unprintable(report))
     file = _File(document)
     file.say("Note", document.byline)
     file.say("Title", document.title)

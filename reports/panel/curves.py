@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from assessment.engine.panel import Member
-from elicitation.fitting.scales import Scale
+from elicitation.fitting.scales import Array, Scale
 from elicitation.fitting.wording import percent
 from reports.blocks import Figure, Section, Table, View
 from reports.charts.axes import Axis
@@ -45,18 +45,25 @@ def section(read: PanelReading, view: View) -> Section:
         # Differences of the distribution function also show a point mass, which has no density.
         middles = axis.grid(2 * _POINTS - 1)[1::2].tolist()
         top = max(np.diff(y).max() for *_, y in shown) or 1
-        curves = [Curve(label, ink, middles, (np.diff(y) / top).tolist()) for label, ink, y in (*lines, *pools)]
+        curves = [Curve(label, ink, middles, _as_drawn(np.diff(y) / top)) for label, ink, y in (*lines, *pools)]
         y_axis = Axis("relative likelihood", 0, min(2.5, 1.05 * max(max(curve.y) for curve in curves)) or 1)
         caption = "The area under a curve is probability. Curves step at the stated percentiles, and tall ones are cut."
     else:
         # Each outlier is named at another height, so that equal curves keep separate labels.
         heights = dict(zip(panel.outliers, _HEIGHTS, strict=False)) if len(panel.outliers) <= len(_HEIGHTS) else {}
         named = {label: int(np.abs(y - heights[label]).argmin()) for label, _, y in lines if label in heights}
-        curves = [Curve(label, ink, x.tolist(), y.tolist(), named.get(label)) for label, ink, y in lines]
-        curves += [Curve(label, ink, x.tolist(), y.tolist()) for label, ink, y in pools]
+        curves = [Curve(label, ink, x.tolist(), _as_drawn(y), named.get(label)) for label, ink, y in lines]
+        curves += [Curve(label, ink, x.tolist(), _as_drawn(y)) for label, ink, y in pools]
         y_axis = Axis("chance of a lower value", -0.01, 1.01, percent=True)
         caption = "Each curve gives the chance that the true value is below the value on the axis."
     rows = [[read.number(x[at]), *(percent(y[at]) for *_, y in shown)] for at in range(0, _POINTS, _POINTS // 10)]
     table = Table("Chance of a lower value", [read.unit or "Value", *(label for label, *_ in shown)], rows)
     figure = Figure(Curves(axis, y_axis, curves, keys, read.marks()), table, caption, [*read.switches, "curve"])
     return Section("curves", "Distribution curves", [figure])
+
+
+def _as_drawn(heights: Array) -> list[float]:
+    """To four significant figures, which is all that a chart shows. Further digits would triple a stored report."""
+    powers = np.floor(np.log10(np.maximum(np.abs(heights), 1e-300)))
+    scale = 10.0 ** (3 - powers)
+    return (np.round(heights * scale) / scale).tolist()

@@ -9,6 +9,9 @@ from reports.blocks import Block, Figure, Point, Points, Section, Text, View
 from reports.charts.shapes import Ink, Intervals
 from reports.panel.reading import Line, PanelReading
 
+_CAUSES_TITLE = "Why does this panelist differ?"
+_CAUSES_INTRO = "The effect of each judgement on their expected risk, as an agenda for the next discussion:"
+
 
 def section(read: PanelReading, view: View, rationales: Mapping[str, str], causes: Mapping[str, list[str]]) -> Section:
     panel = read.panel
@@ -27,7 +30,7 @@ def section(read: PanelReading, view: View, rationales: Mapping[str, str], cause
         if name in panel.dissent
     ]
     if points:
-        blocks.append(Points(points, dissent=True))
+        blocks.append(Points(points, dissent=True, details_title=_CAUSES_TITLE, details_intro=_CAUSES_INTRO))
     if panel.central or panel.groups:
         blocks.append(_figure(read, view))
     return Section("dissent", "Who disagrees", blocks)

@@ -23,6 +23,12 @@ class PanelReading:
     level: str = "90%"
     model_risk: float | None = None
     weighted: Weighted | None = None
+    pool: str = "geometric"
+
+    @property
+    def quoted(self) -> Summary:
+        """The pool that the headline, the key figures and the verdict quote."""
+        return getattr(self.panel, self.pool)
 
     @cached_property
     def digits(self) -> int:

@@ -26,13 +26,14 @@ class PanelTopic(Topic):
     model_risk: float | None = None
     rounds: Sequence[Standing] = ()
     weighted: Weighted | None = None
+    pool: str = "geometric"
 
     @property
     def reading(self) -> PanelReading:
-        return PanelReading(self.panel, self.unit, self.level, self.model_risk, self.weighted)
+        return PanelReading(self.panel, self.unit, self.level, self.model_risk, self.weighted, self.pool)
 
     def headline(self) -> str:
-        read, consensus = self.reading, self.panel.geometric
+        read, consensus = self.reading, self.reading.quoted
         who = "The consensus" if len(self.panel.panelists) > 1 else "The only answer"
         if self.panel.no_consensus:
             return (
@@ -56,20 +57,18 @@ class PanelTopic(Topic):
     def key_figures(self) -> list[KeyFigure]:
         read, panel = self.reading, self.panel
         figures = [
-            KeyFigure(
-                "Consensus median", read.number(panel.geometric.p50), f"{read.level}: {read.interval(panel.geometric)}"
-            ),
-            KeyFigure("Consensus mean", read.mean(panel.geometric), f"Full spread: {read.mean(panel.mixture)}"),
+            KeyFigure("Consensus median", read.number(read.quoted.p50), f"{read.level}: {read.interval(read.quoted)}"),
+            KeyFigure("Consensus mean", read.mean(read.quoted), f"Full spread: {read.mean(panel.mixture)}"),
         ]
         return [*figures, *self.verdict_figures()]
 
     def verdict_figures(self) -> list[KeyFigure]:
-        panel, figures = self.panel, []
-        if panel.geometric.above_target is not None and panel.mixture.above_target is not None:
+        panel, quoted, figures = self.panel, self.reading.quoted, []
+        if quoted.above_target is not None and panel.mixture.above_target is not None:
             figures.append(
                 KeyFigure(
                     "Chance above target",
-                    percent(panel.geometric.above_target),
+                    percent(quoted.above_target),
                     f"Full spread: {percent(panel.mixture.above_target)}. Target: {rounded(panel.target, 6)}",
                 )
             )
@@ -128,7 +127,7 @@ class RiskTopic(PanelTopic):
     def headline(self) -> str:
         if self.panel.no_consensus:
             return super().headline()
-        read, consensus = self.reading, self.panel.geometric
+        read, consensus = self.reading, self.reading.quoted
         sentences = [
             f"The expected risk is {read.with_unit(read.number(consensus.mean))}, with a {read.level} credibility "
             f"interval from {read.interval(consensus)}."
@@ -140,7 +139,7 @@ class RiskTopic(PanelTopic):
         return " ".join([*sentences, self.agreement()]).strip()
 
     def key_figures(self) -> list[KeyFigure]:
-        read, consensus, spread = self.reading, self.panel.geometric, self.panel.mixture
+        read, consensus, spread = self.reading, self.reading.quoted, self.panel.mixture
         several = len(self.panel.panelists) > 1
         return [
             KeyFigure(

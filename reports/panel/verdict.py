@@ -21,7 +21,7 @@ def against_target(read: PanelReading) -> str:
     panel = read.panel
     if panel.target is None:
         return ""
-    verdict = standing(panel.geometric)
+    verdict = standing(read.quoted)
     sentence = f"{verdict.capitalize()} it"
     if len(panel.panelists) > 1:
         spread = standing(panel.mixture)

@@ -83,4 +83,5 @@ def test_a_real_panel_uploads_to_a_dashboard(pages, path):
     compute(Study.objects.get().runs.get().pk)
     page = pages.get(dashboard)
     assert figures(page)
-    assert all(topic.sections(page.context["view"]) for topic in page.context["report"].topics)
+    content = page.context["edition"].copy.content
+    assert all(content.detail(topic.key, page.context["view"]).sections for topic in content.overview.findings)

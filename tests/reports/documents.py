@@ -13,15 +13,21 @@ from python_calamine import CalamineWorkbook
 from assessment.engine import assess
 from elicitation.examples import example
 from elicitation.tables.anonymity import as_promised
-from reports.report import Imprint, Report
+from reports.model.compose import Composed
+from reports.model.content import Imprint, ReportCopy
+from reports.report import Report
 from tests.support import study_of
 
 IMPRINT = Imprint(3, datetime.date(2026, 3, 9), "The facilitator", "Measure the flow first.")
 
 
+def copy_of(report, imprint=None):
+    return ReportCopy(Composed(report), imprint)
+
+
 def report_on(snapshot, imprint=None):
     snapshot = as_promised(snapshot)
-    return Report(snapshot, assess(snapshot, samples=500), imprint)
+    return copy_of(Report(snapshot, assess(snapshot, samples=500)), imprint)
 
 
 @cache

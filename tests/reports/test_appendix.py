@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from assessment import VERSION
 from elicitation.tables import registry
 from elicitation.tables.rows import Row
 from reports import appendix as module
@@ -13,7 +14,7 @@ from tests.support import study_of
 
 
 def tables(report):
-    blocks = [block for section in appendix(report) for block in section.blocks]
+    blocks = [block for section in report.content.appendix() for block in section.blocks]
     return {block.title: block for block in blocks if isinstance(block, Table)}
 
 
@@ -51,13 +52,13 @@ def test_no_file_holds_a_realization_an_address_or_a_letter(secretive, suffix):
 
 def test_the_run_is_identified_by_its_own_seed_and_samples():
     report = published("tank-farm")
-    assert report.snapshot.study.samples != 500
+    assert report.content.report.snapshot.study.samples != 500
     run = [value for _, value in tables(report)["The run"].rows]
-    assert run == [report.snapshot.sha256(), "1", "500", report.results.version]
+    assert run == [report.content.report.snapshot.sha256(), "1", "500", VERSION]
 
 
 def test_only_the_methods_and_settings_in_use_are_described():
-    questions, bias = (str(appendix(published(name))) for name in ("pipe-break", "air-traffic"))
+    questions, bias = (str(published(name).content.appendix()) for name in ("pipe-break", "air-traffic"))
     for words in ("Everdij", "Probability class Regular", "Considerable"):
         assert (words in questions, words in bias) == (False, True)
     assert ("split lognormal" in questions, "split lognormal" in bias) == (True, False)
@@ -77,7 +78,7 @@ def test_model_files_are_listed_by_name_alone(monkeypatch):
         content: str
 
     monkeypatch.setitem(registry.SETUP, Upload.table, Upload)
-    report = report_on(panel("A", study=table(["key", "value"], ["title", "Pumps"])))
+    report = report_on(panel("A", study=table(["key", "value"], ["title", "Pumps"]))).content.report
     held = {**report.snapshot.tables, Upload.table: (Upload(name="plant.xml", content="<confidential/>"),)}
     text = str(appendix(replace(report, snapshot=replace(report.snapshot, tables=held))))
     assert "plant.xml" in text

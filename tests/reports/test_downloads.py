@@ -20,7 +20,20 @@ from elicitation.fitting.numbers import read_number
 from reports.blocks import Table
 from reports.documents import columns, excel, outline
 from reports.downloads import WRITERS, unprintable
-from tests.reports.documents import IMPRINT, pages, panel, published, report_on, sheets, squeezed, table, text_of
+from reports.model import arrange
+from reports.model.parts import Heading
+from tests.reports.documents import (
+    IMPRINT,
+    copy_of,
+    pages,
+    panel,
+    published,
+    report_on,
+    sheets,
+    squeezed,
+    table,
+    text_of,
+)
 from tests.support import ROOT, close, riskpanel, study_of
 
 DOCUMENTS = (".pdf", ".docx", ".xlsx", ".html")
@@ -64,7 +77,7 @@ def test_the_percentiles_read_back_to_their_printed_precision(suffix):
             rows.append((first.removesuffix(" (outlier)"), [read_number(cell, ".") for cell in rest[:3]]))
         except ValueError:
             continue
-    for each in published("pipe-break").results.questions.values():
+    for each in published("pipe-break").content.report.results.questions.values():
         pooled = {"Consensus": each.geometric} if len(each.panelists) > 1 else {}
         for name, member in (each.panelists | pooled).items():
             assert (name, close([member.p5, member.p50, member.p95], rel=0.05)) in rows
@@ -72,7 +85,7 @@ def test_the_percentiles_read_back_to_their_printed_precision(suffix):
 
 @pytest.mark.parametrize("name", ["air-traffic", "tank-farm"])
 def test_the_workbook_holds_the_results_exactly(name):
-    book, results = sheets(written(name, ".xlsx")), json.loads(published(name).results.to_json())
+    book, results = sheets(written(name, ".xlsx")), json.loads(published(name).content.results_json())
 
     def numbers(value):
         if isinstance(value, dict | list):
@@ -98,15 +111,17 @@ def test_json_is_the_results_with_the_imprint():
     document = json.loads(written("tank-farm", ".json"))
     assert document.pop("report") == {**vars(IMPRINT), "date": "2026-03-09"}
     assert (
-        document == json.loads(WRITERS[".json"](replace(report, imprint=None))) == json.loads(report.results.to_json())
+        document
+        == json.loads(WRITERS[".json"](replace(report, imprint=None)))
+        == json.loads(report.content.results_json())
     )
 
 
 @pytest.mark.parametrize("summary", ["Measure the flow first.", "A long summary.\n\n" * 80])
 def test_the_first_page_is_enough_to_act_on(summary):
-    report = published("air-traffic")
+    report = published("air-traffic").content.report
     results = report.results.model_copy(update={"notes": ["Two items were not rated."]})
-    found = pages(WRITERS[".pdf"](replace(report, results=results, imprint=replace(IMPRINT, summary=summary))))
+    found = pages(WRITERS[".pdf"](copy_of(replace(report, results=results), replace(IMPRINT, summary=summary))))
     lead = report.lead
     wanted = [lead.headline(), lead.verdict(), *lead.drivers()[:3], *results.notes, results.origin, summary[:15]]
     for text in [*wanted, "Report 3 · 9 March 2026 · The facilitator", f"Page 1 of {len(found)}"]:
@@ -176,18 +191,18 @@ def test_an_installed_font_serves_other_scripts(monkeypatch, tmp_path):
 
 
 def test_many_questions_are_shortened_on_paper_but_keep_their_dissent():
-    report = report_on(panel([f"P{number}" for number in range(20)], questions=outline.MANY + 1))
+    report = report_on(panel([f"P{number}" for number in range(20)], questions=arrange.MANY + 1))
 
     def count(title, paged):
         parts = outline.outline(report, paged).body
-        return sum(isinstance(part, outline.Heading) and part.text == title for part in parts)
+        return sum(isinstance(part, Heading) and part.text == title for part in parts)
 
-    assert (count("The mean", True), count("The mean", False)) == (outline.IN_FULL, outline.MANY + 1)
-    assert count("Who disagrees", True) == count("Three views of the panel", True) == outline.MANY + 1
+    assert (count("The mean", True), count("The mean", False)) == (arrange.IN_FULL, arrange.MANY + 1)
+    assert count("Who disagrees", True) == count("Three views of the panel", True) == arrange.MANY + 1
 
 
 def test_a_table_that_is_cut_on_paper_says_so(monkeypatch):
-    monkeypatch.setattr(outline, "MOST_PRINTED_ROWS", 15)
+    monkeypatch.setattr(arrange, "MOST_PRINTED_ROWS", 15)
     assert squeezed("The first 15 of 18 rows.") in text_of(".docx", WRITERS[".docx"](published("pipe-break")))
 
 

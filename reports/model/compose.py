@@ -1,0 +1,108 @@
+"""Composes the report model from a run's topics. Nothing else turns results into a report's words."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from elicitation.tables.registry import TABLES
+from reports.appendix import appendix, shown_columns
+from reports.blocks import Block, Section, View
+from reports.model import arrange
+from reports.model.overview import overview_of
+from reports.model.parts import Detail, Heading, Manuscript, Overview, Sheet, StudyLayout
+from reports.panel.topic import PanelTopic
+from reports.report import Report
+
+_STATISTICS = {
+    "p5": "5th percentile",
+    "p50": "Median",
+    "p95": "95th percentile",
+    "low": "95% from",
+    "high": "95% to",
+    "mean": "Mean",
+    "mean_lower": "Mean, log-triangular",
+    "mean_truncated": "Truncated mean",
+    "above_target": "Chance above target",
+}
+
+
+class Composed:
+    """Content in this release's words. Each part is composed when it is asked for, so a page pays only for its own.
+
+    With `remember`, it keeps the appendix and each topic's usual view, which freezing asks for several times.
+    """
+
+    def __init__(self, report: Report, remember: bool = False) -> None:
+        self.report = report
+        self._remember = remember
+        self._usual: dict[str, Detail] = {}
+
+    @cached_property
+    def overview(self) -> Overview:
+        return overview_of(self.report)
+
+    def detail(self, key: str, view: View) -> Detail:
+        if not self._remember or view != View():
+            return self._detail(key, view)
+        if key not in self._usual:
+            self._usual[key] = self._detail(key, view)
+        return self._usual[key]
+
+    def _detail(self, key: str, view: View) -> Detail:
+        topic = self.report.topic(key)
+        if topic is None:
+            raise KeyError(key)
+        sections = topic.sections(view)
+        on_summary = [section.anchor for at, section in enumerate(sections) if at < 2 or section.anchor == "views"]
+        return Detail(sections, on_summary)
+
+    def appendix(self) -> Sequence[Section]:
+        return self._kept_appendix if self._remember else appendix(self.report)
+
+    @cached_property
+    def _kept_appendix(self) -> Sequence[Section]:
+        return appendix(self.report)
+
+    def manuscript(self, paged: bool) -> Manuscript:
+        return arrange.manuscript(self, paged)
+
+    def digest(self) -> Sequence[Heading | Block]:
+        return arrange.digest(self)
+
+    def panels(self) -> Sheet:
+        rows = []
+        for topic in self.report.topics:
+            if isinstance(topic, PanelTopic):
+                rows += _panel_rows(topic)
+        return Sheet(["Section", "Code", "Unit", "Who", "Role", *_STATISTICS.values()], rows)
+
+    def characters(self) -> str:
+        snapshot = self.report.snapshot
+        texts = [self.results_json(), *map(str, snapshot.study.cells().values())]
+        for table, rows in snapshot.tables.items():
+            for column in shown_columns(TABLES[table]):
+                texts += [cell for row in rows if isinstance(cell := getattr(row, column), str)]
+        unusual = "".join(text for text in texts if not text.isascii())
+        return "".join(sorted(set(unusual)))
+
+    def study_layout(self) -> StudyLayout:
+        snapshot = self.report.snapshot
+        columns = {}
+        for table, rows in snapshot.tables.items():
+            kind = TABLES[table]
+            extra = {column for row in rows for column in row.cells()} - set(kind.model_fields)
+            columns[table] = kind.column_order(extra or set(kind.usual_columns))
+        return StudyLayout(list(snapshot.study.cells()), columns)
+
+    def results_json(self) -> str:
+        return self.report.results.to_json()
+
+
+def _panel_rows(topic: PanelTopic) -> list[list[str | float | None]]:
+    lines = [(name, "pool", summary) for name, _, summary in topic.reading.pools()]
+    for name, member in topic.panel.panelists.items():
+        lines.append((name, "outlier" if name in topic.panel.outliers else "panelist", member))
+    rows = []
+    for name, role, summary in lines:
+        statistics = [getattr(summary, key) for key in _STATISTICS]
+        rows.append([topic.result, topic.code, topic.unit, name, role, *statistics])
+    return rows

@@ -1,0 +1,56 @@
+"""A report as its readers get it."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from reports.blocks import Block, Section, View
+from reports.model.parts import Detail, Heading, Manuscript, Overview, Sheet, StudyLayout
+
+
+class Content(Protocol):
+    """Everything that a report says, a part at a time. A draft composes each part, and a published report reads it."""
+
+    @property
+    def overview(self) -> Overview: ...
+
+    def detail(self, key: str, view: View) -> Detail:
+        """The sections of the topic with this key."""
+
+    def appendix(self) -> Sequence[Section]: ...
+
+    def manuscript(self, paged: bool) -> Manuscript:
+        """For PDF and Word if `paged`, and otherwise for HTML and Excel."""
+
+    def digest(self) -> Sequence[Heading | Block]:
+        """The short form, for plain text."""
+
+    def panels(self) -> Sheet:
+        """The statistics of every pool and panelist."""
+
+    def characters(self) -> str:
+        """Those in its users' text that a font might lack."""
+
+    def study_layout(self) -> StudyLayout: ...
+
+    def results_json(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Imprint:
+    """What publishing adds to a run."""
+
+    number: int
+    date: datetime.date
+    author: str
+    summary: str
+
+
+@dataclass(frozen=True)
+class ReportCopy:
+    """What every format is drawn from. `notices` are a later release's words about it, and no part of the report."""
+
+    content: Content
+    imprint: Imprint | None = None
+    notices: Sequence[str] = ()

@@ -1,0 +1,174 @@
+"""The plain data that a report is made of, beyond the blocks of its sections.
+
+Published reports store these classes, so a field is never renamed or removed, and a new one needs a default.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from reports.blocks import Block, KeyFigure, Section
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one topic found, in short. `key` names the topic in addresses, and `result` is its section in the results.
+
+    `eyebrow` stands above the title on the topic's page. `matrices` names the panelists whose matrices can be computed.
+    """
+
+    key: str
+    result: str
+    code: str
+    title: str
+    heading: str
+    eyebrow: str
+    headline: str
+    warnings: Sequence[str]
+    key_figures: Sequence[KeyFigure]
+    verdict_label: str
+    verdict: str
+    drivers_label: str
+    drivers: Sequence[str]
+    matrices: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A panel drawn small: a band, and a dot for each panelist. Places are percentages of the strip's width."""
+
+    band_start: float
+    band_width: float
+    central: Sequence[float]
+    outlying: Sequence[float]
+
+
+@dataclass(frozen=True)
+class QuestionLine:
+    key: str
+    code: str
+    title: str
+    median: str
+    unit: str
+    interval: str
+    strip: Strip
+    outliers: str
+    alert: bool
+
+
+@dataclass(frozen=True)
+class QuestionList:
+    """Every question in one table. `tally` says how many are disputed, and `legend` explains the strips."""
+
+    tally: str
+    legend: str
+    head: Sequence[str]
+    lines: Sequence[QuestionLine]
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Which run this is. `statement` gives its version, seed and settings in a line."""
+
+    version: str
+    seed: int
+    snapshot_sha256: str
+    statement: str
+
+
+@dataclass(frozen=True)
+class Overview:
+    """What every page of a report needs.
+
+    `lead_key` names the topic that comes first, and `pool` the pool that the findings quote, by its key in the
+    results. `standing` is how the lead stands against its target, if it has one.
+    """
+
+    title: str
+    origin: str
+    notes: Sequence[str]
+    provenance: Provenance
+    anonymous: bool
+    has_model: bool
+    lead_key: str
+    lead_eyebrow: str
+    pool: str
+    standing: str
+    findings: Sequence[Finding]
+    questions: QuestionList | None
+
+    @property
+    def lead(self) -> Finding | None:
+        return self.finding(self.lead_key)
+
+    def finding(self, key: str) -> Finding | None:
+        return next((finding for finding in self.findings if finding.key == key), None)
+
+
+@dataclass(frozen=True)
+class Detail:
+    """A topic's sections in one view. The summary page shows those whose anchors are in `on_summary`."""
+
+    sections: Sequence[Section]
+    on_summary: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`listed` puts it in the contents."""
+
+    kind: ClassVar = "heading"
+    level: int
+    text: str
+    anchor: str
+    number: str = ""
+    listed: bool = False
+    new_page: bool = False
+
+    @property
+    def numbered(self) -> str:
+        return f"{self.number} {self.text}".strip()
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A paragraph that opens with its label. `tone` is plain, headline, warning or aside."""
+
+    kind: ClassVar = "remark"
+    tone: str
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    kind: ClassVar = "key_figures"
+    figures: Sequence[KeyFigure]
+
+
+Part = Block | Heading | Remark | KeyFigures
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    """What a document says, in order. The `opening` and then the `origin` make its first page."""
+
+    opening: Sequence[Part]
+    origin: Sequence[Part]
+    body: Sequence[Part]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Figures at full precision, for a spreadsheet."""
+
+    head: Sequence[str]
+    rows: Sequence[Sequence[str | float | None]]
+
+
+@dataclass(frozen=True)
+class StudyLayout:
+    """The settings, tables and columns of the study's download, in order. The run holds the cells."""
+
+    settings: Sequence[str]
+    columns: Mapping[str, Sequence[str]]

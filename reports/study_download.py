@@ -1,0 +1,40 @@
+"""A report's inputs as a zip of CSV files. It is written from the run's stored cells, so its hash comes out again."""
+
+import io
+import json
+import zipfile
+from collections.abc import Sequence
+
+from elicitation.tables.trees import ModelFile, model_files
+from elicitation.tables.writer import csv_bytes
+from reports.model.parts import StudyLayout
+
+
+class StudyDownload:
+    def __init__(self, snapshot_json: str) -> None:
+        self._tables = json.loads(snapshot_json)
+
+    @property
+    def has_realizations(self) -> bool:
+        return any("realization" in question for question in self._tables.get("questions", []))
+
+    def write(self, layout: StudyLayout, with_realizations: bool, notices: Sequence[str]) -> bytes:
+        settings = [[name, self._tables["study"][name]] for name in layout.settings]
+        files = {"study.csv": csv_bytes([["key", "value"], *settings])}
+        for table, columns in layout.columns.items():
+            rows = self._tables[table]
+            if table == "questions" and not with_realizations:
+                rows = [row | {"realization": None} for row in rows]
+            if table == "model_files":
+                files |= {file.name: file.content for file in model_files([ModelFile.parse(row) for row in rows])}
+            else:
+                lines = [[row.get(column) for column in columns] for row in rows]
+                files[f"{table}.csv"] = csv_bytes([list(columns), *lines])
+        if notices:
+            # Not .txt, which the reader of studies would try as a table.
+            files["NOTICE.md"] = "\n\n".join(notices).encode()
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, data in files.items():
+                archive.writestr(name, data)
+        return content.getvalue()
