@@ -110,11 +110,8 @@ def test_json_is_the_results_with_the_imprint():
     report = published("tank-farm")
     document = json.loads(written("tank-farm", ".json"))
     assert document.pop("report") == {**vars(IMPRINT), "date": "2026-03-09"}
-    assert (
-        document
-        == json.loads(WRITERS[".json"](replace(report, imprint=None)))
-        == json.loads(report.content.results_json())
-    )
+    assert document == json.loads(report.content.results_json())
+    assert WRITERS[".json"](replace(report, imprint=None)).decode() == report.content.report.results.to_json(indent=1)
 
 
 @pytest.mark.parametrize("summary", ["Measure the flow first.", "A long summary.\n\n" * 80])
