@@ -2,7 +2,6 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Annotated, Any
 
-from django.db.models import Max
 from django.utils import timezone
 from pydantic import Field
 
@@ -16,9 +15,8 @@ from elicitation.tables.anonymity import scrubber
 from elicitation.tables.fields import Code, Prose, whole
 from elicitation.tables.rows import Record
 from publishing.editions import Edition
+from publishing.freezing import create_publication, prepare
 from publishing.models import Publication, ShareLink
-from reports.panel.topic import PanelTopic
-from reports.panel.verdict import standing
 
 
 class Summary(Record):
@@ -38,11 +36,7 @@ def would_reveal(edition: Edition) -> bool:
 def publish(edition: Edition, cells: Mapping[str, Any]) -> Publication:
     """A report shows every answer, so publishing also closes and reveals the round that they are from."""
     study, report, summary = edition.study, edition.report, Summary.parse(cells).summary
-    lead = report.lead
-    if lead is None:
-        raise InputError.of("This run has no results to publish.")
-    subject, headline = lead.title, lead.headline()
-    targeted = isinstance(lead, PanelTopic) and lead.panel.target is not None
+    prepared = prepare(report)
     with locked(study):
         if study.info.anonymous:
             if not report.snapshot.study.anonymous:
@@ -50,16 +44,7 @@ def publish(edition: Edition, cells: Mapping[str, Any]) -> Publication:
             summary = scrubber(dict(study.panel.values_list("name", "letter")))(summary)
         if would_reveal(edition):
             reveal(study)
-        publication = Publication.objects.create(
-            study=study,
-            run=edition.run,
-            number=(study.publications.aggregate(last=Max("number"))["last"] or 0) + 1,
-            summary=summary,
-            author=study.visitor,
-            subject=subject,
-            headline=headline,
-            standing=standing(lead.panel.geometric) if targeted and isinstance(lead, PanelTopic) else "",
-        )
+        publication = create_publication(study, edition.run, prepared, summary)
         Run.objects.filter(pk=edition.run.pk).update(published=True)
         note(study, f"Published run {edition.run.number} as report {publication.number}")
     return publication
