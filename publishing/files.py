@@ -5,17 +5,18 @@ from functools import partial
 
 from celery import shared_task
 from django.db import DatabaseError, transaction
-from django.db.models import F
+from django.db.models import QuerySet
 from django.http import Http404
 from django.utils import timezone
 
-from assessment.jobs import MOST_ATTEMPTS, PRESUMED_DEAD, heartbeat, send
-from assessment.models import Run
+from elicitation.jobs.claims import JobState, claim, exhausted, heartbeat, requeue
+from elicitation.jobs.queue import send
 from elicitation.storage import locked
-from elicitation.tables import InputError, export
+from elicitation.tables import InputError
 from elicitation.tables.files import File
 from publishing.editions import Edition
 from publishing.models import Document
+from publishing.notices import fingerprint
 from reports.downloads import WRITERS
 
 log = logging.getLogger(__name__)
@@ -30,43 +31,46 @@ def file_of(edition: Edition, form: str) -> File | None:
     if form not in FORMS:
         raise Http404
     if form == "study":
-        return File(f"{name}-study.zip", export(edition.inputs, "zip").content)
+        return File(f"{name}-study.zip", edition.study_zip())
     if form in _QUICK:
-        return File(f"{name}.{form}", WRITERS[f".{form}"](edition.report))
+        return File(f"{name}.{form}", WRITERS[f".{form}"](edition.copy))
     documents = edition.run.documents.filter(publication=edition.publication, form=form)
-    now = timezone.now()
+    notices = fingerprint(edition.notices)
     with locked(edition.study):
         document = documents.defer("content").first()
-        if document is None:
+        if document is None or document.notices != notices:
+            documents.delete()
             document = Document.objects.create(
-                run=edition.run, publication=edition.publication, form=form, heartbeat=now
+                run=edition.run, publication=edition.publication, form=form, notices=notices, heartbeat=timezone.now()
             )
             transaction.on_commit(partial(send, write, document.pk))
-        elif document.state in Run.ACTIVE and document.heartbeat < now - PRESUMED_DEAD:
-            documents.filter(state__in=Run.ACTIVE).update(state=Run.State.QUEUED, heartbeat=now)
-            transaction.on_commit(partial(send, write, document.pk))
-    if document.state == Run.State.FAILED:
+        else:
+            _restart_stalled(documents)
+    if document.state == JobState.FAILED:
         documents.delete()  # so that asking again tries again
         raise InputError.of(document.error)
-    return File(f"{name}.{form}", bytes(document.content)) if document.state == Run.State.FINISHED else None
+    return File(f"{name}.{form}", bytes(document.content)) if document.state == JobState.FINISHED else None
+
+
+def _restart_stalled(documents: QuerySet[Document]) -> None:
+    reason = "Making the file was interrupted several times. The machine may lack memory."
+    exhausted(documents).update(state=JobState.FAILED, error=reason)
+    for pk in requeue(documents):
+        transaction.on_commit(partial(send, write, pk))
 
 
 @shared_task(name="riskpanel.write")
 def write(pk: int) -> None:
-    waiting = Document.objects.filter(pk=pk, state=Run.State.QUEUED)
-    waiting.filter(attempts__gte=MOST_ATTEMPTS).update(
-        state=Run.State.FAILED, error="Making the file was interrupted several times. The machine may lack memory."
-    )
-    if not waiting.update(state=Run.State.RUNNING, attempts=F("attempts") + 1, heartbeat=timezone.now()):
+    """Safe to deliver twice: only the delivery that claims the row does the work."""
+    mine = claim(Document.objects.all(), pk)
+    if mine is None or (document := mine.first()) is None:
         return
-    mine = Document.objects.filter(pk=pk)
-    document = mine.get()
     try:
+        edition = Edition(document.run.study, document.run, document.publication)
         with heartbeat(mine):
-            content = WRITERS[f".{document.form}"](
-                Edition(document.run.study, document.run, document.publication).report
-            )
-        mine.update(state=Run.State.FINISHED, content=content)
+            content = WRITERS[f".{document.form}"](edition.copy)
+        # During an upgrade, this worker may know of other notices than the server that asked.
+        mine.update(state=JobState.FINISHED, content=content, notices=fingerprint(edition.notices))
     except DatabaseError:
         raise
     except Exception as error:
@@ -74,4 +78,4 @@ def write(pk: int) -> None:
         reason = (
             str(error) if isinstance(error, InputError) else "The file could not be made. The server’s log says why."
         )
-        mine.update(state=Run.State.FAILED, error=reason)
+        mine.update(state=JobState.FAILED, error=reason)

@@ -2,14 +2,13 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Annotated, Any
 
-from django.db.models import Max
 from django.utils import timezone
 from pydantic import Field
 
 from assessment.masking import why_run_again
 from assessment.models import Run
 from elicitation.history import note
-from elicitation.masking import public_author, public_text
+from elicitation.masking import public_text
 from elicitation.models import Phase, Study
 from elicitation.services.rounds import reveal
 from elicitation.storage import locked
@@ -17,9 +16,8 @@ from elicitation.tables import InputError
 from elicitation.tables.fields import Code, Prose, whole
 from elicitation.tables.rows import Record
 from publishing.editions import Edition
+from publishing.freezing import create_publication, prepare
 from publishing.models import Publication, ShareLink
-from reports.panel.topic import PanelTopic
-from reports.panel.verdict import standing
 
 
 class Summary(Record):
@@ -36,30 +34,24 @@ def would_reveal(edition: Edition) -> bool:
     return edition.study.phase != Phase.REVEALED and edition.study.round in edition.report.snapshot.rounds
 
 
-def publish(edition: Edition, cells: Mapping[str, Any]) -> Publication:
-    """A report shows every answer, so publishing also closes and reveals the round that they are from."""
+def publish(edition: Edition, cells: Mapping[str, Any], reports_seen: int | None = None) -> Publication:
+    """A report shows every answer, so publishing also closes and reveals the round that they are from.
+
+    `reports_seen` is how many the study had when the facilitator was asked, so that a second click publishes nothing.
+    """
     study, report, summary = edition.study, edition.report, Summary.parse(cells).summary
-    lead = report.lead
-    if lead is None:
-        raise InputError.of("This run has no results to publish.")
-    subject, headline = lead.title, lead.headline()
-    targeted = isinstance(lead, PanelTopic) and lead.panel.target is not None
+    prepared = prepare(report)
     with locked(study):
+        if reports_seen not in (None, count := study.publications.count()):
+            raise InputError.of(
+                f"Report {count} was published while this page was open. Look at it before you add one."
+            )
         if reason := why_run_again(study, edition.run):
             raise InputError.of(reason)
         summary = public_text(study, summary)
         if would_reveal(edition):
             reveal(study)
-        publication = Publication.objects.create(
-            study=study,
-            run=edition.run,
-            number=(study.publications.aggregate(last=Max("number"))["last"] or 0) + 1,
-            summary=summary,
-            author=public_author(study, study.visitor),
-            subject=subject,
-            headline=headline,
-            standing=standing(lead.panel.geometric) if targeted and isinstance(lead, PanelTopic) else "",
-        )
+        publication = create_publication(study, edition.run, prepared, summary)
         Run.objects.filter(pk=edition.run.pk).update(published=True)
         note(study, f"Published run {edition.run.number} as report {publication.number}")
     return publication

@@ -15,7 +15,7 @@ from elicitation.tables import InputError
 from frontend.facilitator.masking import is_review_step, review_context, take_review_step
 from frontend.facilitator.masking_review import Review
 from frontend.facilitator.reveal import unfinished_panelists
-from frontend.forms import RecordForm
+from frontend.forms import RecordForm, whole_number
 from frontend.guards import facilitator
 from frontend.reader import views as results
 from frontend.reader.reports import dashboard_page
@@ -59,7 +59,8 @@ def _take_step(request: HttpRequest, edition: Edition, summary: str) -> HttpResp
     if not reviewed and public_text(study, summary) != summary:
         messages.warning(request, "Nothing is published yet. Check what is masked in your summary, then publish.")
         return redirect("publish", study.pk, run.number)
-    publication = services.publish(edition, {"summary": summary})
+    reports_seen = whole_number(request.POST["reports"]) if "reports" in request.POST else None
+    publication = services.publish(edition, {"summary": summary}, reports_seen)
     del request.session[_summary_key(study)]
     messages.success(request, f"{publication} is published. The study’s readers can see it now.")
     return redirect("report:show", study.pk, publication.number)
