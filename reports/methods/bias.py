@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from assessment.engine import Results
 from assessment.engine.bias import BiasPanel
 from assessment.engine.bias.results import PanelParameter
+from elicitation.fitting import rounding
 from elicitation.fitting.wording import counted, listing, percent, rounded, times
 from elicitation.tables import Snapshot
 from elicitation.tables.bias import Assumption, AssumptionRating, Parameter, ParameterRating
@@ -65,7 +66,7 @@ class BiasTopic(RiskTopic):
         if self.linearity:
             rated = sum(_ln(each.bias_factor) for each in self.panel.parameters.values())
             effects.append(("the simulator’s base run, against what the model risk predicts", self._ln_bias - rated))
-        effects.sort(key=lambda effect: -abs(effect[1]))
+        effects = rounding.ranked(effects, key=lambda effect: abs(effect[1]), size=1)
         return [f"{name} ({times(math.exp(min(size, 700)))})" for name, size in effects if abs(size) > 0.01]
 
     def sections(self, view: View) -> list[Section]:
@@ -109,7 +110,7 @@ class BiasTopic(RiskTopic):
         return Section("waterfall", "From model risk to expected risk", [Figure(chart, table, caption)])
 
     def _parameters(self) -> Section:
-        ranked = sorted(self.panel.parameters.items(), key=lambda entry: -entry[1].share)
+        ranked = rounding.ranked(self.panel.parameters.items(), key=lambda entry: entry[1].share)
         if not ranked:
             return Section("parameters", "", [])
         bars = [Bar(code, Ink.CONSENSUS, 0, each.share, _share(each)) for code, each in ranked[:CHARTED]]
@@ -148,7 +149,9 @@ class BiasTopic(RiskTopic):
         return Table(title, head, rows, prose=(1, 2, 3), note=note)
 
     def _assumptions(self) -> Section:
-        ranked = sorted(self.panel.assumptions.items(), key=lambda entry: -abs(_ln(entry[1].bias_factor)))
+        ranked = rounding.ranked(
+            self.panel.assumptions.items(), key=lambda entry: abs(_ln(entry[1].bias_factor)), size=1
+        )
         factors = {code: each.bias_factor or 1 for code, each in ranked}
         bars = [Bar(code, _direction(x), 1, x, times(x)) for code, x in list(factors.items())[:CHARTED]]
         rows = [

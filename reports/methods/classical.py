@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from assessment.engine import Results
 from assessment.engine.classical import Classical
 from assessment.engine.classical.results import Robustness, Score
+from elicitation.fitting import rounding
 from elicitation.fitting.wording import counted, listing, percent, rounded
 from elicitation.tables import Snapshot
 from reports.blocks import Block, Figure, KeyFigure, Point, Points, Section, Table, Text, View
@@ -52,7 +53,7 @@ def weighted_view(results: Results, code: str) -> Weighted | None:
     """The chosen weighting's answer to a question, to stand beside the three standard views."""
     if not results.classical or not (answer := results.classical.questions.get(code)):
         return None
-    ranked = sorted(answer.weights.items(), key=lambda entry: -entry[1])
+    ranked = rounding.ranked(answer.weights.items(), key=lambda entry: entry[1])
     shares = listing([f"{name} ({_share(share)})" for name, share in ranked], most=4)
     basis = (
         "the facilitator’s weights"
@@ -79,7 +80,7 @@ class ClassicalTopic(Topic):
     def shares(self) -> dict[str, float]:
         """The chosen weights above zero, largest first."""
         shares = {name: each.weights[self.scores.weighting] for name, each in self.scores.panelists.items()}
-        return {name: shares[name] for name in sorted(shares, key=lambda name: -shares[name]) if shares[name]}
+        return {name: shares[name] for name in rounding.ranked(shares, key=lambda name: shares[name]) if shares[name]}
 
     def headline(self) -> str:
         shares, pools = self.shares, self.scores.pools
@@ -178,7 +179,7 @@ class ClassicalTopic(Topic):
         return Figure(chart, Table("Calibration against information", ["Who", *_SCORES[:2]], rows), caption)
 
     def _panelist_table(self) -> Table:
-        ranked = sorted(self.scores.panelists.items(), key=lambda entry: -(entry[1].combined or 0))
+        ranked = rounding.ranked(self.scores.panelists.items(), key=lambda entry: entry[1].combined or 0)
         rows = [
             [name, *_cells(each), _share(each.weights[self.scores.weighting]), str(each.answered)]
             for name, each in ranked
@@ -215,9 +216,10 @@ class ClassicalTopic(Topic):
     def _robustness(self, noun: str, table: Robustness) -> list[Block]:
         whole = self.scores.pools[self.scores.weighting]
         # A case that leaves no pool at all is the largest change.
-        cases = sorted(
+        cases = rounding.ranked(
             table.cases,
-            key=lambda case: (case.combined is not None, -abs((case.combined or 0) - (whole.combined or 0))),
+            key=lambda case: float("inf") if case.combined is None else abs(case.combined - (whole.combined or 0)),
+            size=whole.combined,
         )
         what = f"one {noun}" if table.depth == 1 else f"up to {counted(table.depth, noun)}"
         blocks: list[Block] = []

@@ -7,6 +7,7 @@ from itertools import combinations
 from assessment.engine import Results
 from assessment.engine.covariance import Covariances
 from assessment.engine.covariance.results import LARGEST_MATRIX, Covariance, FamilySpread, Matrix, PanelistCovariance
+from elicitation.fitting import rounding
 from elicitation.fitting.correlation import DEFAULTS, LEVELS
 from elicitation.fitting.wording import counted, exact, listing, rounded
 from elicitation.tables import Snapshot
@@ -106,7 +107,7 @@ class CovarianceTopic(Topic):
 
     def _precursors(self) -> Table:
         precursors = self.snapshot.rows(Precursor)
-        largest = sorted(precursors, key=lambda row: -(self.found.average.sd[row.code] or 0))[:LARGEST_MATRIX]
+        largest = rounding.ranked(precursors, key=lambda row: self.found.average.sd[row.code] or 0)[:LARGEST_MATRIX]
         rows = [
             [row.code, row.text, row.family, rounded(row.mean), rounded(self.found.average.sd[row.code])]
             for row in largest

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from assessment.engine.panel import Panel
+from elicitation.fitting import rounding
 from elicitation.fitting.formula import parse_formula
 from elicitation.fitting.scales import Array, Scale
 from elicitation.fitting.wording import rounded
@@ -51,4 +52,4 @@ def _ranked(
     moving = [
         (code, ends) for code, ends in results.items() if scale.holds(ends) and np.ptp(ends) > abs(ends[0]) / 1000
     ]
-    return dict(sorted(moving, key=lambda entry: -np.ptp(scale.forward(entry[1]))))
+    return dict(rounding.ranked(moving, key=lambda entry: float(np.ptp(scale.forward(entry[1])))))

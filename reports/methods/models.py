@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from assessment.engine import Results
 from assessment.engine.models import TOTAL, ModelPanel
 from assessment.engine.trees import Quantified
+from elicitation.fitting import rounding
 from elicitation.fitting.wording import counted, percent, rounded, times
 from elicitation.tables import Snapshot
 from elicitation.tables.questions import Percentiles, Question
@@ -50,7 +51,7 @@ def _unit(snapshot: Snapshot, key: str) -> str:
 def _causes(snapshot: Snapshot, name: str, factors: dict[str, float | None]) -> list[str]:
     sizes = {code: math.log(factor) for code, factor in factors.items() if factor and factor > 0}
     causes = []
-    for code in sorted(sizes, key=lambda code: -abs(sizes[code]))[:6]:
+    for code in rounding.ranked(sizes, key=lambda code: abs(sizes[code]), size=1)[:6]:
         row = snapshot.answer(Percentiles, name, code)
         if abs(sizes[code]) > 0.02:
             reason = f" “{row.rationale}”" if row and row.rationale else ""
@@ -72,14 +73,16 @@ class OutputTopic(PanelTopic):
         slopes = {code: slope for code, slope in self.panel.elasticities.items() if slope and abs(slope) >= 0.01}
         return [
             f"{self.named('questions', code)} (10% more gives {1.1 ** slopes[code] - 1:+.1%})"
-            for code in sorted(slopes, key=lambda code: -abs(slopes[code]))
+            for code in rounding.ranked(slopes, key=lambda code: abs(slopes[code]), size=1)
         ]
 
 
 @dataclass
 class TotalTopic(OutputTopic, RiskTopic):
     def sections(self, view: View) -> list[Section]:
-        shares = sorted(((share or 0, key) for key, share in self.panel.shares.items()), reverse=True)
+        shares = rounding.ranked(
+            ((share or 0, key) for key, share in self.panel.shares.items()), key=lambda entry: entry[0]
+        )
         bars = [Bar(key.rpartition("/")[2], Ink.CONSENSUS, 0, share, f"{share:.0%}") for share, key in shares[:CHARTED]]
         table = Table("Shares of the risk", ["Sequence", "Share"], [[key, f"{share:.1%}"] for share, key in shares])
         figure = Figure(
@@ -122,7 +125,7 @@ class ModelTopic(Topic):
     def sections(self, view: View) -> list[Section]:
         names = list(self.outputs)
         if len(names) > DETAILED:
-            names = sorted(names, key=lambda name: -(self.outputs[name].probability or 0))
+            names = rounding.ranked(names, key=lambda name: self.outputs[name].probability or 0)
         details = [
             self._importance(at, name) for at, name in enumerate(names[:DETAILED]) if self.outputs[name].importance
         ]
@@ -194,8 +197,8 @@ class ModelTopic(Topic):
             "Reduction worth",
         ]
         table = Table(f"Importance for {name}", head, rows, prose=(1,))
-        sizes = sorted(
-            ((event.criticality or 0, key) for key, event in events.items()), key=lambda entry: -abs(entry[0])
+        sizes = rounding.ranked(
+            ((event.criticality or 0, key) for key, event in events.items()), key=lambda entry: abs(entry[0]), size=1
         )[:CHARTED]
         bars = [Bar(key, Ink.CONSENSUS if size > 0 else Ink.SPREAD, 0, size, rounded(size, 2)) for size, key in sizes]
         axis = Axis.around("criticality", [0, *(size for size, _ in sizes)], log=False, pad=0.02)

@@ -38,7 +38,7 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
 
 def _dispute(topic: PanelTopic) -> tuple[float, float]:
     """The share of outliers, then how much wider the full spread is than the consensus."""
-    return len(topic.panel.outliers) / len(topic.panel.panelists), topic.panel.disagreement or math.inf
+    return len(topic.panel.outliers) / len(topic.panel.panelists), round(topic.panel.disagreement or math.inf, 8)
 
 
 @dataclass

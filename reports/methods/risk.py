@@ -8,6 +8,7 @@ from assessment.engine import Results
 from assessment.engine.risk import RiskPanel
 from assessment.engine.risk.blocks import STANDARD_ERRORS
 from assessment.engine.risk.results import Difference, RiskMember, Sources
+from elicitation.fitting import rounding
 from elicitation.fitting.scales import Scale
 from elicitation.fitting.wording import counted, percent, rounded
 from elicitation.tables import Snapshot
@@ -49,7 +50,7 @@ class RiskModelTopic(RiskTopic):
         parts = [(f"the family {self.named('families', code)}", share) for code, share in sources.families.items()]
         parts += [(f"the injury atom {self.named('atoms', code)}", share) for code, share in sources.atoms.items()]
         parts += [("the uncertain events", sources.events), ("the number of people exposed", sources.people)]
-        ranked = sorted(parts, key=lambda part: -part[1])
+        ranked = rounding.ranked(parts, key=lambda part: part[1])
         return [f"{name} ({_share(share)} of the variance)" for name, share in ranked if share >= 0.01]
 
     def sections(self, view: View) -> list[Section]:
@@ -158,7 +159,9 @@ def _rest(sources: Sources) -> list[Source]:
 
 
 def _variance_figure(title: str, sources: list[Source], inks: dict[Ink, str], caption: str) -> list[Block]:
-    ranked = sorted((source for source in sources if abs(source[2]) > 1e-12), key=lambda source: -abs(source[2]))
+    ranked = rounding.ranked(
+        (source for source in sources if abs(source[2]) > 1e-12), key=lambda source: abs(source[2])
+    )
     if not ranked:
         return []
     bars = [Bar(label, ink, 0, share, f"{share:.1%}".replace("-", "−")) for label, ink, share, _ in ranked[:CHARTED]]

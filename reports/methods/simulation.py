@@ -7,6 +7,7 @@ from assessment.engine import Results
 from assessment.engine.simulation.results import Chaos, Estimate, Limits, Simulation, SmallSample, Surrogate
 from assessment.engine.simulation.surrogates import ACCURATE, ROUGH
 from elicitation.examples.filling import MARK
+from elicitation.fitting import rounding
 from elicitation.fitting.wording import counted, listing, percent, rounded
 from elicitation.tables import Snapshot
 from elicitation.tables.bias import Assumption
@@ -204,7 +205,7 @@ def _sample_table(sample: SmallSample) -> Table:
 
 
 def _ranked(fit: Surrogate) -> list[tuple[str, float]]:
-    return sorted(fit.shares.items(), key=lambda entry: -entry[1])
+    return rounding.ranked(fit.shares.items(), key=lambda entry: entry[1], size=1)
 
 
 def _drawn(ln_risk: float) -> float:

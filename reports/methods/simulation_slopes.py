@@ -1,6 +1,7 @@
 """Measured sensitivities beside the panel's ratings."""
 
 from assessment.engine.simulation.results import MeasuredSensitivity, Simulation, Slopes
+from elicitation.fitting import rounding
 from elicitation.fitting.classes import NAMES, SENSITIVITIES
 from elicitation.fitting.wording import counted, rounded
 from reports.blocks import Section, Table
@@ -9,7 +10,7 @@ _SIDES = ["Up", "Down", "Average"]
 
 
 def sensitivities(found: Simulation) -> Section:
-    ranked = sorted(found.sensitivities.items(), key=lambda entry: -abs(entry[1].average))
+    ranked = rounding.ranked(found.sensitivities.items(), key=lambda entry: abs(entry[1].average), size=1)
     shown = 7 if any(each.rated is not None for _, each in ranked) else 5
     tables = [
         Table(
