@@ -43,9 +43,7 @@ def publish(edition: Edition, cells: Mapping[str, Any], reports_seen: int | None
     prepared = prepare(report)
     with locked(study):
         if reports_seen not in (None, count := study.publications.count()):
-            raise InputError.of(
-                f"Report {count} was published while this page was open. Look at it before you add one."
-            )
+            raise InputError.of(f"Report {count} was published while this page was open. Read it before adding one.")
         if reason := why_run_again(study, edition.run):
             raise InputError.of(reason)
         summary = public_text(study, summary)

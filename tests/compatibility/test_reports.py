@@ -74,7 +74,10 @@ def restored(folder):
     return folder
 
 
-def printed_by(script, folder):
+def printed_by(script, folder, with_notices=False):
+    """Notices stand beside a report and are no part of it, so they are left out unless they are wanted."""
+    if not with_notices:
+        script = f"import publishing.notices\npublishing.notices.NOTICES = ()\n{script}"
     done = riskpanel("shell", "-c", script, RISKPANEL_DATA=folder)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout.splitlines()[-1])
@@ -153,3 +156,9 @@ def test_the_study_downloads_give_their_reports_hashes(recorded, tmp_path):
     for study, stored in hashes:
         files = [File(name, text.encode()) for name, text in recorded[f"study {study}, study"].items()]
         assert read_files(files).snapshot.sha256() == stored
+
+
+def test_the_reports_with_a_bootstrap_get_a_notice(tmp_path):
+    script = "import json\nprint(json.dumps({each.study_id: each.notices for each in Publication.objects.all()}))"
+    notices = printed_by(script, upgraded(tmp_path), with_notices=True)
+    assert sorted(study for study, own in notices.items() if "depended on the computer" in "".join(own)) == list("125")

@@ -15,6 +15,7 @@ from publishing.editions import Edition
 from publishing.files import file_of, write
 from publishing.models import Document, ShareLink
 from publishing.services import publish, share
+from tests.frontend.forms import OpenForm
 from tests.support import problems, riskpanel
 
 CHANGE = {"panelist": "D", "question": "OVERFILL", "p5": 0.001, "p50": 0.004, "p95": 0.02}
@@ -119,3 +120,11 @@ def test_comparing_ranks_changed_ratings_by_their_effect(api, owner, finish):
     finish(study)
     rows = api.get(f"/api/v1/studies/{study.pk}/runs/2/compare/1/").json()[1]["blocks"][1]["rows"]
     assert [(row[1], row[-1]) for row in rows] == [("FLOW", "expected risk ÷25"), ("TURN", "expected risk ÷1.02")]
+
+
+def test_a_second_click_publishes_nothing(pages, study, run):
+    form = OpenForm(pages, f"/studies/{study.pk}/runs/1/publish/")
+    fields = form.fields
+    assert form.save()
+    assert "Report 1 was published while this page was open" in pages.post(form.url, fields).text
+    assert study.publications.count() == 1
