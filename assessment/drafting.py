@@ -2,14 +2,14 @@
 
 from assessment.engine import Results
 from assessment.models import Run
-from elicitation.fitting.wording import listing
 from elicitation.models import Study
 from elicitation.services.setup import add_rows
 from elicitation.storage import locked, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.openpsa.model import Model
-from elicitation.tables.questions import Question
-from elicitation.tables.trees import ModelInput, model_of
+from elicitation.tables.rows.questions import Question
+from elicitation.tables.rows.trees import ModelInput, model_of
+from elicitation.text.wording import listing
 
 DRAFTED = 5
 
@@ -49,7 +49,7 @@ def draft_questions(study: Study) -> list[str]:
             what = f"“{label}” ({first})" if (label := inputs[first].label[:5000].rstrip(".")) else f"the event {first}"
             period = f" within the mission time of {snapshot.study.mission_time:,g} hours"
             text = f"What is the probability of {what}{period * _depends_on_time(model, first)}?"
-            text += f" The answer also counts for {listing(others, most=6)}." * bool(others)
+            text += f" The answer also counts for {listing(others, limit=6)}." * bool(others)
             questions.append(Question.parse({"code": code, "text": text, "scale": "probability"}))
             ties += [ModelInput(input=name, question=code) for name in (first, *others)]
         add_rows(study, questions)

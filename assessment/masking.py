@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from pydantic import BaseModel
 
 from assessment.models import Run
+from elicitation.anonymity.letters import masker_for
+from elicitation.anonymity.masker import Masker
+from elicitation.anonymity.spelling import WORD
+from elicitation.anonymity.texts import passages_of
 from elicitation.masking import masker_of
 from elicitation.models import Judgement, Study
 from elicitation.storage import setup_of
 from elicitation.tables import Snapshot
-from elicitation.tables.anonymity import masker_for
-from elicitation.tables.masking.masker import Masker
-from elicitation.tables.masking.spelling import WORD
-from elicitation.tables.masking.texts import passages_of
 
 _NAMED = "This run was made before the promise of anonymity, and holds names. Run again."
 _CHANGED = "This run’s texts would now be masked differently, and a run never changes. Run again."

@@ -14,12 +14,12 @@ from assessment.engine import obstacles
 from assessment.masking import masking_record
 from assessment.models import Run
 from assessment.tasks import dispatch
+from elicitation.anonymity.letters import for_readers
 from elicitation.history import note
 from elicitation.models import Study
 from elicitation.storage import judgements_of, locked, snapshot_with
-from elicitation.tables.anonymity import as_promised
 from elicitation.tables.problems import refuse
-from elicitation.tables.study import StudyInfo
+from elicitation.tables.rows.settings import StudyInfo
 
 
 def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None = None) -> Run:
@@ -29,7 +29,7 @@ def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None =
         last = judgements_of(study).aggregate(last=Max("id"))["last"] or 0
     settings = StudyInfo.parse({**study.settings, **(options or {})})
     written = snapshot_with(study, judgements_of(study).filter(id__lte=last))
-    snapshot = as_promised(written)
+    snapshot = for_readers(written)
     # The snapshot carries the samples and the seed, so that it alone reproduces the run.
     snapshot = replace(
         snapshot, study=snapshot.study.model_copy(update=settings.model_dump(include={"samples", "seed"}))

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from functools import partial
 
-from assessment.engine.simulation.plans import PlanRequest, plan
-from elicitation.fitting.wording import counted
+from assessment.engine.simulator.plans import PlanRequest, plan
+from assessment.engine.simulator.returns import match_returns, skip_remarks
 from elicitation.models import Item, Study
 from elicitation.services.consistency import Locate, check_study, numbered
 from elicitation.services.setup import add_rows
 from elicitation.storage import locked, revise, setup_of, snapshot_of
 from elicitation.tables import InputError
 from elicitation.tables.files import File
-from elicitation.tables.model_runs import ModelRun, Purpose
-from elicitation.tables.reader import read_table
-from elicitation.tables.returns import match_returns, skip_remarks
+from elicitation.tables.formats.reader import read_table
+from elicitation.tables.rows.simulator import ModelRun, Purpose
+from elicitation.text.wording import counted
 
 _SHARING_THE_BASE = ("sweep", "collocation")
 

@@ -10,19 +10,19 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from assessment import simulator
-from assessment.engine.simulation.design import Design
-from assessment.engine.simulation.plans import PlanRequest
-from assessment.engine.simulation.status import Status, status
+from assessment.engine.simulator.design import Design
+from assessment.engine.simulator.plan_file import plan_file
+from assessment.engine.simulator.plans import PlanRequest
+from assessment.engine.simulator.status import Status, status
 from elicitation.access import study_to_facilitate
 from elicitation.api.base import cells_in, documented, list_of, rows_in
 from elicitation.api.studies import FILE, UPLOAD
 from elicitation.downloads import attachment
 from elicitation.services.studies import uploaded
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.fields import Flag, choice
-from elicitation.tables.model_runs import PURPOSES, ModelRun, Purpose
-from elicitation.tables.plan_file import plan_file
 from elicitation.tables.rows import Record
+from elicitation.tables.rows.fields import Flag, choice
+from elicitation.tables.rows.simulator import PURPOSES, ModelRun, Purpose
 
 _ROWS = list_of(ModelRun)
 

@@ -7,9 +7,10 @@ import numpy as np
 from assessment.engine import assess
 from elicitation.fitting.classes import NAMES
 from elicitation.tables import Snapshot
-from elicitation.tables.bias import Assumption, AssumptionRating, Parameter, ParameterRating
 from elicitation.tables.rows import Row
-from elicitation.tables.study import PROBABILITY_CLASSES, PanelistRow, StudyInfo
+from elicitation.tables.rows.bias import Assumption, AssumptionRating, Parameter, ParameterRating
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.settings import PROBABILITY_CLASSES, StudyInfo
 
 
 def generated(parameters: int, panelists: int = 20, assumptions: int = 200) -> Snapshot:

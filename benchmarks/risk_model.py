@@ -25,12 +25,13 @@ from assessment.engine.risk.pieces import Inputs
 from assessment.engine.risk.simulation import Simulation, quantile_table
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
-from elicitation.tables.correlations import Loading
-from elicitation.tables.injuries import Atom, InjuryBound, RuleSet
-from elicitation.tables.precursors import Factor, Family, Precursor, WaitingTime
 from elicitation.tables.rows import Row
-from elicitation.tables.scenarios import Consequence, Event, Scenario
-from elicitation.tables.study import PanelistRow, StudyInfo
+from elicitation.tables.rows.correlations import Loading
+from elicitation.tables.rows.injuries import Atom, InjuryBound, RuleSet
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.precursors import Factor, Family, Precursor, WaitingTime
+from elicitation.tables.rows.risk import Consequence, Event, Scenario
+from elicitation.tables.rows.settings import StudyInfo
 
 SAMPLES = 100_000
 SCENARIOS, PRECURSORS, RULE_SETS, ATOMS, FACTORS, FAMILIES, BRANCHES = 28_132, 52, 123, 7, 13, 7, 8

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.linalg import qr
 
-from assessment.engine.simulation.polynomial import basis, collocation_points, rank
+from assessment.engine.simulator.polynomial import basis, collocation_points, rank
 from elicitation.fitting.scales import Array
 
 

@@ -1,4 +1,4 @@
-"""The request log, and the limit on guessing links."""
+"""The request log, the limit on guessing links, and the reply to what is not there."""
 
 import logging
 import time
@@ -7,14 +7,17 @@ from collections.abc import Callable
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.deprecation import MiddlewareMixin
+from django.views.defaults import page_not_found
 
 from accounts.tokens import digest
 from config.logs import SECRET_PATH
+from elicitation.errors import NotFoundError
 
 Handler = Callable[[HttpRequest], HttpResponse]
 log = logging.getLogger("riskpanel.requests")
 
-MOST_WRONG_LINKS = 50
+MAX_WRONG_LINKS = 50
 WINDOW = 300
 
 
@@ -40,6 +43,13 @@ def request_log(handle: Handler) -> Handler:
     return middleware
 
 
+class NotFound(MiddlewareMixin):
+    """Services know nothing of HTTP, so their word for a missing thing becomes a 404 here."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return page_not_found(request, error) if isinstance(error, NotFoundError) else None
+
+
 def link_limit(handle: Handler) -> Handler:
     """After many different wrong links, an address may use only links that are known to work.
 
@@ -53,7 +63,7 @@ def link_limit(handle: Handler) -> Handler:
         if cache.get(link):
             return handle(request)
         wrong = cache.get(address, frozenset())
-        if len(wrong) >= MOST_WRONG_LINKS:
+        if len(wrong) >= MAX_WRONG_LINKS:
             response = render(request, "429.html", status=429)
             response["Retry-After"] = WINDOW
             return response

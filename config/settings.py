@@ -52,6 +52,7 @@ INSTALLED_APPS = [
     "assessment",
     "publishing",
     "frontend",
+    "config",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -65,6 +66,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "config.middleware.link_limit",
+    "config.middleware.NotFound",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "config.urls"

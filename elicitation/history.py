@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import QuerySet, Value
 
 from elicitation.models import Event, Judgement, Study
-from elicitation.tables.writer import as_typed
+from elicitation.tables.formats.writer import as_typed
 
 
 @dataclass(frozen=True)

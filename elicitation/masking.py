@@ -3,11 +3,11 @@
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar
 
-from elicitation.tables.anonymity import TYPIST
-from elicitation.tables.masking.masker import Masker
-from elicitation.tables.masking.rows import MASKING_TABLES
-from elicitation.tables.masking.texts import masked
+from elicitation.anonymity.letters import TYPIST
+from elicitation.anonymity.masker import Masker
+from elicitation.anonymity.texts import masked
 from elicitation.tables.rows import Record
+from elicitation.tables.rows.masking import MASKING_TABLES
 
 if TYPE_CHECKING:  # the models import this module
     from elicitation.models import Study

@@ -14,7 +14,8 @@ from elicitation.masking import public_record
 from elicitation.tables.amendments import Amendment, Effect
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import AGREED, Row
-from elicitation.tables.study import PanelistRow, StudyInfo
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.settings import StudyInfo
 
 
 class Role(models.TextChoices):

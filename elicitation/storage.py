@@ -9,8 +9,8 @@ from uuid import UUID, uuid4
 
 from django.db import connection, transaction
 from django.db.models import Max, QuerySet
-from django.shortcuts import get_object_or_404
 
+from elicitation.errors import NotFoundError
 from elicitation.history import note
 from elicitation.models import Item, ItemChange, Judgement, Panelist, Study
 from elicitation.tables import Snapshot
@@ -86,10 +86,16 @@ def locked(study: Study, only: Panelist | None = None) -> Iterator[None]:
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute(*(_ONE_PANELIST, [study.pk, only.pk]) if only else (_WHOLE_STUDY, [study.pk]))
-        current = get_object_or_404(Study, pk=study.pk)
+        current = _stored_study(study.pk)
         for column in Study._meta.concrete_fields:
             setattr(study, column.attname, getattr(current, column.attname))
         yield
+
+
+def _stored_study(pk: int) -> Study:
+    if (study := Study.objects.filter(pk=pk).first()) is None:
+        raise NotFoundError
+    return study
 
 
 def revise(study: Study, what: str | None) -> None:
@@ -108,7 +114,7 @@ def setup_of(study: Study) -> Setup:
 def _setup(pk: int, revision: UUID) -> Setup:
     # It takes several queries, and a change between two of them could pair a new unit with unconverted answers.
     while True:
-        study = get_object_or_404(Study, pk=pk)
+        study = _stored_study(pk)
         setup = _read_setup(study)
         if Study.objects.filter(pk=pk, revision=study.revision).exists():
             return setup

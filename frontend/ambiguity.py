@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from elicitation.fitting.numbers import readings
-from elicitation.fitting.wording import exact, listing
+from elicitation.text.numbers import readings
+from elicitation.text.wording import exact, listing
 
 # The field that holds the answer: the person's decimal mark.
 DECIMAL_MARK = "decimal_mark"

@@ -16,7 +16,7 @@ from elicitation.models import Membership, Role, Study
 from elicitation.services.bin import destroy_study
 from elicitation.services.panel import add_panelists, renew_link
 from elicitation.services.studies import import_study
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
 from publishing.editions import Edition
 from publishing.services import publish
 

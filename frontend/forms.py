@@ -16,14 +16,14 @@ from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treat
 from elicitation.services.consistency import AnswersAffectedError, SpoiltAnswersError
 from elicitation.tables import InputError, Problem
 from elicitation.tables.amendments import Effect
-from elicitation.tables.fields import Holds
+from elicitation.tables.formats.writer import as_typed
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows import Record
-from elicitation.tables.writer import as_typed
+from elicitation.tables.rows.fields import Holds
 from frontend.ambiguity import DECIMAL_MARK, UNSETTLED, Ambiguity
 from frontend.fingerprints import fingerprint
 
-MOST_PROBLEMS = 200
+MAX_PROBLEMS = 200
 
 
 class Renderer(TemplatesSetting):
@@ -84,7 +84,7 @@ class Form(forms.Form):
 
     def add_problems(self, problems: Iterable[Problem]) -> None:
         """A problem goes beside its field, or above the form with its place."""
-        for problem in list(problems)[:MOST_PROBLEMS]:
+        for problem in list(problems)[:MAX_PROBLEMS]:
             own = problem.column in self.fields and problem.table is None and problem.row is None
             self.add_error(problem.column if own else None, problem.message if own else str(problem))
 

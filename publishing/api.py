@@ -18,11 +18,11 @@ from elicitation.api.studies import FILE
 from elicitation.downloads import attachment
 from elicitation.links import address_of
 from publishing import editions, services
-from publishing.files import FORMS, file_of
+from publishing.files import FORMATS, file_of
 from publishing.models import Publication, ShareLink
 from reports.compare import compare
 
-FORM = [OpenApiParameter("form", str, "path", enum=list(FORMS))]
+FORM = [OpenApiParameter("form", str, "path", enum=list(FORMATS))]
 WAIT = "While a worker makes the file, the reply is 202. Ask again."
 ON_DEMAND = "This is worked out by the installed release, and is not part of either published report."
 

@@ -6,9 +6,9 @@ from functools import partial
 from celery import shared_task
 from django.db import DatabaseError, transaction
 from django.db.models import QuerySet
-from django.http import Http404
 from django.utils import timezone
 
+from elicitation.errors import NotFoundError
 from elicitation.jobs.claims import JobState, claim, exhausted, heartbeat, requeue
 from elicitation.jobs.queue import send
 from elicitation.storage import locked
@@ -21,15 +21,23 @@ from reports.downloads import WRITERS
 
 log = logging.getLogger(__name__)
 
-FORMS = {"pdf": "PDF", "docx": "Word", "xlsx": "Excel", "html": "HTML", "json": "JSON", "txt": "Text", "study": "Study"}
+FORMATS = {
+    "pdf": "PDF",
+    "docx": "Word",
+    "xlsx": "Excel",
+    "html": "HTML",
+    "json": "JSON",
+    "txt": "Text",
+    "study": "Study",
+}
 _QUICK = ("json", "txt")
 
 
 def file_of(edition: Edition, form: str) -> File | None:
     """None while it is being made: ask again. Asking also restarts work that a dead process left."""
     name = str(edition).lower().replace(" ", "-")
-    if form not in FORMS:
-        raise Http404
+    if form not in FORMATS:
+        raise NotFoundError
     if form == "study":
         return File(f"{name}-study.zip", edition.study_zip())
     if form in _QUICK:

@@ -13,8 +13,8 @@ from elicitation.models import Phase, Study
 from elicitation.services.rounds import reveal
 from elicitation.storage import locked
 from elicitation.tables import InputError
-from elicitation.tables.fields import Code, Prose, whole
 from elicitation.tables.rows import Record
+from elicitation.tables.rows.fields import Code, Prose, whole
 from publishing.editions import Edition
 from publishing.freezing import create_publication, prepare
 from publishing.models import Publication, ShareLink

@@ -1,37 +1,32 @@
 """What an auditor needs: the method, the settings, the inputs and how to reproduce the numbers."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from assessment.engine.assess import METHODS as COMPUTED
 from elicitation.fitting import classes
-from elicitation.fitting.wording import counted, ordinal
-from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.formats.writer import as_typed, sheet_of
 from elicitation.tables.registry import JUDGEMENTS, SETUP
-from elicitation.tables.rows import JudgementRow, Record, Row
-from elicitation.tables.study import Override, PanelistRow, StudyInfo
-from elicitation.tables.writer import as_typed, sheet_of
+from elicitation.tables.rows import JudgementRow, MethodTables, Record, Row
+from elicitation.tables.rows.overrides import Override
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.tables.rows.settings import StudyInfo
+from elicitation.text.wording import counted, ordinal
 from reports.blocks import Block, Points, Section, Table, Text
-from reports.documents.methods import METHODS, POOLED, POOLING
+from reports.methods.all import METHODS
 from reports.numbers import in_full
+from reports.panel.pooling import POOLING
 from reports.report import Report
 
 # A set-up table is cut at whichever comes first. Judgements are never cut.
-MOST_ROWS, MOST_CELLS = 500, 4000
+MAX_ROWS, MAX_CELLS = 500, 4000
 # A letter would tell readers whose answers they saw between rounds.
 _WITHHELD = {"questions": {"realization"}, "panelists": {"email", "letter"}}
 _NAMES_ONLY = "model_files"
 # The run's own samples and seed are given with its hash, and may differ from the study's.
 _NOT_SETTINGS = {"title", "purpose", "origin", "format", "samples", "seed"}
-# Settings that matter only to some sections of the results. Any other is always listed.
-_USED_BY = {
-    "probability_.*|model_risk": ("bias", "simulation"),
-    "weighting|alpha|robustness": ("classical",),
-    "mission_time": ("fault_trees", "event_trees"),
-    "exposure_per_year": ("covariance", "risk"),
-    ".*injuries_per_fatality|lognormal_rates|fn_.*": ("risk",),
-}
 _HEADINGS = {"entered_by": "Typed by", "declined": "Outside expertise", "levels": "Percentiles", "dependence": "Inputs"}
 
 
@@ -58,9 +53,27 @@ def _has(report: Report, *sections: str) -> bool:
     return any(getattr(report.results, section, None) for section in sections)
 
 
+def _methods_used(report: Report) -> list[MethodTables]:
+    return [method.tables for method in COMPUTED if _has(report, *method.sections)]
+
+
+def _has_pools(report: Report) -> bool:
+    return any(method.pooled and _has(report, method.key) for method in _methods_used(report))
+
+
+def _matters(report: Report, setting: str) -> bool:
+    """A setting that no method claims is for all of them."""
+    if any(setting in method.settings for method in _methods_used(report)):
+        return True
+    return not any(setting in method.tables.settings for method in COMPUTED)
+
+
 def _method(report: Report) -> list[Block]:
-    points = [point for section, point in METHODS.items() if _has(report, section)]
-    points += [POOLING] * _has(report, *POOLED)
+    described = {section: point for method in METHODS for section, point in method.descriptions.items()}
+    sections = [section for method in COMPUTED for section in method.sections]
+    points = [described[section] for section in sections if section in described and _has(report, section)]
+    if _has_pools(report):
+        points.append(POOLING)
     purpose = report.snapshot.study.purpose
     blocks: list[Block] = [Text(f"Purpose of the study: {purpose}")] if purpose else []
     return [*blocks, *([Points(points)] if points else [])]
@@ -69,8 +82,7 @@ def _method(report: Report) -> list[Block]:
 def _settings(report: Report) -> list[Block]:
     rows = []
     for name, value in report.snapshot.study.cells().items():
-        users = next((sections for pattern, sections in _USED_BY.items() if re.fullmatch(pattern, name)), None)
-        if name not in _NOT_SETTINGS and value != "" and (users is None or _has(report, *users)):
+        if name not in _NOT_SETTINGS and value != "" and _matters(report, name):
             label = _heading(StudyInfo, name)
             rows.append([f"Probability class {label}" if name.startswith("probability_") else label, _cell(value)])
     blocks: list[Block] = [Table("Settings", ["Setting", "Value"], rows, prose=(1,))]
@@ -94,7 +106,7 @@ def _setup(report: Report) -> Iterator[Block]:
     kinds: list[type[Row]] = [PanelistRow, *SETUP.values()]
     for kind in kinds:
         if (rows := report.snapshot.rows(kind)) and kind is not Override:
-            most = min(MOST_ROWS, max(10, MOST_CELLS // max(len(rows[0].cells()), 1)))
+            most = min(MAX_ROWS, max(10, MAX_CELLS // max(len(rows[0].cells()), 1)))
             table = _table(kind, rows[:most])
             if len(rows) > most:
                 note = f"The first {most:,} of {counted(len(rows), kind.noun)}. The study’s download holds them all."
@@ -118,7 +130,7 @@ def _judgements(report: Report) -> list[Block]:
 def _overrides(report: Report) -> list[Block]:
     if rows := report.snapshot.rows(Override):
         return [_table(Override, rows)]
-    return [Text("The facilitator did not override the outlier rule.")] if _has(report, *POOLED) else []
+    return [Text("The facilitator did not override the outlier rule.")] if _has_pools(report) else []
 
 
 def _provenance(report: Report) -> list[Block]:

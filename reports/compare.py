@@ -4,21 +4,21 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from assessment.engine.bias import BiasPanel
+from assessment.engine.bias.results import BiasPanel
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import counted, listing, percent, rounded, times
 from elicitation.tables import InputError, Snapshot
-from elicitation.tables.bias import AssumptionRating, ParameterRating
-from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.formats.writer import as_typed
 from elicitation.tables.registry import TABLES
 from elicitation.tables.rows import JudgementRow
-from elicitation.tables.writer import as_typed
+from elicitation.tables.rows.bias import AssumptionRating
+from elicitation.tables.rows.methods import METHODS
+from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.text.wording import counted, listing, percent, rounded, times
 from reports.blocks import Block, Section, Table, Text
 from reports.panel.topic import PanelTopic
 from reports.report import Report
 
-MOST_ROWS = 50
-_BIAS = (ParameterRating.table, AssumptionRating.table)
+MAX_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def compare(before: Report, after: Report) -> list[Section]:
     overview = [f"{counted(len(moved), 'result')} moved, and {counted(len(changes), 'judgement')} changed."]
     for label, here, there in (("New", new, old), ("No longer present", old, new)):
         if only := [topic.code or topic.title for key, topic in here.items() if key not in there]:
-            overview.append(f"{label}: {listing(only, most=20)}.")
+            overview.append(f"{label}: {listing(only, limit=20)}.")
     overview += _setup_changes(before.snapshot, after.snapshot)
     sections = [Section("overview", "In short", [Text(line) for line in overview])]
     return sections + [_section(at, old[key], new[key], changes) for at, key in enumerate(moved)]
@@ -98,7 +98,7 @@ def _section(at: int, before: PanelTopic, after: PanelTopic, changes: Sequence[C
             read.number(panel.geometric.mean),
             read.interval(panel.mixture),
             "no target" if chance is None else percent(chance),
-            listing(panel.outliers, most=5) or "none",
+            listing(panel.outliers, limit=5) or "none",
         ]
 
     labels = [
@@ -121,9 +121,9 @@ def _section(at: int, before: PanelTopic, after: PanelTopic, changes: Sequence[C
     if ranked:
         lines = [
             [change.row.panelist, " / ".join(change.row.subject), _said(change.before), _said(change.after), effect]
-            for (_, effect), change in ranked[:MOST_ROWS]
+            for (_, effect), change in ranked[:MAX_ROWS]
         ]
-        note = f"The largest {MOST_ROWS} of {len(ranked):,}. " * (len(ranked) > MOST_ROWS)
+        note = f"The largest {MAX_ROWS} of {len(ranked):,}. " * (len(ranked) > MAX_ROWS)
         note += "The effect is on that panelist’s own result. “Together” marks one that their changes share."
         head = ["Panelist", "Item", "Before", "After", "Effect"]
         blocks.append(Table("Which judgements moved it", head, lines, prose=(1, 2, 3), note=note))
@@ -142,11 +142,10 @@ def _inputs(snapshot: Snapshot, code: str) -> set[str]:
 
 
 def _bears_on(topic: PanelTopic, inputs: set[str], row: JudgementRow) -> bool:
+    """`inputs` are the questions that the topic rests on, if it is itself a question."""
     if topic.result == "questions":
         return isinstance(row, Percentiles) and row.question in inputs
-    if topic.result == "bias":
-        return row.table in _BIAS
-    return row.table not in _BIAS and (topic.result == "models" or not isinstance(row, Percentiles))
+    return any(method.key == topic.result and method.rests_on(row) for method in METHODS)
 
 
 def _effect(before: PanelTopic, after: PanelTopic, change: Change) -> tuple[float, str]:

@@ -7,8 +7,8 @@ from importlib import import_module
 
 from pydantic_core import to_json
 
-from elicitation.fitting.wording import listing
 from elicitation.tables import InputError
+from elicitation.text.wording import listing
 from reports.model.content import ReportCopy
 
 Writer = Callable[[ReportCopy], bytes]

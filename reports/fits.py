@@ -15,23 +15,23 @@ from assessment.engine.panel.pools import Pool
 from elicitation.fitting.families import Fit, NoFit, fit_all
 from elicitation.fitting.parametric import DEGREES_OF_FREEDOM, FAMILIES
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import digits_for, listing, ordinal, rounded
 from elicitation.tables import InputError
-from elicitation.tables.fields import OptionalNumber, choice, whole
 from elicitation.tables.files import File
+from elicitation.tables.formats.writer import csv_bytes
 from elicitation.tables.problems import suggestion
-from elicitation.tables.questions import level_column
 from elicitation.tables.rows import Record
-from elicitation.tables.writer import csv_bytes
+from elicitation.tables.rows.fields import OptionalNumber, choice, whole
+from elicitation.tables.rows.questions import level_column
+from elicitation.text.wording import digits_for, listing, ordinal, rounded
 from reports.blocks import Block, Figure, Point, Points, Section, Table, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Curve, Curves, Ink, Key
 from reports.panel.topic import PanelTopic
 
-MOST_SAMPLES = 100_000
+MAX_SAMPLES = 100_000
 # For distributions that nobody stated at levels of their own: the full spread, and simulated ones.
 _LEVELS = np.array([5.0, 10, 25, 50, 75, 90, 95])
-_MOST_STATED = 50
+_MAX_STATED = 50
 _INKS = dict(
     zip(FAMILIES, (Ink.PANELIST, Ink.REFERENCE, Ink.CONSENSUS, Ink.SPREAD, Ink.OUTLIER, Ink.EXTRA), strict=True)
 )
@@ -46,7 +46,7 @@ class FitOptions(Record):
     family: Annotated[str, choice("best", *FAMILIES)] = Field(
         "best", description=f"best, {listing(list(FAMILIES), 'or')}."
     )
-    samples: Annotated[int, whole(1, MOST_SAMPLES)] = 10_000
+    samples: Annotated[int, whole(1, MAX_SAMPLES)] = 10_000
     seed: Annotated[int, whole(0, 2**31 - 1)] = 1
 
     @model_validator(mode="after")
@@ -90,7 +90,7 @@ class Fitting:
             pools: Mapping[str, Member | None] = {"consensus": panel.geometric, "agreed": panel.agreed}
             member = pools.get(self.who) or panel.panelists[self.who.removeprefix("panelist:")]
             levels, y = np.round(100 * ndtr(member.z), 6), np.array(member.y)
-            if len(levels) > _MOST_STATED:
+            if len(levels) > _MAX_STATED:
                 levels, y = _LEVELS, Pool([member.distribution(panel.scale)]).mixture_transformed(_LEVELS / 100)
         # Fourteen digits undo the rounding of exp(ln x).
         values = np.maximum.accumulate([float(f"{value:.14g}") for value in panel.scale.inverse(y)])

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import Self
 
-from elicitation.fitting.wording import exact, rounded
+from elicitation.text.wording import exact, rounded
 
 
 class Number(str):

@@ -5,21 +5,10 @@ from functools import cached_property
 
 from assessment.engine import Results
 from elicitation.tables import Snapshot
-from reports.methods import bias, classical, covariance, injuries, models, questions, risk, simulation
+from reports.methods.all import METHODS
 from reports.panel.topic import PanelTopic
 from reports.topic import Topic
 
-# In the order in which a report presents them.
-METHODS = (
-    bias.topics,
-    simulation.topics,
-    risk.topics,
-    models.topics,
-    covariance.topics,
-    injuries.topics,
-    questions.topics,
-    classical.topics,
-)
 # By its key in the results. The findings call it the consensus, so another pool needs words of its own.
 USUAL_POOL = "geometric"
 
@@ -35,7 +24,7 @@ class Report:
 
     @cached_property
     def topics(self) -> list[Topic]:
-        found = [topic for topics in METHODS for topic in topics(self.snapshot, self.results)]
+        found = [topic for method in METHODS for topic in method.topics(self.snapshot, self.results)]
         for topic in found:
             if isinstance(topic, PanelTopic):
                 topic.rounds = (self.results.rounds or {}).get(topic.key, [])

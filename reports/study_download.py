@@ -5,8 +5,8 @@ import json
 import zipfile
 from collections.abc import Sequence
 
-from elicitation.tables.trees import ModelFile, model_files
-from elicitation.tables.writer import csv_bytes
+from elicitation.tables.formats.writer import csv_bytes
+from elicitation.tables.rows.trees import ModelFile, model_files
 from reports.model.parts import StudyLayout
 
 

@@ -3,7 +3,7 @@
 import json
 
 from assessment.engine import assess
-from assessment.engine.simulation.plans import PlanRequest, plan
+from assessment.engine.simulator.plans import PlanRequest, plan
 from elicitation.examples import example, example_names
 from tests import ties
 from tests.simulators import power_law, rated, simulated

@@ -1,8 +1,8 @@
 """Studies with model runs, for tests that play the simulator."""
 
-from assessment.engine.simulation.plans import PlanRequest, plan
+from assessment.engine.simulator.plans import PlanRequest, plan
 from elicitation.tables import Snapshot
-from elicitation.tables.model_runs import ModelRun
+from elicitation.tables.rows.simulator import ModelRun
 from tests.support import study_of
 
 

@@ -1,5 +1,3 @@
-import csv
-import io
 import os
 import subprocess
 import sys
@@ -14,24 +12,25 @@ from elicitation.tables import InputError, read_files
 from elicitation.tables.files import File
 
 ROOT = Path(__file__).parent.parent
-REFERENCE = Path(os.environ.get("RISKPANEL_REFERENCE", ROOT.parent / "shared"))
+PUBLIC = Path(os.environ.get("RISKPANEL_REFERENCE", ROOT.parent / "shared")) / "public"
 PASSWORD = "a long test password"
 
 
 def absent(reason):
-    """Skip for want of a service or of data, except in CI, where everything must run."""
+    """Skip for want of a service or a program, except in CI, which installs them all."""
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
 
-def reference(path):
-    if not (REFERENCE / path).exists():
-        absent(f"The reference data {path} is absent. Set RISKPANEL_REFERENCE to its folder.")
-    return REFERENCE / path
+def public_file(path):
+    """Other people's files are not part of Riskpanel, so a test of them skips wherever they are absent."""
+    if not (PUBLIC / path).exists():
+        pytest.skip(f"Other people’s file {path} is absent. docs/development.md says where to get it.")
+    return PUBLIC / path
 
 
-def reference_files(pattern):
-    """For parametrising. With no data, one entry remains so that the test can say so."""
-    return sorted(str(path.relative_to(REFERENCE)) for path in REFERENCE.glob(pattern)) or [pattern]
+def public_files(pattern):
+    """For parametrising. With no files, one entry remains so that the test can say so."""
+    return sorted(str(path.relative_to(PUBLIC)) for path in PUBLIC.glob(pattern)) or [pattern]
 
 
 def files(**tables):
@@ -66,28 +65,6 @@ def riskpanel(*arguments, **environment):
 
 def clean_environment(**changes):
     return {**os.environ, "DJANGO_SETTINGS_MODULE": "config.settings", **{k: str(v) for k, v in changes.items()}}
-
-
-def disagreements(document, expected, file=""):
-    """The rows of an expected.csv that a results document does not match."""
-    rows = [row for row in csv.DictReader(io.StringIO(expected.read_text("utf-8"))) if row.get("file", "") == file]
-    assert rows
-    wrong = []
-    for row in rows:
-        found = document
-        for key in row["path"].split(">"):
-            found = found[key]
-        tolerance = row["tolerance"]
-        if not tolerance:
-            wanted = sorted(row["value"].split()) if isinstance(found, list) else row["value"]
-            found = sorted(found) if isinstance(found, list) else found
-        elif tolerance.endswith("%"):
-            wanted = pytest.approx(float(row["value"]), rel=float(tolerance[:-1]) / 100, abs=0)
-        else:
-            wanted = pytest.approx(float(row["value"]), abs=float(tolerance))
-        if found != wanted:
-            wrong.append((row["path"], found, row["value"]))
-    return wrong
 
 
 def close(value, rel=1e-9):

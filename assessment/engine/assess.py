@@ -1,52 +1,37 @@
 """Runs every method for which a study has inputs."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Protocol, get_args
+from typing import Any
 
 from pydantic import Field
 
 from assessment import VERSION
-from assessment.engine import bias, classical, covariance, injuries, models, questions, risk, simulation
-from assessment.engine.bias import BiasPanel
-from assessment.engine.classical import Classical
-from assessment.engine.covariance import Covariances
-from assessment.engine.injuries import Injuries
-from assessment.engine.job import Gather, Job, Progress, Result, Sections, one_by_one
-from assessment.engine.models import ModelPanel
-from assessment.engine.movement import Standing, standings
+from assessment.engine.bias.method import METHOD as BIAS
+from assessment.engine.bias.results import BiasPanel
+from assessment.engine.classical.method import METHOD as CLASSICAL
+from assessment.engine.classical.results import Classical
+from assessment.engine.covariance.method import METHOD as COVARIANCE
+from assessment.engine.covariance.results import Covariances
+from assessment.engine.injuries.method import METHOD as INJURIES
+from assessment.engine.injuries.results import Injuries
+from assessment.engine.job import Gather, Job, Progress, Result, one_by_one
+from assessment.engine.method import Method
 from assessment.engine.panel import Panel
-from assessment.engine.risk import RiskPanel
-from assessment.engine.simulation import Simulation
+from assessment.engine.panel.movement import Standing, standings
+from assessment.engine.questions.method import METHOD as QUESTIONS
+from assessment.engine.risk.method import METHOD as RISK
+from assessment.engine.risk.results import RiskPanel
+from assessment.engine.simulator.method import METHOD as SIMULATOR
+from assessment.engine.simulator.results import Simulation
 from assessment.engine.trees import Quantified
+from assessment.engine.trees.method import METHOD as TREES
+from assessment.engine.trees.panel_results import ModelPanel
 from assessment.engine.unconfirmed import unconfirmed_notes
 from elicitation.tables import InputError, Problem, Snapshot
-from elicitation.tables.study import PooledResult
 
-
-class Method(Protocol):
-    """A module that fills one section of the results."""
-
-    def applies(self, snapshot: Snapshot) -> bool:
-        """Whether the study is set up for this method."""
-
-    def missing(self, snapshot: Snapshot) -> Iterator[Problem]:
-        """What the method still needs, each with the table that it belongs in."""
-
-    def run(self, job: Job, notes: list[str]) -> Any:
-        """The section. Warnings that concern the whole study are added to `notes`."""
-
-
-METHODS: dict[str, Method] = {
-    "questions": questions,
-    "classical": classical,
-    "bias": bias,
-    "simulation": simulation,
-    "covariance": covariance,
-    "injuries": injuries,
-    "risk": risk,
-    "models": models,
-}
+# In the order in which they are run.
+METHODS = (QUESTIONS, CLASSICAL, BIAS, SIMULATOR, COVARIANCE, INJURIES, RISK, TREES)
 
 
 class Results(Result):
@@ -82,7 +67,7 @@ class Results(Result):
 
 def obstacles(snapshot: Snapshot) -> list[Problem]:
     """Everything that keeps a run from starting. One method that is ready is enough."""
-    needs = [list(method.missing(snapshot)) for method in METHODS.values() if method.applies(snapshot)]
+    needs = [list(method.missing(snapshot)) for method in METHODS if method.applies(snapshot)]
     if not needs:
         return [
             Problem("The study has nothing to assess yet. Add a question, or set up another method.", table="questions")
@@ -116,7 +101,7 @@ def assess(
             sections = _sections(Job(snapshot, samples, seed, report, gather), METHODS, notes)
         else:
             job = Job(snapshot.up_to(round), samples, seed, report, gather)
-            sections = _sections(job, get_args(PooledResult), [])
+            sections = _sections(job, [method for method in METHODS if method.tables.pooled], [])
         for key, standing in standings(round, sections if earlier else {}):
             rounds.setdefault(key, []).append(standing)
     return Results(
@@ -132,11 +117,11 @@ def assess(
     )
 
 
-def _sections(job: Job, names: Collection[str], notes: list[str]) -> dict[str, Any]:
-    methods = {name: method for name, method in METHODS.items() if name in names and method.applies(job.snapshot)}
+def _sections(job: Job, methods: Sequence[Method], notes: list[str]) -> dict[str, Any]:
+    methods = [method for method in methods if method.applies(job.snapshot)]
     sections: dict[str, Any] = {}
-    efforts = [getattr(method, "EFFORT", 1) for method in methods.values()]
-    for done, (name, method) in enumerate(methods.items()):
+    efforts = [method.effort for method in methods]
+    for done, method in enumerate(methods):
 
         def report(share: float, step: str, done: int = done) -> None:
             job.progress((sum(efforts[:done]) + share * efforts[done]) / sum(efforts), step)
@@ -144,6 +129,5 @@ def _sections(job: Job, names: Collection[str], notes: list[str]) -> dict[str, A
         if needs := list(method.missing(job.snapshot)):
             notes += [f"Part of the study was not assessed. {problem.message}" for problem in needs]
         else:
-            found = method.run(replace(job, progress=report), notes)
-            sections |= found if isinstance(found, Sections) else {name: found}
+            sections |= method.compute(replace(job, progress=report), notes)
     return sections

@@ -80,7 +80,3 @@ class Job:
         if self._prepared.get(prepare, [None])[0] is not self.snapshot:
             self._prepared[prepare] = self.snapshot, prepare(self.snapshot)
         return self._prepared[prepare][1]
-
-
-class Sections(dict[str, Any]):
-    """What a method returns when it fills several sections of the results."""

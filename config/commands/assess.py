@@ -6,16 +6,16 @@ from typing import Any
 from tqdm import tqdm
 
 from assessment.engine import assess
+from elicitation.anonymity.letters import for_readers
 from elicitation.tables import InputError, read_paths
-from elicitation.tables.anonymity import as_promised
-from elicitation.tables.study import StudyInfo
+from elicitation.tables.rows.settings import StudyInfo
 from reports.downloads import unprintable, writer_for
 from reports.model.compose import Composed
 from reports.model.content import ReportCopy
 from reports.report import Report
 from reports.text import summary
 
-MOST_PROBLEMS = 200
+MAX_PROBLEMS = 200
 
 
 def run(options: Namespace) -> None:
@@ -25,10 +25,10 @@ def run(options: Namespace) -> None:
     try:
         _assess(options)
     except InputError as error:
-        for problem in error.problems[:MOST_PROBLEMS]:
+        for problem in error.problems[:MAX_PROBLEMS]:
             print(problem, file=sys.stderr)
-        if len(error.problems) > MOST_PROBLEMS:
-            print(f"… and {len(error.problems) - MOST_PROBLEMS:,} more problems.", file=sys.stderr)
+        if len(error.problems) > MAX_PROBLEMS:
+            print(f"… and {len(error.problems) - MAX_PROBLEMS:,} more problems.", file=sys.stderr)
         sys.exit(2)
 
 
@@ -38,7 +38,7 @@ def _assess(options: Namespace) -> None:
     reading = read_paths(*options.paths)
     for note in reading.notes:
         print(f"Note: {note}", file=sys.stderr)
-    snapshot = as_promised(reading.snapshot)
+    snapshot = for_readers(reading.snapshot)
     with tqdm(total=1, disable=None, delay=1, leave=False, bar_format="{percentage:3.0f}% {bar:30} {desc}") as bar:
 
         def progress(share: float, step: str) -> None:

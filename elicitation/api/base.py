@@ -13,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
+from elicitation.errors import NotFoundError
 from elicitation.models import Study
 from elicitation.services.amendments import Treatment
 from elicitation.storage import locked
@@ -57,7 +58,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         error = ParseError("The JSON is nested too deeply.")
     if isinstance(error, InputError):
         return Response({"problems": [asdict(problem) for problem in error.problems]}, status=400)
-    if isinstance(error, Http404):
+    if isinstance(error, Http404 | NotFoundError):
         error = NotFound("This does not exist, or your role in the study does not allow it.")
     response = exception_handler(error, context)
     if response is not None:

@@ -14,8 +14,8 @@ from elicitation.links import absolute
 from elicitation.mail.tasks import deliver
 from elicitation.models import Delivery
 from elicitation.services import mail
-from elicitation.tables.fields import Flag
 from elicitation.tables.rows import Record
+from elicitation.tables.rows.fields import Flag
 
 State = Delivery.State
 

@@ -11,9 +11,9 @@ from elicitation.api.base import REVISION, as_seen, cells_in, changes_to, docume
 from elicitation.links import address_of
 from elicitation.models import Invitation, Membership, Panelist
 from elicitation.services import members, panel
-from elicitation.tables.fields import Line
 from elicitation.tables.rows import Record
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.fields import Line
+from elicitation.tables.rows.panelists import PanelistRow
 
 
 class PanelistReply(PanelistRow):

@@ -26,8 +26,8 @@ from elicitation.models import Study
 from elicitation.services import studies
 from elicitation.storage import snapshot_of
 from elicitation.tables import export
-from elicitation.tables.study import StudyInfo
-from elicitation.tables.writer import FORMS, template
+from elicitation.tables.formats.writer import FORMATS, template
+from elicitation.tables.rows.settings import StudyInfo
 
 UPLOAD = {
     "multipart/form-data": {
@@ -119,7 +119,7 @@ class Export(APIView):
         "export_study",
         "Download a study",
         "studies",
-        parameters=[OpenApiParameter("form", str, "path", enum=FORMS)],
+        parameters=[OpenApiParameter("form", str, "path", enum=FORMATS)],
         **FILE,
     )
     def get(self, request: Request, study: int, form: str) -> HttpResponse:
@@ -131,7 +131,7 @@ class Template(APIView):
         "get_template",
         "Download a blank template",
         "studies",
-        parameters=[OpenApiParameter("form", str, "path", enum=FORMS[:2])],
+        parameters=[OpenApiParameter("form", str, "path", enum=FORMATS[:2])],
         **FILE,
     )
     def get(self, request: Request, form: str) -> HttpResponse:

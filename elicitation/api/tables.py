@@ -25,14 +25,14 @@ from elicitation.api.base import (
     rows_in,
     treatment_in,
 )
-from elicitation.fitting.wording import plural
 from elicitation.models import Study
 from elicitation.services import answers, setup
 from elicitation.services.consistency import numbered
 from elicitation.storage import judgements_of, rows_of, setup_of, snapshot_with
 from elicitation.tables import InputError
-from elicitation.tables.fields import as_text
 from elicitation.tables.rows import JudgementRow, Row
+from elicitation.tables.rows.fields import as_text
+from elicitation.text.wording import plural
 
 WHOLE = OpenApiParameter("whole", bool, description="Also remove the rows that are not sent.")
 

@@ -18,8 +18,8 @@ from elicitation.models import Study
 from elicitation.services import rounds
 from elicitation.storage import rows_of, setup_of
 from elicitation.tables import InputError
-from elicitation.tables.fields import Code, Flag
 from elicitation.tables.rows import Record
+from elicitation.tables.rows.fields import Code, Flag
 
 
 class RoundReply(BaseModel):

@@ -4,8 +4,8 @@ import numpy as np
 
 from elicitation.examples import incrossing
 from elicitation.tables import Snapshot
-from elicitation.tables.bias import Contribution, Parameter
-from elicitation.tables.model_runs import ModelRun
+from elicitation.tables.rows.bias import Contribution, Parameter
+from elicitation.tables.rows.simulator import ModelRun
 
 MARK = "Example simulator, "
 

@@ -1,1 +1,1 @@
-"""One person's answer as numbers. Imports no Django."""
+"""One person's answer as a distribution. Imports no Django."""

@@ -8,7 +8,7 @@ import re
 from bisect import bisect_right
 from dataclasses import dataclass
 
-from elicitation.fitting.rounding import TIE
+from elicitation.rounding import TIE
 
 NAMES = ("Negligible", "Small", "Minor", "Significant", "Considerable", "Major")
 # A class, with its sign if it has one, or a number.

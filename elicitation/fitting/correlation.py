@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from elicitation.fitting.scales import Array
-from elicitation.fitting.wording import digits_for, listing, rounded
+from elicitation.text.wording import digits_for, listing, rounded
 
 LEVELS = {
     "VW": "Very weak",

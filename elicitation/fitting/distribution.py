@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from elicitation.fitting import piecewise
-from elicitation.fitting.rounding import TIE, merge_ties, zero_if_noise
 from elicitation.fitting.scales import Array, Scale
+from elicitation.rounding import TIE, merge_ties, zero_if_noise
 
 # Levels at which a simulated distribution is kept: evenly spaced in z, with the reported percentiles among them.
 _GRID = ndtr(np.arange(-36, 37) * piecewise.Z95 / 16)

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import leastsq
 from scipy.special import ndtri
 
-from elicitation.fitting.parametric import FAMILIES, Beta, Family, Symmetric
+from elicitation.fitting.parametric import FAMILIES, Beta, DistributionFamily, Symmetric
 from elicitation.fitting.scales import Array, Scale
-from elicitation.fitting.wording import exact, ordinal, percent
+from elicitation.text.wording import exact, ordinal, percent
 
 Bounds = tuple[float, float]
 _FLOAT = np.finfo(float)
@@ -22,7 +22,7 @@ _SEARCHES = 4
 class Fitted:
     """One member of a family. On a probability scale it is truncated to (0, 1). A beta is stretched to `bounds`."""
 
-    family: Family
+    family: DistributionFamily
     first: float
     second: float
     scale: Scale
@@ -83,7 +83,7 @@ class Fit(Fitted):
 
 @dataclass(frozen=True)
 class NoFit:
-    family: Family
+    family: DistributionFamily
     reason: str
 
 
@@ -121,7 +121,7 @@ def fit(key: str, stated: Mapping[float, float], scale: Scale, bounds: Bounds | 
     return Fit(family, best.first, best.second, scale, bounds, percentiles, error, tuple(remarks))
 
 
-def _objection(family: Family, values: Array, scale: Scale, bounds: Bounds) -> str | None:
+def _objection(family: DistributionFamily, values: Array, scale: Scale, bounds: Bounds) -> str | None:
     if len(values) < 2:
         return "A fit needs at least two percentiles between 0% and 100%."
     if values[0] == values[-1]:
@@ -135,7 +135,9 @@ def _objection(family: Family, values: Array, scale: Scale, bounds: Bounds) -> s
     return None
 
 
-def _search(family: Family, probabilities: Array, values: Array, scale: Scale, bounds: Bounds) -> Fitted | None:
+def _search(
+    family: DistributionFamily, probabilities: Array, values: Array, scale: Scale, bounds: Bounds
+) -> Fitted | None:
     """A skewed answer has several local minima, each close to some of its points, so pairs of points give the starts.
 
     Steps are measured in the start's own spread, which makes the search the same at 1e-40 as at 1e9.

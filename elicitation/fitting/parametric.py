@@ -13,7 +13,7 @@ _SHAPES = (2e-3, 1e14)
 
 
 @dataclass(frozen=True)
-class Family(ABC):
+class DistributionFamily(ABC):
     """`scale` is the one on which the family looks most nearly normal."""
 
     key: str
@@ -33,7 +33,7 @@ class Family(ABC):
 
 
 @dataclass(frozen=True)
-class Symmetric(Family):
+class Symmetric(DistributionFamily):
     """Normal or Student t, of the value or of its natural logarithm."""
 
     degrees: int | None = None
@@ -50,7 +50,7 @@ class Symmetric(Family):
         return self.scale.inverse(first + second * scores)
 
 
-class Gamma(Family):
+class Gamma(DistributionFamily):
     def parameters_for(self, centre: float, spread: float) -> tuple[float, float]:
         shape = _shape(spread)
         return shape, special.gammaincinv(shape, 0.5) / np.exp(centre)
@@ -62,7 +62,7 @@ class Gamma(Family):
         return special.gammaincinv(first, probabilities) / second
 
 
-class Beta(Family):
+class Beta(DistributionFamily):
     """Where β dwarfs α, as for a probability of 1e-40, the gamma limit is exact to rounding and more reliable."""
 
     def parameters_for(self, centre: float, spread: float) -> tuple[float, float]:
@@ -89,7 +89,7 @@ def _shape(spread: float) -> float:
     return float(np.clip(np.hypot(1 / np.square(spread), 1 / spread), *_SHAPES))
 
 
-FAMILIES: dict[str, Family] = {
+FAMILIES: dict[str, DistributionFamily] = {
     family.key: family
     for family in (
         Symmetric("normal", "Normal", Scale.LINEAR, ("mean", "sd")),

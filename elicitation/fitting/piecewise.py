@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, log_ndtr, logsumexp, ndtr, ndtri
 
-from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array, Scale
+from elicitation.rounding import zero_if_noise
 
 Z95 = float(ndtri(0.95))
 Z_5_50_95 = np.array([-Z95, 0.0, Z95])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import digits_for
+from elicitation.text.wording import digits_for
 
 
 def bin_edges(scale: Scale, lower: float, upper: float, bins: int) -> list[float]:

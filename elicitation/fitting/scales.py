@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit, logit
 
-from elicitation.fitting.wording import exact
+from elicitation.text.wording import exact
 
 Array = NDArray[np.float64]
 

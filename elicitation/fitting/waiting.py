@@ -14,7 +14,7 @@ PER_YEAR = {"days": 365.25, "months": 12.0, "years": 1.0}
 WIDEST_NORMAL = 1 / 3.8
 # Even when the rate is known exactly, one wait in twenty is this long.
 FEWEST_EVENTS = math.log(20)
-MOST_GAMMA_EVENTS = 1e12
+MAX_GAMMA_EVENTS = 1e12
 
 
 def log_survival(events: float, spread: float, gamma: bool = False) -> float:

@@ -15,13 +15,13 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from elicitation.fitting.wording import counted
 from elicitation.history import note
 from elicitation.jobs.claims import JobState, claim, exhausted, heartbeat, requeue
 from elicitation.jobs.queue import send
 from elicitation.jobs.threads import stopping
 from elicitation.mail import messages, smtp
 from elicitation.models import Delivery, Mailing, Panelist
+from elicitation.text.wording import counted
 
 log = logging.getLogger(__name__)
 

@@ -8,15 +8,15 @@ from typing import Annotated, Self
 from django.db.models import Max
 from pydantic import Field, model_validator
 
-from elicitation.fitting.numbers import multiplied
-from elicitation.fitting.wording import counted, listing
 from elicitation.models import Item, ItemChange, Judgement, Study
 from elicitation.services.drafts import set_drafts_aside
 from elicitation.storage import Setup, revise, setup_of, snapshot_of
 from elicitation.tables import InputError
 from elicitation.tables.amendments import UNIT, Effect, changed_parts
-from elicitation.tables.fields import OptionalNumber, choice, within
 from elicitation.tables.rows import Asked, Record, Row
+from elicitation.tables.rows.fields import OptionalNumber, choice, within
+from elicitation.text.numbers import multiplied
+from elicitation.text.wording import counted, listing
 
 
 class Treatment(Record):
@@ -130,7 +130,7 @@ def _convert_own_numbers(item: ChangedItem, old: Row, factor: float) -> None:
 
 
 def history_entry(rows: Sequence[Row], treatment: Treatment, what: str = "answers") -> str:
-    items = f"{counted(len(rows), 'item')} ({listing([row.label for row in rows], most=20)})"
+    items = f"{counted(len(rows), 'item')} ({listing([row.label for row in rows], limit=20)})"
     if treatment.answers is Effect.CONVERT:
         return f"Converted the {what} on {items}, multiplying them by {treatment.multiplier:.6g}"
     if treatment.answers is Effect.VALID:

@@ -10,7 +10,7 @@ from elicitation.services.consistency import check_change
 from elicitation.services.masking import drop_former_names
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
 
 
 def restore_study(study: Study) -> None:

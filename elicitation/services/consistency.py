@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from elicitation.fitting.wording import counted, listing
 from elicitation.history import note
 from elicitation.models import Judgement, Study
 from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treatment, amend, changed_items
@@ -10,6 +9,7 @@ from elicitation.storage import Setup, judgements_of, setup_of, snapshot_of
 from elicitation.tables import InputError, Problem
 from elicitation.tables.checks import problems_of
 from elicitation.tables.rows import JudgementRow, Row
+from elicitation.text.wording import counted, listing
 
 # Gives a problem its place, from the position of its row among those submitted.
 Locate = Callable[[int, Problem], Problem]
@@ -84,7 +84,7 @@ def _check_unanswered(study: Study, removed: Mapping[int, Row]) -> None:
     subjects = judgements_of(study).values_list("subject", "second_subject").distinct()
     answered = {pk for pair in subjects for pk in pair}
     if lost := [row for pk, row in removed.items() if pk in answered]:
-        labels = listing([row.label for row in lost], most=20)
+        labels = listing([row.label for row in lost], limit=20)
         raise SpoiltAnswersError.of(f"The list leaves out {counted(len(lost), lost[0].noun)} with answers: {labels}.")
 
 

@@ -4,10 +4,10 @@ from django.db.models import Max
 
 from elicitation.models import Item, Study
 from elicitation.storage import locked, revise, setup_of
-from elicitation.tables.masking.rows import FormerName, MaskedWord, RestoredWord
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows import Row
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.masking import FormerName, MaskedWord, RestoredWord
+from elicitation.tables.rows.panelists import PanelistRow
 
 
 def restore_word(study: Study, row: RestoredWord) -> None:

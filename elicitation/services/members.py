@@ -3,9 +3,9 @@
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
-from django.http import Http404
 
 from accounts.models import User
+from elicitation.errors import NotFoundError
 from elicitation.history import note
 from elicitation.models import Invitation, Membership, Role, Study
 from elicitation.storage import locked
@@ -33,7 +33,7 @@ def invite_first_facilitator() -> Invitation | None:
 @transaction.atomic
 def accept(invitation: Invitation, user: User) -> None:
     if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
-        raise Http404
+        raise NotFoundError
     if invitation.study:
         Membership.objects.get_or_create(study=invitation.study, user=user, defaults={"role": invitation.role})
         invitation.study.visitor = str(user)

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from elicitation import history
-from elicitation.fitting.wording import listing
+from elicitation.anonymity.letters import draw_letters
 from elicitation.models import Panelist, Study
 from elicitation.services.masking import keep_former_names
 from elicitation.services.setup import remove_dependants, rename_references
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
-from elicitation.tables.anonymity import draw_letters
 from elicitation.tables.checks import problems_of
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows import AGREED
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.text.wording import listing
 
 
 def add_panelists(study: Study, rows: Sequence[PanelistRow]) -> list[Panelist]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from django.db.models import Q, QuerySet
-from django.http import Http404
 
+from elicitation.errors import NotFoundError
 from elicitation.history import note
 from elicitation.models import Judgement, LateAnswer, Panelist, Phase, Study
 from elicitation.services.answers import record, to_store
@@ -80,7 +80,7 @@ def decide_late(study: Study, pk: int, accept: bool) -> None:
     with locked(study):
         late = pending_late(study).filter(pk=pk).first()
         if late is None:
-            raise Http404
+            raise NotFoundError
         if accept:
             if is_superseded(late):
                 raise InputError.of(

@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db.models import Max
-from django.http import Http404
 
 from elicitation import history
-from elicitation.fitting.wording import counted, listing, plural
+from elicitation.errors import NotFoundError
 from elicitation.models import Item, Study
 from elicitation.services.amendments import NEEDS_CONFIRMING, Treatment, amend, changed_items
 from elicitation.services.consistency import Locate, check_change, unnumbered
@@ -15,8 +14,9 @@ from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import Row
 from elicitation.tables.snapshot import Index
+from elicitation.text.wording import counted, listing, plural
 
-_MOST_NOTED = 200
+_MAX_NOTED = 200
 
 
 def add_rows(
@@ -45,7 +45,7 @@ def add_rows(
             )
             for at, row in enumerate(rows, start)
         ]
-        for item in (replacing := [item for item in items if item.pk])[:_MOST_NOTED]:
+        for item in (replacing := [item for item in items if item.pk])[:_MAX_NOTED]:
             if changed := history.changes((old := setup.rows[item.pk]).cells(), item.cells):
                 history.note(study, f"Changed {old.noun} {old.label}: {changed}")
         Item.objects.bulk_update(replacing, ["cells"], batch_size=500)
@@ -54,10 +54,10 @@ def add_rows(
         if whole and gone:
             for batch in range(0, len(gone), 2000):
                 Item.objects.filter(pk__in=gone[batch : batch + 2000]).update(removed=True)
-            labels = listing([setup.rows[pk].label for pk in gone], most=20)
+            labels = listing([setup.rows[pk].label for pk in gone], limit=20)
             revise(study, f"Removed {counted(len(gone), whole.noun)}: {labels}")
         if rows:
-            revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {listing([row.label for row in rows], most=20)}")
+            revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {listing([row.label for row in rows], limit=20)}")
         lost = {} if withdraw else {pk: setup.rows[pk] for pk in gone}
         check_change(study, setup, [item.pk for item in items], locate, withdraw, treatment, lost)
         return [item.pk for item in items]
@@ -132,13 +132,13 @@ def remove_dependants(study: Study, table: str, code: str, pk: int) -> None:
         if not any(row.refers.get(column) == table for column in row.key_columns)
     ]
     if blocking:
-        raise InputError.of(f"{code} cannot be removed while it is used by {listing(blocking, most=6)}.")
+        raise InputError.of(f"{code} cannot be removed while it is used by {listing(blocking, limit=6)}.")
     Item.objects.filter(pk__in=list(users)).update(removed=True, removed_with=f"{table}:{pk}")
 
 
 def _row(study: Study, pk: int) -> Row:
     if (row := setup_of(study).rows.get(pk)) is None:
-        raise Http404
+        raise NotFoundError
     return row
 
 

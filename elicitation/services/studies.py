@@ -6,22 +6,23 @@ from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.http import Http404
 from django.utils import timezone
 
 from accounts.models import User
 from elicitation import history
+from elicitation.errors import NotFoundError
 from elicitation.models import Item, Judgement, Membership, Panelist, Role, Study, Upload
 from elicitation.services.amendments import NEEDS_CONFIRMING, Treatment
 from elicitation.services.consistency import check_change
 from elicitation.services.panel import new_panelists, redraw_letters
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError, Reading, Snapshot, read_files
-from elicitation.tables.fields import is_blank
 from elicitation.tables.files import File, check_size
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import AGREED
-from elicitation.tables.study import PanelistRow, StudyInfo
+from elicitation.tables.rows.fields import is_blank
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.settings import StudyInfo
 
 
 def create_study(user: User, cells: Mapping[str, Any]) -> Study:
@@ -100,7 +101,7 @@ def confirm_upload(upload: Upload) -> Study:
     snapshot = Snapshot.from_json(upload.snapshot)
     with transaction.atomic():
         if not Upload.objects.filter(pk=upload.pk).delete()[0]:  # a second click
-            raise Http404
+            raise NotFoundError
         return import_study(upload.user, snapshot)
 
 

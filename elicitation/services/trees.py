@@ -1,12 +1,12 @@
 from collections.abc import Sequence
 
-from elicitation.fitting.wording import listing
 from elicitation.models import Item, Study
 from elicitation.services.consistency import check_study
 from elicitation.storage import locked, revise
 from elicitation.tables import InputError
 from elicitation.tables.files import File
-from elicitation.tables.trees import ModelFile, ModelInput, ModelSequence
+from elicitation.tables.rows.trees import ModelFile, ModelInput, ModelSequence
+from elicitation.text.wording import listing
 
 
 def set_model(study: Study, files: Sequence[File]) -> None:
@@ -24,6 +24,6 @@ def set_model(study: Study, files: Sequence[File]) -> None:
         Item.objects.bulk_create(items, batch_size=100)
         revise(
             study,
-            f"Uploaded the model {listing([file.name for file in wanted], most=10)}" if rows else "Removed the model",
+            f"Uploaded the model {listing([file.name for file in wanted], limit=10)}" if rows else "Removed the model",
         )
         check_study(study)

@@ -8,11 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from elicitation.fitting.wording import listing
-from elicitation.tables.rows import Asked
+from elicitation.tables.rows import CONDITION, Asked
+from elicitation.text.wording import listing
 
-# The one part of what is asked that is a checksum, and so cannot be quoted.
-CONDITION = "earlier assumptions"
 UNIT = "unit"
 _LONGEST_QUOTE = 300
 

@@ -3,16 +3,16 @@
 from collections.abc import Collection, Iterator
 from functools import cache
 
-from elicitation.fitting.numbers import quoted
-from elicitation.fitting.wording import plural
 from elicitation.tables.problems import Problem, suggestion
 from elicitation.tables.registry import JUDGEMENTS, TABLES
 from elicitation.tables.rows import Row
+from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.snapshot import Snapshot
-from elicitation.tables.study import PanelistRow
+from elicitation.text.numbers import quoted
+from elicitation.text.wording import plural
 
 # Finding near matches compares a code with every other, so a file full of wrong codes gets only the first hints.
-_MOST_HINTS = 100
+_MAX_HINTS = 100
 
 
 def problems_of(
@@ -23,7 +23,7 @@ def problems_of(
 
     @cache
     def unknown(table: str, code: str) -> str:
-        hint = suggestion(code, codes[table]) if unknown.cache_info().currsize < _MOST_HINTS else ""
+        hint = suggestion(code, codes[table]) if unknown.cache_info().currsize < _MAX_HINTS else ""
         return f"There is no {TABLES[table].noun} {quoted(code)}.{hint or f' Add it to the {table} table.'}"
 
     for table in tables:

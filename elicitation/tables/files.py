@@ -87,7 +87,7 @@ class File:
             )
         if done.returncode:
             raise InputError.of(
-                f"This workbook spans too many cells; the limit is {workbook_process.MOST_CELLS:,}. "
+                f"This workbook spans too many cells; the limit is {workbook_process.MAX_CELLS:,}. "
                 "Delete any stray cells far below or to the right of its tables.",
                 file=self.name,
             )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from elicitation.fitting.wording import listing
+from elicitation.text.wording import listing
 
 
 @dataclass(frozen=True)

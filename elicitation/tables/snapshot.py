@@ -9,7 +9,8 @@ from typing import Any, Self, TypeVar, cast
 
 from elicitation.tables.registry import JUDGEMENTS, TABLES
 from elicitation.tables.rows import AGREED, JudgementRow, R, Row
-from elicitation.tables.study import PanelistRow, StudyInfo
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.settings import StudyInfo
 
 J = TypeVar("J", bound=JudgementRow)
 

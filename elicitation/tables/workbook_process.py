@@ -11,7 +11,7 @@ import sys
 from python_calamine import CalamineWorkbook
 
 MEMORY = 1_500_000_000
-MOST_CELLS = 20_000_000
+MAX_CELLS = 20_000_000
 UNREADABLE = 3
 
 
@@ -28,7 +28,7 @@ def main() -> None:
             sheet = book.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
             cells += (last_row + 1) * (last_column + 1)
-            if cells > MOST_CELLS:
+            if cells > MAX_CELLS:
                 raise MemoryError
             sheets[name] = sheet.to_python(skip_empty_area=False)
     except MemoryError:

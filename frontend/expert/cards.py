@@ -14,12 +14,13 @@ from elicitation.tables import InputError, Problem
 from elicitation.tables.amendments import Amended, amended
 from elicitation.tables.rows import JudgementRow, Row
 from frontend.ambiguity import DECIMAL_MARK, UNSETTLED, Ambiguity, plainly
+from frontend.expert.forms import forms_of
 from frontend.expert.peers import panel_view, with_public_wording
 from frontend.expert.seat import Seat
-from frontend.expert.tasks import TASKS, Task, forms_of
-from frontend.expert.tasks.base import Typed
+from frontend.expert.tasks.base import Task, Typed
 from frontend.expert.writes import Version
 from frontend.fingerprints import fingerprint
+from frontend.methods.all import TASKS
 
 DONE = ("answered", "declined")
 # The fields that every form has, beside those of its task.

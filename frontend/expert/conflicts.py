@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from django.utils.functional import cached_property
 
-from elicitation.fitting.numbers import multiplied, read_number
-from elicitation.fitting.wording import exact
 from elicitation.masking import public_text
 from elicitation.models import Conflict
 from elicitation.services.drafts import close_conflict
 from elicitation.tables.amendments import Amended
+from elicitation.text.numbers import multiplied, read_number
+from elicitation.text.wording import exact
 from frontend.ambiguity import plainly
 from frontend.expert.cards import SHARED_FIELDS, Card
 from frontend.expert.saving import apply, present_card

@@ -6,14 +6,14 @@ from typing import Any
 
 from django.db.models import Max
 
+from elicitation.anonymity.letters import lettered
+from elicitation.anonymity.texts import masked, shared_rows
 from elicitation.masking import masker_of
 from elicitation.models import Study
 from elicitation.storage import judgements_of, setup_of, snapshot_with
 from elicitation.tables import Snapshot
-from elicitation.tables.anonymity import lettered
-from elicitation.tables.masking.texts import masked, shared_rows
 from elicitation.tables.rows import AGREED, JudgementRow, Row
-from frontend.expert.tasks import Task
+from frontend.expert.tasks.base import Task
 
 
 @dataclass(frozen=True)

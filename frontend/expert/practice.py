@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from django import forms
 from scipy.stats import binom
 
-from elicitation.fitting.numbers import read_number
-from elicitation.fitting.wording import percent, rounded
+from elicitation.text.numbers import read_number
+from elicitation.text.wording import percent, rounded
 from frontend.forms import Form
 
 

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-from django.http import Http404
-
-from elicitation.fitting.numbers import read_number
+from elicitation.errors import NotFoundError
 from elicitation.models import Draft
 from elicitation.services.drafts import LATE, keep_draft
 from elicitation.services.rounds import hold_late
 from elicitation.tables.rows import JudgementRow
+from elicitation.text.numbers import read_number
 from frontend.ambiguity import DECIMAL_MARK
 from frontend.expert.cards import Card, card_named
 from frontend.expert.seat import Seat
@@ -42,7 +41,7 @@ def save(seat: Seat, form: str, write: Write) -> Saved:
 
 def present_card(seat: Seat, form: str) -> Card:
     if (card := card_named(seat, form)) is None:
-        raise Http404
+        raise NotFoundError
     return card
 
 

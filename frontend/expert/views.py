@@ -11,8 +11,8 @@ from frontend.expert.conflicts import choose
 from frontend.expert.practice import PracticeForm
 from frontend.expert.saving import Saved, present_card, save
 from frontend.expert.seat import Seat, seated
-from frontend.expert.tasks import TASKS
 from frontend.expert.writes import Write
+from frontend.methods.all import TASKS
 
 # The states that need the expert's attention, most urgent first.
 _URGENT = ("conflict", "unconfirmed", "draft")

@@ -15,7 +15,7 @@ from elicitation.services.rounds import is_superseded, pending_late
 from elicitation.storage import rows_of, setup_of, snapshot_of
 from elicitation.tables.rows import JudgementRow
 from frontend.expert.cards import DONE, form_key, is_about, progress_of
-from frontend.expert.tasks import forms_of
+from frontend.expert.forms import forms_of
 from frontend.guards import facilitator
 
 

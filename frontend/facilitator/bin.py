@@ -10,11 +10,11 @@ from django.views.decorators.http import require_POST
 from elicitation.access import bin_of, study_to_restore
 from elicitation.models import Study
 from elicitation.services import bin
-from elicitation.tables.study import PanelistRow
-from frontend.facilitator.catalogue import SETUP_TABLES
+from elicitation.tables.rows.panelists import PanelistRow
 from frontend.facilitator.unconfirmed import telling_of_unconfirmed
 from frontend.forms import Form, whole_number
 from frontend.guards import facilitator
+from frontend.methods.all import SETUP_TABLES
 
 PAGE = 100
 

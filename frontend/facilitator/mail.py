@@ -9,11 +9,11 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from elicitation.fitting.wording import counted
 from elicitation.links import absolute
 from elicitation.models import Delivery, Study
 from elicitation.services import mail as service
 from elicitation.tables import InputError
+from elicitation.text.wording import counted
 from frontend.facilitator.answers import Progress
 from frontend.forms import flashing_problems
 from frontend.guards import facilitator

@@ -11,8 +11,8 @@ from django.shortcuts import redirect, render
 from elicitation.masking import masker_of
 from elicitation.models import Study
 from elicitation.services import masking as decisions
-from elicitation.tables.fields import is_blank
-from elicitation.tables.masking.rows import MaskedWord
+from elicitation.tables.rows.fields import is_blank
+from elicitation.tables.rows.masking import MaskedWord
 from frontend.facilitator.masking_review import Review
 from frontend.forms import flashing_problems
 from frontend.guards import facilitator

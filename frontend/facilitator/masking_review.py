@@ -5,13 +5,13 @@ from functools import cached_property
 
 from assessment.masking import written_texts
 from assessment.models import Run
+from elicitation.anonymity.review import Finding, findings_in
+from elicitation.anonymity.texts import Passage, fixed_passages_of, passages_in, passages_of
 from elicitation.masking import masker_of
 from elicitation.models import Judgement, Study
 from elicitation.services.rounds import pending_late
 from elicitation.storage import rows_of, setup_of, snapshot_of
-from elicitation.tables.masking.review import Finding, findings_in
-from elicitation.tables.masking.rows import MaskedWord
-from elicitation.tables.masking.texts import Passage, fixed_passages_of, passages_in, passages_of
+from elicitation.tables.rows.masking import MaskedWord
 
 
 @dataclass

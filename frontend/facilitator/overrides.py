@@ -7,7 +7,7 @@ from assessment.models import Run
 from elicitation.models import Study
 from elicitation.services import setup
 from elicitation.storage import locked, setup_of
-from elicitation.tables.study import Override
+from elicitation.tables.rows.overrides import Override
 from frontend.facilitator.runs import run_and_show
 from frontend.facilitator.setup import table_as_seen
 from frontend.forms import RecordForm

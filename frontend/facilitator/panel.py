@@ -8,14 +8,14 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from elicitation.fitting.wording import counted
 from elicitation.links import absolute, address_of
 from elicitation.models import Study
 from elicitation.services import panel as service
 from elicitation.services.bin import removed_panelists
 from elicitation.storage import locked
 from elicitation.tables import InputError
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.text.wording import counted
 from frontend.facilitator.answers import Progress
 from frontend.facilitator.mail import Outcomes
 from frontend.forms import Form, RecordForm

@@ -10,14 +10,27 @@ from assessment.engine import obstacles
 from assessment.services import cancel_run, start_run
 from elicitation.models import Study
 from elicitation.storage import snapshot_of
-from elicitation.tables import InputError, Snapshot
-from frontend.facilitator.catalogue import remedy
+from elicitation.tables import InputError, Problem, Snapshot
+from elicitation.tables.registry import JUDGEMENTS
 from frontend.guards import facilitator
+from frontend.methods.all import PAGES, SETUP_TABLES
 
 
 def readiness(study: Study, snapshot: Snapshot) -> list[tuple[str, str, str]]:
     """What keeps a run from starting, each with a link to the cure."""
     return [(problem.message, *remedy(study, problem)) for problem in obstacles(snapshot)]
+
+
+def remedy(study: Study, problem: Problem) -> tuple[str, str]:
+    """The label and address of the page where what is missing can be supplied."""
+    if problem.table in JUDGEMENTS:
+        return ("Hand out the links" if study.panel.exists() else "Add panelists"), reverse("panel", args=[study.pk])
+    for page in PAGES:
+        if problem.table == page.table:
+            return f"Go to the {page.label.lower()}", reverse(page.route, args=[study.pk])
+    if problem.table in SETUP_TABLES:
+        return f"Go to the {problem.table.replace('_', ' ')}", reverse("rows", args=[study.pk, problem.table])
+    return "Go to the settings", reverse("settings", args=[study.pk])
 
 
 def run_and_show(request: HttpRequest, study: Study, topic: str = "") -> HttpResponse:

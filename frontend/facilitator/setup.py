@@ -11,22 +11,23 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from elicitation.fitting.wording import counted
 from elicitation.models import Study
 from elicitation.services import setup
 from elicitation.services.bin import removed_rows
 from elicitation.services.studies import uploaded
 from elicitation.storage import judgements_of, locked, setup_of
-from elicitation.tables.fields import as_text
-from elicitation.tables.grids import Grid
-from elicitation.tables.reader import read_table
+from elicitation.tables.formats.grids import Grid
+from elicitation.tables.formats.reader import read_table
+from elicitation.tables.formats.writer import as_typed
 from elicitation.tables.rows import Row
-from elicitation.tables.writer import as_typed
-from frontend.facilitator.catalogue import METHODS, SETUP_TABLES, SetupTable
+from elicitation.tables.rows.fields import as_text
+from elicitation.text.wording import counted
 from frontend.facilitator.unconfirmed import telling_of_unconfirmed
 from frontend.fingerprints import fingerprint
 from frontend.forms import Files, Form, RecordForm, flashing_problems
 from frontend.guards import facilitator
+from frontend.methods.all import METHODS, SETUP_TABLES
+from frontend.methods.base import SetupTable
 
 PAGE = 100
 
@@ -48,7 +49,10 @@ class PasteForm(Form):
 @facilitator
 def methods(request: HttpRequest, study: Study) -> HttpResponse:
     counts = {name: len(rows) for name, rows in setup_of(study).snapshot.tables.items()}
-    return render(request, "facilitator/setup.html", {"study": study, "methods": METHODS, "counts": counts})
+    with_something_to_set_up = [method for method in METHODS if method.setup or method.page]
+    return render(
+        request, "facilitator/setup.html", {"study": study, "methods": with_something_to_set_up, "counts": counts}
+    )
 
 
 @facilitator

@@ -11,21 +11,21 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from assessment import simulator
-from assessment.engine.simulation.design import Design
-from assessment.engine.simulation.plans import MOST_SAMPLE, PlanRequest
-from assessment.engine.simulation.small_sample import ENOUGH
-from assessment.engine.simulation.status import status
+from assessment.engine.simulator.design import Design
+from assessment.engine.simulator.plan_file import plan_file
+from assessment.engine.simulator.plans import MAX_SAMPLE, PlanRequest
+from assessment.engine.simulator.small_sample import ENOUGH
+from assessment.engine.simulator.status import status
 from elicitation.downloads import attachment
 from elicitation.examples.filling import filled_by_example, suits_example
 from elicitation.examples.incrossing import DEVIATIONS
-from elicitation.fitting.wording import counted, listing, rounded
 from elicitation.models import Study
 from elicitation.services.studies import uploaded
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.bias import Parameter
 from elicitation.tables.files import TEXT_TABLES, WORKBOOKS
-from elicitation.tables.model_runs import PURPOSES, ModelRun
-from elicitation.tables.plan_file import plan_file
+from elicitation.tables.rows.bias import Parameter
+from elicitation.tables.rows.simulator import PURPOSES, ModelRun
+from elicitation.text.wording import counted, listing, rounded
 from frontend.forms import Files, Form, flashing_problems
 from frontend.guards import facilitator
 
@@ -41,7 +41,7 @@ class ReturnForm(Form):
 class SampleForm(Form):
     runs = forms.CharField(
         label="Runs in the sample",
-        help_text=f"Up to {MOST_SAMPLE:,}.",
+        help_text=f"Up to {MAX_SAMPLE:,}.",
         required=False,
         widget=forms.TextInput({"class": "short", "inputmode": "numeric"}),
     )
@@ -101,7 +101,7 @@ def plan(request: HttpRequest, study: Study) -> HttpResponse:
         "status": standing,
         "parameters": [_line(design, at, row) for at, row in enumerate(design.snapshot.rows(Parameter))],
         "plannable": design.variable.any(),
-        "carried": listing(carried, most=12),
+        "carried": listing(carried, limit=12),
         "form": form,
     }
     return render(request, "facilitator/simulator_plan.html", context)

@@ -5,16 +5,24 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from elicitation.access import creator, facilitates
-from elicitation.fitting.wording import counted
 from elicitation.models import Study
 from elicitation.services import studies
 from elicitation.storage import locked, setup_of
-from elicitation.tables.study import StudyInfo
+from elicitation.tables.rows.settings import StudyInfo
+from elicitation.text.wording import counted
 from frontend.facilitator.answers import Progress
-from frontend.facilitator.catalogue import PAGES, SETTINGS, SETTINGS_HELP, SETUP_TABLES
 from frontend.facilitator.runs import readiness
 from frontend.forms import RecordForm
 from frontend.guards import facilitator, member
+from frontend.methods.all import METHODS, PAGES, SETUP_TABLES
+from frontend.methods.base import SettingsGroup
+
+# Methods may share a group, which is shown once.
+SETTINGS = [
+    SettingsGroup("About the study", ("title", "purpose", "origin", "anonymous")),
+    *dict.fromkeys(group for method in METHODS for group in method.settings),
+    SettingsGroup("Analysis", ("overconfidence", "truncation", "samples", "seed")),
+]
 
 
 @login_required
@@ -42,7 +50,7 @@ def overview(request: HttpRequest, study: Study) -> HttpResponse:
                 for name, table in SETUP_TABLES.items()
                 if name in tables
             ),
-            *((label.lower(), reverse(route, args=[study.pk])) for label, route, name in PAGES if name in tables),
+            *((page.label.lower(), reverse(page.route, args=[study.pk])) for page in PAGES if page.table in tables),
         ],
         "progress": progress,
         "run": study.runs.first(),
@@ -55,7 +63,7 @@ def overview(request: HttpRequest, study: Study) -> HttpResponse:
 
 @facilitator
 def settings(request: HttpRequest, study: Study) -> HttpResponse:
-    form = RecordForm(request, StudyInfo, study.info, [column for group in SETTINGS.values() for column in group])
+    form = RecordForm(request, StudyInfo, study.info, [column for group in SETTINGS for column in group.columns])
     if form.is_valid():
         with form.showing_problems(), locked(study):
             form.check_unchanged(study.info)
@@ -63,10 +71,8 @@ def settings(request: HttpRequest, study: Study) -> HttpResponse:
             messages.success(request, "The settings are saved. They apply from the next run.")
             return redirect("settings", study.pk)
         study.refresh_from_db()
-    groups = {title: [form[column] for column in columns] for title, columns in SETTINGS.items()}
-    return render(
-        request, "facilitator/settings.html", {"study": study, "form": form, "groups": groups, "help": SETTINGS_HELP}
-    )
+    groups = [(group, [form[column] for column in group.columns]) for group in SETTINGS]
+    return render(request, "facilitator/settings.html", {"study": study, "form": form, "groups": groups})
 
 
 @facilitator

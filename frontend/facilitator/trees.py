@@ -3,13 +3,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from assessment.drafting import draft_questions
-from elicitation.fitting.wording import listing
 from elicitation.models import Study
 from elicitation.services.studies import uploaded
 from elicitation.services.trees import set_model
 from elicitation.storage import setup_of
 from elicitation.tables import InputError
-from elicitation.tables.trees import ModelFile
+from elicitation.tables.rows.trees import ModelFile
+from elicitation.text.wording import listing
 from frontend.facilitator.runs import run_and_show
 from frontend.forms import Files, Form, flashing_problems
 from frontend.guards import facilitator

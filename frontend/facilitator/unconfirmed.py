@@ -8,15 +8,15 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from elicitation.fitting.wording import counted
 from elicitation.models import Study
 from elicitation.services.unconfirmed import can_convert, settle, unconfirmed_answers
 from elicitation.storage import locked, setup_of, snapshot_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import JudgementRow, Row
-from frontend.expert.tasks import TASKS
+from elicitation.text.wording import counted
 from frontend.forms import flashing_problems, treatment_in
 from frontend.guards import facilitator
+from frontend.methods.all import TASKS
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def _lines(study: Study, item: Row, rows: list[JudgementRow]) -> list[tuple[str,
         by_panelist.setdefault(row.panelist, []).append(row)
     lines = []
     for name, own in by_panelist.items():
-        task = next(task for task in TASKS.values() if task.gives(own[0]))
+        task = next(task for task in TASKS.values() if isinstance(own[0], task.kinds))
         amendments = dict.fromkeys(row.amendment or "" for row in own)
         lines.append((name, task.describe(setup_of(study).snapshot, item, own), " ".join(amendments)))
     return lines

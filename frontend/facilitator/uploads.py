@@ -15,9 +15,9 @@ from elicitation.services import studies
 from elicitation.storage import snapshot_of
 from elicitation.tables import InputError, Snapshot, export
 from elicitation.tables.files import READABLE
-from elicitation.tables.trees import ModelFile, model_files
-from elicitation.tables.writer import as_typed, sheet_of, template
-from frontend.forms import MOST_PROBLEMS, Files, Form, flashing_problems
+from elicitation.tables.formats.writer import as_typed, sheet_of, template
+from elicitation.tables.rows.trees import ModelFile, model_files
+from frontend.forms import MAX_PROBLEMS, Files, Form, flashing_problems
 from frontend.guards import facilitator
 
 PREVIEW_ROWS = 5
@@ -43,7 +43,7 @@ def upload(request: HttpRequest) -> HttpResponse:
             )
         except InputError as error:
             problems = error.problems
-    context = {"form": UploadForm(), "problems": problems[:MOST_PROBLEMS], "count": len(problems)}
+    context = {"form": UploadForm(), "problems": problems[:MAX_PROBLEMS], "count": len(problems)}
     return render(request, "facilitator/upload.html", context)
 
 

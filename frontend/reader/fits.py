@@ -10,7 +10,7 @@ from frontend.reader.dashboard import view_in
 from frontend.reader.reports import with_edition
 from publishing.editions import Edition
 from reports.blocks import View
-from reports.fits import MOST_SAMPLES, FitOptions, Fitting, choices
+from reports.fits import MAX_SAMPLES, FitOptions, Fitting, choices
 from reports.panel.topic import PanelTopic
 from reports.report import Report
 
@@ -41,7 +41,7 @@ def fits(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
         "choices": choices(topic),
         "needs_bounds": topic.panel.scale is not Scale.PROBABILITY,
         "typed": {"samples": FitOptions().samples, "seed": FitOptions().seed, **query.dict()},
-        "most_samples": MOST_SAMPLES,
+        "most_samples": MAX_SAMPLES,
     }
     try:
         fitting = Fitting(topic, options_in(query))

@@ -16,7 +16,7 @@ from elicitation.api.base import documented
 from elicitation.api.studies import FILE
 from elicitation.downloads import attachment
 from elicitation.fitting.families import NoFit
-from elicitation.tables.questions import level_column
+from elicitation.tables.rows.questions import level_column
 from frontend.reader.fits import options_in, panel_topic
 from publishing.editions import report_of
 from reports.fits import FitOptions, Fitting

@@ -8,11 +8,11 @@ from django.shortcuts import render
 
 from elicitation.tables import Snapshot
 from elicitation.tables.openpsa import Formula, Model
-from elicitation.tables.trees import ModelInput, model_of
+from elicitation.tables.rows.trees import ModelInput, model_of
 from frontend.reader.reports import with_edition
 from publishing.editions import Edition
 
-MOST_ROUTES = 8
+MAX_ROUTES = 8
 _WORDS = {
     "and": "all of",
     "or": "any of",
@@ -54,7 +54,7 @@ def outline(request: HttpRequest, snapshot: Snapshot, page: str, context: dict[s
                     ", ".join(f"{event}: {state}" for event, state in route.states),
                     [_node(snapshot, model, each.formula) for each in route.formulas],
                 )
-                for route in routes[:MOST_ROUTES]
+                for route in routes[:MAX_ROUTES]
             ]
             trees.setdefault(start, []).append((model.end_states[end], paths, len(routes) - len(paths)))
         context |= {

@@ -19,7 +19,7 @@ from frontend.guards import PageView, member
 from frontend.reader.dashboard import dashboard
 from publishing import editions
 from publishing.editions import Edition
-from publishing.files import FORMS, file_of
+from publishing.files import FORMATS, file_of
 from reports.compare import compare
 from reports.downloads import unprintable
 
@@ -44,7 +44,7 @@ def with_edition(view: PageView) -> PageView:
 
 
 def dashboard_page(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
-    context = dashboard(edition.copy.content, request.GET) | {"forms": FORMS, "comparable": _others(edition)}
+    context = dashboard(edition.copy.content, request.GET) | {"forms": FORMATS, "comparable": _others(edition)}
     study, run = edition.study, edition.run
     if edition.publication:
         later = study.publications.filter(number__gt=edition.publication.number, withdrawn=False)
@@ -100,7 +100,7 @@ def download(request: HttpRequest, edition: Edition, here: str, form: str) -> Ht
         return attachment(file)
     caution = unprintable(edition.copy) if file and form == "pdf" else ""
     part = "reader/download_state.html" if "HX-Request" in request.headers else "reader/download.html"
-    return _page(request, part, edition, here, file=file, error=error, form=form, label=FORMS[form], caution=caution)
+    return _page(request, part, edition, here, file=file, error=error, form=form, label=FORMATS[form], caution=caution)
 
 
 def _others(edition: Edition) -> list[int]:

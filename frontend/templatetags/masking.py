@@ -2,11 +2,11 @@ from typing import Any
 
 from django import template
 
+from elicitation.anonymity.review import findings_in
+from elicitation.anonymity.texts import passages_of
 from elicitation.masking import masker_of
 from elicitation.models import Study
 from elicitation.storage import setup_of
-from elicitation.tables.masking.review import findings_in
-from elicitation.tables.masking.texts import passages_of
 
 register = template.Library()
 

@@ -9,8 +9,8 @@ from django.conf import settings
 from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
-from elicitation.fitting import wording
 from elicitation.models import Study
+from elicitation.text import wording
 from frontend.expert.tasks.choices import NUMBER, Choice
 from reports.blocks import Table
 from reports.charts.plotly import figure

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 
 from elicitation.fitting.scales import Array
-from elicitation.fitting.wording import digits_for, power_of_ten, rounded
+from elicitation.text.wording import digits_for, power_of_ten, rounded
 
-_MOST_TICKS = 6
+_MAX_TICKS = 6
 
 
 @dataclass(frozen=True)
@@ -77,14 +77,14 @@ class Axis:
             for multiples in ((1, 2, 5), (1, 3)):
                 values = [float(f"{m}e{power}") for power in range(first, last + 1) for m in multiples]
                 values = [value for value in values if self.low <= value <= self.high]
-                if len(values) <= _MOST_TICKS:
+                if len(values) <= _MAX_TICKS:
                     return values if len(values) > 2 else []
         powers = [power for power in range(first, last + 1) if self.low <= float(f"1e{power}") <= self.high]
-        step = next(step for step in (1, 2, 3, 5, 10, 20, 50, 100, 200) if len(powers) <= step * _MOST_TICKS)
+        step = next(step for step in (1, 2, 3, 5, 10, 20, 50, 100, 200) if len(powers) <= step * _MAX_TICKS)
         return [float(f"1e{power}") for power in powers if power % step == 0]
 
     def _linear_ticks(self) -> list[float]:
-        rough = (self.high - self.low) / _MOST_TICKS
+        rough = (self.high - self.low) / _MAX_TICKS
         unit = 10.0 ** math.floor(math.log10(rough))
         step = next(unit * multiple for multiple in (1, 2, 2.5, 5, 10) if unit * multiple >= rough)
         return [count * step for count in range(math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1)]

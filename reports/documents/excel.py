@@ -12,14 +12,14 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from elicitation.tables.writer import as_typed
+from elicitation.tables.formats.writer import as_typed
 from reports.blocks import Figure, Table, Text
 from reports.documents.outline import Outline, outline
 from reports.model.content import ReportCopy
 from reports.model.parts import Heading, KeyFigures, Remark
 from reports.numbers import Number
 
-MOST_ROWS = 1_000_000
+MAX_ROWS = 1_000_000
 _WIDEST_LIST = 2000
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _BOLD, _WASH = Font(bold=True), PatternFill("solid", fgColor="E9F1FA")
@@ -109,7 +109,7 @@ def _sheets(book: Workbook, name: str, lines: Iterator[Sequence[Any]], widths: l
         sheet.freeze_panes = "A2" if isinstance(first, _Head) else None
         for at, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(at)].width = width
-        for line in chain([first], islice(lines, MOST_ROWS - 1)):
+        for line in chain([first], islice(lines, MAX_ROWS - 1)):
             sheet.append([_cell(sheet, value, line, wrap) for value in line])
 
 

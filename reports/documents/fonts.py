@@ -13,7 +13,7 @@ import matplotlib
 import typst
 from matplotlib.ft2font import FT2Font, LoadFlags
 
-from elicitation.fitting.wording import listing
+from elicitation.text.wording import listing
 from reports.model.content import ReportCopy
 
 SANS = "DejaVu Sans"
@@ -50,7 +50,7 @@ def unprintable(report: ReportCopy) -> str:
         return ""
     names = [f"U+{ord(each):04X} {unicodedata.name(each, '')}".strip() for each in missing]
     return (
-        f"No font on the computer that writes the documents has {listing(names, most=4)}. Such characters print as "
+        f"No font on the computer that writes the documents has {listing(names, limit=4)}. Such characters print as "
         "boxes in the PDF and in the Word file’s charts. Install a font for that script there and download again, "
         "or read the HTML file."
     )

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from elicitation.tables.fields import as_text
+from elicitation.tables.rows.fields import as_text
 from reports.blocks import Text
 from reports.model.content import Imprint, ReportCopy
 from reports.model.parts import Heading, Part, Remark

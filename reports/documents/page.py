@@ -15,7 +15,7 @@ from reports.model.parts import Heading, KeyFigures, Part, Remark
 
 # A chart is drawn twice, because its labels would be unreadable if it were only shrunk to a phone.
 _WIDTHS = {"wide": WIDTH, "narrow": 240}
-_MOST_COLUMNS = 10
+_MAX_COLUMNS = 10
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
@@ -82,13 +82,13 @@ class _Page:
 
 def _printable(table: Table) -> Iterator[Table]:
     """Paper does not scroll, so a wide table is given in parts that each repeat its first column."""
-    starts = range(1, len(table.head), _MOST_COLUMNS - 1)
+    starts = range(1, len(table.head), _MAX_COLUMNS - 1)
     if len(starts) < 2:
         yield table
         return
     table = with_distinct_rows(table)
     for number, start in enumerate(starts, 1):
-        kept = [0, *range(start, min(start + _MOST_COLUMNS - 1, len(table.head)))]
+        kept = [0, *range(start, min(start + _MAX_COLUMNS - 1, len(table.head)))]
         head, *rows = ([line[at] for at in kept] for line in (table.head, *table.rows))
         prose = [kept.index(at) for at in table.prose if at in kept]
         yield Table(

@@ -1,1 +1,1 @@
-"""What each method adds to a report."""
+"""What each method's results say. `all.py` lists the methods."""

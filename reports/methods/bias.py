@@ -4,15 +4,16 @@ import math
 from dataclasses import dataclass
 
 from assessment.engine import Results
-from assessment.engine.bias import BiasPanel
-from assessment.engine.bias.results import PanelParameter
-from elicitation.fitting import rounding
-from elicitation.fitting.wording import counted, listing, percent, rounded, times
+from assessment.engine.bias.results import BiasPanel, PanelParameter
+from elicitation import rounding
 from elicitation.tables import Snapshot
-from elicitation.tables.bias import Assumption, AssumptionRating, Parameter, ParameterRating
+from elicitation.tables.rows.bias import METHOD as TABLES
+from elicitation.tables.rows.bias import Assumption, AssumptionRating, Parameter, ParameterRating
+from elicitation.text.wording import counted, listing, percent, rounded, times
 from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Key
+from reports.method import MethodReport
 from reports.methods.bias_differences import explain
 from reports.numbers import significant
 from reports.panel.topic import RiskTopic
@@ -196,7 +197,7 @@ class BiasTopic(RiskTopic):
             blocks.append(Table("Check of the sum of contributions", head, checks, note=note))
         for name, each in members.items():
             if skipped := each.skipped_parameters + each.skipped_assumptions:
-                blocks.append(Text(f"{name} skipped {counted(len(skipped), 'item')}: {listing(skipped, most=30)}."))
+                blocks.append(Text(f"{name} skipped {counted(len(skipped), 'item')}: {listing(skipped, limit=30)}."))
         return Section("panelists", "The assessment by panelist", blocks)
 
     def _reasons(self) -> Section:
@@ -230,3 +231,25 @@ def _sensitivity(parameter: PanelParameter) -> str:
 
 def _share(parameter: PanelParameter) -> str:
     return f"{parameter.share:.0%}" if parameter.share in (0, 1) else percent(parameter.share)
+
+
+METHOD = MethodReport(
+    TABLES,
+    topics,
+    {
+        "bias": Point(
+            "Bias and uncertainty",
+            "Panelists rate each parameter’s bias b, uncertainty l and sensitivity s, and for each assumption the "
+            "probability p that it is false and its effect q. With Ψ the product of 1 + p(q − 1), B the product of b "
+            "to the power s, and U the sum of (s ln l)², the risk is lognormal with median Ψ × B × the model risk. "
+            "Its mean is exp(U/8) times the median, and its 95% interval is a factor exp(√U) either way. A sum of "
+            "contributions is approximated by the Fenton–Wilkinson lognormal, and checked by simulation.",
+            [
+                "Everdij, M. H. C., Blom, H. A. P. and Stroeve, S. H. (2006). Structured assessment of bias and "
+                "uncertainty in Monte Carlo simulated accident risk. NLR-TP-2006-686.",
+                "Everdij, M. H. C. and Blom, H. A. P. (2005). Bias and uncertainty modelling in accident risk "
+                "assessment. HYBRIDGE deliverable D8.4.",
+            ],
+        ),
+    },
+)

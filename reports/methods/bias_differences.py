@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 from assessment.engine.bias.results import Difference
 from elicitation.fitting import classes
-from elicitation.fitting.wording import rounded, times
 from elicitation.tables import Snapshot
-from elicitation.tables.bias import AssumptionRating, ParameterRating
+from elicitation.tables.rows.bias import AssumptionRating, ParameterRating
+from elicitation.text.wording import rounded, times
 
 _FACTORS = dict(zip(classes.NAMES, classes.FACTORS.modes, strict=True))
 _RATIOS = (

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 from assessment.engine import Results
-from assessment.engine.classical import Classical
-from assessment.engine.classical.results import Robustness, Score
-from elicitation.fitting import rounding
-from elicitation.fitting.wording import counted, listing, percent, rounded
+from assessment.engine.classical.results import Classical, Robustness, Score
+from elicitation import rounding
 from elicitation.tables import Snapshot
+from elicitation.tables.rows.classical import METHOD as TABLES
+from elicitation.text.wording import counted, listing, percent, rounded
 from reports.blocks import Block, Figure, KeyFigure, Point, Points, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Curve, Curves, Ink, Key
+from reports.method import MethodReport
 from reports.numbers import significant, whole
 from reports.panel.weighted import Weighted
 from reports.topic import Topic
@@ -26,7 +27,7 @@ WEIGHTINGS = {
 # Below this calibration a pool is rejected as a statistical hypothesis, by the field's convention.
 _REJECTED = 0.05
 _SCORES = ("Calibration", "Information", "Combined")
-_MOST_ROWS = 40
+_MAX_ROWS = 40
 _LOWEST_SHOWN = 1e-12
 _MEANINGS = (
     Point(
@@ -55,7 +56,7 @@ def weighted_view(results: Results, code: str) -> Weighted | None:
     if not results.classical or not (answer := results.classical.questions.get(code)):
         return None
     ranked = rounding.ranked(answer.weights.items(), key=lambda entry: entry[1])
-    shares = listing([f"{name} ({_share(share)})" for name, share in ranked], most=4)
+    shares = listing([f"{name} ({_share(share)})" for name, share in ranked], limit=4)
     basis = (
         "the facilitator’s weights"
         if results.classical.weighting == "own"
@@ -208,7 +209,7 @@ class ClassicalTopic(Topic):
         )
         if not (shares := self.shares):
             return [table]
-        bars = [Bar(name, Ink.CONSENSUS, 0, share, _share(share)) for name, share in shares.items()][:_MOST_ROWS]
+        bars = [Bar(name, Ink.CONSENSUS, 0, share, _share(share)) for name, share in shares.items()][:_MAX_ROWS]
         caption = "On each question, the weights are shared among those who answered it."
         if len(bars) < len(shares):
             caption += f" The {len(bars)} largest of {len(shares)} are drawn."
@@ -229,12 +230,12 @@ class ClassicalTopic(Topic):
             blocks.append(
                 Text(f"Without {what}, the pool’s calibration is {span}, against {_score(whole.calibration)} with all.")
             )
-        rows = [[listing(case.left_out), *_cells(case)] for case in cases[:_MOST_ROWS]]
+        rows = [[listing(case.left_out), *_cells(case)] for case in cases[:_MAX_ROWS]]
         note = "The largest change in the combined score comes first."
         if len(scores) < len(cases):
             note += " A dash means that nobody with a weight is left."
-        if len(cases) > _MOST_ROWS:
-            note += f" These are {_MOST_ROWS} of {len(cases):,} cases. The JSON results hold them all."
+        if len(cases) > _MAX_ROWS:
+            note += f" These are {_MAX_ROWS} of {len(cases):,} cases. The JSON results hold them all."
         return [
             *blocks,
             Table(
@@ -253,3 +254,20 @@ def _cells(score: Score) -> list[str]:
 
 def _share(share: float) -> str:
     return {0.0: whole(0), 1.0: "100%"}.get(share) or percent(share)
+
+
+METHOD = MethodReport(
+    TABLES,
+    topics,
+    {
+        "classical": Point(
+            "Performance weights",
+            "Panelists are scored on calibration questions, whose true values the facilitator knows. Calibration "
+            "tests whether those values fell between the stated percentiles as often as they should. Information "
+            "measures how narrow the answers are. Performance weights are proportional to the product of the two, and "
+            "are zero where calibration is below a cut-off. Optimising chooses the cut-off at which the pool itself "
+            "scores best. Own weights are set by the facilitator. This report does not give the true values.",
+            ["Cooke, R. M. (1991). Experts in Uncertainty. Oxford University Press."],
+        ),
+    },
+)

@@ -5,22 +5,31 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from assessment.engine import Results
-from assessment.engine.covariance import Covariances
-from assessment.engine.covariance.results import LARGEST_MATRIX, Covariance, FamilySpread, Matrix, PanelistCovariance
-from elicitation.fitting import rounding
+from assessment.engine.covariance.results import (
+    LARGEST_MATRIX,
+    Covariance,
+    Covariances,
+    FamilySpread,
+    Matrix,
+    PanelistCovariance,
+)
+from elicitation import rounding
 from elicitation.fitting.correlation import DEFAULTS, LEVELS
-from elicitation.fitting.wording import counted, exact, listing, rounded
 from elicitation.tables import Snapshot
-from elicitation.tables.correlations import KINDS
-from elicitation.tables.precursors import Precursor, WaitingTime
 from elicitation.tables.rows import AGREED, JudgementRow
+from elicitation.tables.rows.correlations import KINDS
+from elicitation.tables.rows.covariance import METHOD as TABLES
+from elicitation.tables.rows.precursors import Precursor, WaitingTime
+from elicitation.text.wording import counted, exact, listing, rounded
 from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, View
 from reports.charts.shapes import HeatMap
+from reports.method import MethodReport
 from reports.numbers import decimals, significant
+from reports.sources import CHENG
 from reports.topic import Topic
 
 STRONGEST = 30
-_MOST_OWN_MAPS = 6
+_MAX_OWN_MAPS = 6
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
@@ -37,7 +46,7 @@ def reasons(snapshot: Snapshot, kinds: Iterable[type[JudgementRow]]) -> Section:
         if row.rationale:
             said.setdefault((row.panelist, row.rationale), []).extend(row.subject[:1] or ["the scatter plots"])
     points = [
-        Point(f"{name} on {listing(list(dict.fromkeys(about)), most=4)}", "", quote=words)
+        Point(f"{name} on {listing(list(dict.fromkeys(about)), limit=4)}", "", quote=words)
         for (name, words), about in said.items()
     ]
     return Section("reasons", "Behind the answers", [Points(points)] if points else [])
@@ -66,7 +75,7 @@ class CovarianceTopic(Topic):
 
     def sections(self, view: View) -> list[Section]:
         several = len(self.found.panelists) > 1
-        own = self.members.items() if 1 < len(self.members) <= _MOST_OWN_MAPS else ()
+        own = self.members.items() if 1 < len(self.members) <= _MAX_OWN_MAPS else ()
         maps = [block for name, each in own for block in self._heat_map(each, f" for {name}")]
         found = [
             Section(
@@ -136,3 +145,19 @@ def _strongest(matrix: Matrix, title: str) -> Table:
 
 def _relative(family: FamilySpread) -> str:
     return f"{rounded(100 * (family.sd or 0) / (family.mean or 1), 2)}%"
+
+
+METHOD = MethodReport(
+    TABLES,
+    topics,
+    {
+        "covariance": Point(
+            "Covariance of precursors",
+            "Panelists rate how strongly each precursor is correlated with underlying factors, and the correlations "
+            "between precursors follow from those loadings. The time that a family of precursors could go without an "
+            "event, with 1 chance in 20 of longer, fixes the standard deviation of its rate. That is shared among the "
+            "family’s members, which keep their stated means.",
+            [CHENG.format(3)],
+        ),
+    },
+)

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from assessment.engine.panel import Panel
-from elicitation.fitting import rounding
-from elicitation.fitting.formula import parse_formula
+from elicitation import rounding
 from elicitation.fitting.scales import Array, Scale
-from elicitation.fitting.wording import rounded
 from elicitation.tables import Snapshot
-from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.text.formula import parse_formula
+from elicitation.text.wording import rounded
 
 
 def swings(question: Question, panels: Mapping[str, Panel]) -> dict[str, Array]:

@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 
 from assessment.engine import Results
-from assessment.engine.injuries import Injuries
-from assessment.engine.injuries.results import InjuryModel
+from assessment.engine.injuries.results import Injuries, InjuryModel
 from elicitation.fitting.injury import Beta
-from elicitation.fitting.wording import counted, rounded
 from elicitation.tables import Snapshot
-from elicitation.tables.injuries import INJURY_LEVELS, InjuryBound, RuleSet
 from elicitation.tables.rows import AGREED
-from reports.blocks import Figure, Section, Table, View
+from elicitation.tables.rows.injuries import INJURY_LEVELS, InjuryBound, RuleSet
+from elicitation.tables.rows.injuries import METHOD as TABLES
+from elicitation.text.wording import counted, rounded
+from reports.blocks import Figure, Point, Section, Table, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Ink, Intervals, Key, Span
+from reports.method import MethodReport
 from reports.methods.covariance import reasons
 from reports.numbers import significant
+from reports.sources import CHENG
 from reports.topic import Topic
 
 CHARTED = 60
@@ -79,3 +81,18 @@ class InjuryTopic(Topic):
         head = ["Rule set", "Made of", "Any injury", *(level.capitalize() for level in levels)]
         table = Table("Mean chance for each person exposed", head, rows, (1,))
         return Section("rule-sets", "Rule sets", [table] if rows else [])
+
+
+METHOD = MethodReport(
+    TABLES,
+    topics,
+    {
+        "injuries": Point(
+            "Injuries",
+            "Each injury atom is an independent beta variable with the model’s mean and the panelist’s 99th "
+            "percentile. A rule set combines the atoms of its hazards, so that worse hazards never give a lower "
+            "chance of injury.",
+            [CHENG.format(4)],
+        ),
+    },
+)

@@ -4,13 +4,16 @@ from dataclasses import dataclass, field
 
 from assessment.engine import Results
 from assessment.engine.panel import Panel
-from elicitation.fitting.wording import listing
 from elicitation.tables import Snapshot
-from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.rows.questions import METHOD as TABLES
+from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.text.wording import listing
 from reports.blocks import Block, Point, Points, Section, Text, View
+from reports.method import MethodReport
 from reports.methods import derived
 from reports.methods.classical import weighted_view
 from reports.panel.topic import PanelTopic
+from reports.sources import ATWOOD
 from reports.topic import Topic
 
 
@@ -73,3 +76,19 @@ class QuestionTopic(PanelTopic):
             Text(f"{row.entered_by} typed the answer of {name}.") for name, row in latest.items() if row.entered_by
         ]
         return [*super().sections(view), *([Section("reasons", "Behind the answers", blocks)] if blocks else [])]
+
+
+METHOD = MethodReport(
+    TABLES,
+    topics,
+    {
+        "questions": Point(
+            "Questions answered with percentiles",
+            "A panelist’s distribution passes exactly through their stated percentiles. On the question’s scale it is "
+            "piecewise linear in the normal score, so three percentiles on a log scale give a split lognormal. The "
+            "mean depends on tails that nobody stated, so on a log scale it is given as a range. A derived question "
+            "is computed for each panelist from a stratified sample of their other answers, and then pooled.",
+            [ATWOOD],
+        ),
+    },
+)

@@ -5,22 +5,24 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from assessment.engine import Results
-from assessment.engine.risk import RiskPanel
 from assessment.engine.risk.blocks import STANDARD_ERRORS
-from assessment.engine.risk.results import Difference, RiskMember, Sources
-from elicitation.fitting import rounding
+from assessment.engine.risk.results import Difference, RiskMember, RiskPanel, Sources
+from elicitation import rounding
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import counted, percent, rounded
 from elicitation.tables import Snapshot
-from elicitation.tables.injuries import Atom
-from elicitation.tables.precursors import Factor, Family
-from elicitation.tables.scenarios import Scenario
+from elicitation.tables.rows.injuries import Atom
+from elicitation.tables.rows.precursors import Factor, Family
+from elicitation.tables.rows.risk import METHOD as TABLES
+from elicitation.tables.rows.risk import Scenario
+from elicitation.text.wording import counted, percent, rounded
 from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Ink, Key
+from reports.method import MethodReport
 from reports.methods import risk_curves
 from reports.numbers import significant, whole
 from reports.panel.topic import RiskTopic
+from reports.sources import CHENG
 from reports.topic import Topic
 
 CHARTED = 12
@@ -210,3 +212,18 @@ def _share(share: float) -> str:
     if share == 0:
         return "0%"
     return percent(share) if 0 < share < 0.999 else f"{rounded(100 * share, 3 if share > 0 else 2)}%"
+
+
+METHOD = MethodReport(
+    TABLES,
+    topics,
+    {
+        "risk": Point(
+            "Risk of the scenario model",
+            "The risk is the sum over scenarios of the cut set’s frequency times the harm that follows. Its mean and "
+            "variance are computed exactly for each panelist. Its percentiles are simulated, with the same random "
+            "numbers for every panelist, and the simulation is checked against the exact moments.",
+            [CHENG.format(5)],
+        ),
+    },
+)

@@ -4,11 +4,10 @@ import re
 
 import numpy as np
 
-from assessment.engine.risk import RiskPanel
 from assessment.engine.risk.curves import SAMPLES
-from assessment.engine.risk.results import FnCurve
-from elicitation.fitting.wording import listing, rounded
-from elicitation.tables.study import StudyInfo
+from assessment.engine.risk.results import FnCurve, RiskPanel
+from elicitation.tables.rows.settings import StudyInfo
+from elicitation.text.wording import listing, rounded
 from reports.blocks import Figure, Section, Table, Text
 from reports.charts.axes import Axis
 from reports.charts.shapes import Band, Curve, Curves, Ink, Key

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from elicitation.fitting.wording import listing
+from elicitation.text.wording import listing
 from reports.blocks import Block, Figure, Points, Section, Table, Text, View
 from reports.charts.labels import shortened
 from reports.model.content import Content
@@ -13,8 +13,8 @@ from reports.model.parts import Finding, Heading, KeyFigures, Manuscript, Overvi
 # When one method has more than MANY topics, the first IN_FULL are given in full, and the others in short.
 MANY, IN_FULL = 12, 5
 # Beyond this many, a topic has only its line in the overview on paper, and no chart anywhere.
-MOST_TOPICS = 200
-MOST_PRINTED_ROWS = 6000
+MAX_TOPICS = 200
+MAX_PRINTED_ROWS = 6000
 _SMALL_TABLE = 16
 _LONG_TITLE, _SHORT_TITLE = 130, 72
 _ALWAYS = ("dissent", "views")
@@ -55,7 +55,7 @@ def _opening(overview: Overview) -> list[Part]:
         parts = [Heading(1, shortened(lead.heading, 2 * _LONG_TITLE), "lead"), *_findings(lead)]
     warnings = list(overview.notes)
     if others := [each.code or each.title for each in overview.findings if each is not lead and each.warnings]:
-        warnings.append(f"There are warnings on {listing(others, most=6)}. Each is given with its result.")
+        warnings.append(f"There are warnings on {listing(others, limit=6)}. Each is given with its result.")
     return [*parts, *(Remark("warning", "Warning.", warning) for warning in warnings)]
 
 
@@ -98,7 +98,7 @@ def _chapters(content: Content, paged: bool) -> Iterator[Part]:
     for number, finding in enumerate(findings, 1):
         seen[finding.result] += 1
         full = finding is lead or counts[finding.result] <= MANY or seen[finding.result] <= IN_FULL
-        beyond = not full and seen[finding.result] > MOST_TOPICS
+        beyond = not full and seen[finding.result] > MAX_TOPICS
         if paged and beyond:
             continue
         long = len(finding.heading) > _LONG_TITLE
@@ -146,7 +146,7 @@ def _appendix(content: Content, paged: bool) -> Iterator[Part]:
 
 
 def _cut(table: Table) -> Table:
-    if len(table.rows) <= MOST_PRINTED_ROWS:
+    if len(table.rows) <= MAX_PRINTED_ROWS:
         return table
-    note = f"The first {MOST_PRINTED_ROWS:,} of {len(table.rows):,} rows. The HTML and Excel files hold them all."
-    return replace(table, rows=table.rows[:MOST_PRINTED_ROWS], note=f"{table.note} {note}".strip())
+    note = f"The first {MAX_PRINTED_ROWS:,} of {len(table.rows):,} rows. The HTML and Excel files hold them all."
+    return replace(table, rows=table.rows[:MAX_PRINTED_ROWS], note=f"{table.note} {note}".strip())

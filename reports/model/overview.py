@@ -1,6 +1,6 @@
 """Composes a report's overview: each topic's finding, and the list of questions."""
 
-from elicitation.fitting.wording import counted
+from elicitation.text.wording import counted
 from reports.blocks import View
 from reports.charts.shapes import Ink
 from reports.methods.covariance import CovarianceTopic
@@ -11,8 +11,8 @@ from reports.panel.verdict import standing
 from reports.report import Report
 from reports.topic import Topic
 
-_MOST_DRIVERS = 3
-_MOST_NAMED_OUTLIERS = 3
+_MAX_DRIVERS = 3
+_MAX_NAMED_OUTLIERS = 3
 
 
 def overview_of(report: Report) -> Overview:
@@ -63,7 +63,7 @@ def _finding(topic: Topic) -> Finding:
         verdict_label="Against the target:",
         verdict=topic.verdict(),
         drivers_label="Largest drivers",
-        drivers=topic.drivers()[:_MOST_DRIVERS],
+        drivers=topic.drivers()[:_MAX_DRIVERS],
         matrices=list(topic.members) if isinstance(topic, CovarianceTopic) else [],
     )
 
@@ -119,7 +119,7 @@ def _outliers(topic: PanelTopic) -> str:
     panel = topic.panel
     if panel.no_consensus:
         return "No consensus"
-    if len(panel.outliers) > _MOST_NAMED_OUTLIERS:
+    if len(panel.outliers) > _MAX_NAMED_OUTLIERS:
         return f"{len(panel.outliers)} of {len(panel.panelists)}"
     return ", ".join(panel.outliers) or "None"
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from assessment.engine.panel import Member
 from elicitation.fitting.scales import Array, Scale
-from elicitation.fitting.wording import percent
+from elicitation.text.wording import percent
 from reports.blocks import Figure, Section, Table, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Curve, Curves, Ink, Key

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from assessment.engine.panel.outliers import FEWEST, OVER_CONSENSUS, OVER_OTHERS
 from assessment.engine.panel.results import Rule
-from elicitation.fitting.wording import counted, listing, rounded
+from elicitation.text.wording import counted, listing, rounded
 from reports.blocks import Block, Figure, Point, Points, Section, Text, View
 from reports.charts.shapes import Ink, Intervals
 from reports.panel.reading import Line, PanelReading

@@ -1,7 +1,7 @@
 """Everyone's credibility intervals, and the three views of a panel."""
 
 from assessment.engine.panel import Summary
-from elicitation.fitting.wording import listing
+from elicitation.text.wording import listing
 from reports.blocks import Figure, Point, Points, Section, View
 from reports.charts.shapes import Ink, Intervals, Key
 from reports.panel.reading import Line, PanelReading

@@ -2,7 +2,7 @@
 
 from assessment.engine.panel import Summary
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import listing, rounded
+from elicitation.text.wording import listing, rounded
 from reports.blocks import Block, Section, Table, Text
 from reports.charts.shapes import Ink
 from reports.panel.reading import Line, PanelReading

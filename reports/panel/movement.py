@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from assessment.engine.movement import Standing
-from elicitation.fitting.wording import listing
+from assessment.engine.panel.movement import Standing
+from elicitation.text.wording import listing
 from reports.blocks import Figure, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Ink, Intervals, Key
@@ -23,7 +23,7 @@ def section(read: PanelReading, view: View, rounds: Sequence[Standing]) -> Secti
         f"From round {first.round} to round {last.round}, the consensus median went from "
         f"{read.number(first.geometric.p50)} to {read.with_unit(read.number(last.geometric.p50))}, and the full spread "
         f"from “{read.interval(first.mixture)}” to “{read.interval(last.mixture)}”. The outliers were "
-        f"{listing(first.outliers, most=6) or 'nobody'}, and are now {listing(last.outliers, most=6) or 'nobody'}."
+        f"{listing(first.outliers, limit=6) or 'nobody'}, and are now {listing(last.outliers, limit=6) or 'nobody'}."
     )
     medians = [
         [name, *(read.number(each.medians[name]) if name in each.medians else "no answer" for each in rounds)]

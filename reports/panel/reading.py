@@ -6,7 +6,7 @@ from functools import cached_property
 
 from assessment.engine.panel import Member, Panel, Summary
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import digits_for, percent
+from elicitation.text.wording import digits_for, percent
 from reports.blocks import Table, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Ink, Key, Span

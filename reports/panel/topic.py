@@ -2,9 +2,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from assessment.engine.movement import Standing
 from assessment.engine.panel import Panel
-from elicitation.fitting.wording import counted, listing, percent, rounded
+from assessment.engine.panel.movement import Standing
+from elicitation.text.wording import counted, listing, percent, rounded
 from reports.blocks import KeyFigure, Section, View
 from reports.panel import curves, dissent, intervals, means, movement
 from reports.panel.reading import PanelReading

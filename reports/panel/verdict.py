@@ -1,7 +1,7 @@
 """How a panel stands against its target, and whether the outliers would change that."""
 
 from assessment.engine.panel import Summary
-from elicitation.fitting.wording import listing, percent
+from elicitation.text.wording import listing, percent
 from reports.panel.reading import PanelReading
 
 # The chance of exceeding the target below which, or above whose complement, the verdict is firm.
@@ -37,5 +37,5 @@ def against_target(read: PanelReading) -> str:
     cases = []
     for own, names in changes.items():
         chance = f" (a chance of {percent(panel.panelists[names[0]].above_target or 0)} of exceeding it)"
-        cases.append(f"if {listing(names, 'or', most=4)} is right, it is {own}{chance * (len(names) == 1)}")
+        cases.append(f"if {listing(names, 'or', limit=4)} is right, it is {own}{chance * (len(names) == 1)}")
     return f"{sentence}. The outliers change this verdict: {'; '.join(cases)}."

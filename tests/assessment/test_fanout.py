@@ -13,7 +13,7 @@ from assessment.engine.risk import method
 from assessment.models import Part, Run
 from assessment.services import cancel_run, start_run
 from elicitation.services.studies import import_study
-from elicitation.tables.precursors import WaitingTime
+from elicitation.tables.rows.precursors import WaitingTime
 from tests.risk_models import RICH, copied_to, small
 from tests.support import eventually, riskpanel
 

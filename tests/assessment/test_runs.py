@@ -10,7 +10,7 @@ from assessment.services import cancel_run, newer_answers, setup_changed, start_
 from elicitation.examples import example
 from elicitation.services.answers import record
 from elicitation.services.studies import change_settings, create_study
-from elicitation.tables.questions import Percentiles
+from elicitation.tables.rows.questions import Percentiles
 from tests.support import problems
 
 

@@ -8,7 +8,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accounts.services import create_api_token, create_user
-from assessment.engine.simulation.plans import PlanRequest
+from assessment.engine.simulator.plans import PlanRequest
 from assessment.simulator import discard_runs, plan_runs, upload_runs
 from elicitation.examples import example
 from elicitation.models import Membership
@@ -16,8 +16,8 @@ from elicitation.services.setup import change_row
 from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables import export, read_files
-from elicitation.tables.bias import Parameter
-from elicitation.tables.model_runs import ModelRun
+from elicitation.tables.rows.bias import Parameter
+from elicitation.tables.rows.simulator import ModelRun
 from tests.simulators import rated
 from tests.support import ROOT, clean_environment, problems
 

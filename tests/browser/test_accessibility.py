@@ -15,10 +15,10 @@ from elicitation.services.setup import add_rows
 from elicitation.services.studies import hold_upload, import_study
 from elicitation.storage import setup_of
 from elicitation.tables import Reading
-from elicitation.tables.masking.rows import MaskedWord
-from elicitation.tables.questions import Question
-from frontend.expert.tasks import forms_of
-from frontend.facilitator.catalogue import SETUP_TABLES
+from elicitation.tables.rows.masking import MaskedWord
+from elicitation.tables.rows.questions import Question
+from frontend.expert.forms import forms_of
+from frontend.methods.all import SETUP_TABLES
 from publishing.editions import Edition, report_of
 from publishing.services import publish, share
 from tests.masking import named_study

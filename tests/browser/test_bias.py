@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from elicitation.examples import example
 from elicitation.services.studies import import_study
-from elicitation.tables.bias import AssumptionRating, ParameterRating
+from elicitation.tables.rows.bias import AssumptionRating, ParameterRating
 from tests.browser.steps import drawn, fill, press, saved
 
 

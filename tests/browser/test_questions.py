@@ -2,9 +2,9 @@ from playwright.sync_api import expect
 
 from elicitation.services.members import invite_first_facilitator
 from elicitation.storage import snapshot_of
-from elicitation.tables.questions import Percentiles
+from elicitation.tables.rows.questions import Percentiles
 from tests.browser.steps import drawn, fill, press, saved
-from tests.support import PASSWORD, reference
+from tests.support import PASSWORD, public_file
 
 
 def test_from_the_first_account_to_the_dissenter(visit):
@@ -71,9 +71,7 @@ def test_a_dropped_connection_loses_nothing(visit, study):
 
 def test_uploading_a_real_panel_of_48(visit, owner):
     page = visit("/studies/upload/", owner)
-    page.get_by_label("Files").set_input_files(
-        [reference(f"public/expert-panels/all_CDC.{end}") for end in ("DTT", "RLS")]
-    )
+    page.get_by_label("Files").set_input_files([public_file(f"expert-panels/all_CDC.{end}") for end in ("DTT", "RLS")])
     press(page, "Preview")
     press(page, "Import this study")
     drawn(page)

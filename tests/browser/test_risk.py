@@ -1,8 +1,8 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from elicitation.fitting.scatter import CORRELATIONS
 from elicitation.services.studies import import_study
+from frontend.expert.tasks.scatter_plots import CORRELATIONS
 from tests.browser.steps import drawn, fill, press, saved
 from tests.risk_models import small
 

@@ -5,8 +5,8 @@ from elicitation.models import Study
 from elicitation.services.answers import record
 from elicitation.services.panel import add_panelists
 from elicitation.storage import setup_of
-from elicitation.tables.questions import Percentiles, Question
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import Percentiles, Question
 from tests.browser.steps import drawn, press
 
 

@@ -4,8 +4,8 @@ from elicitation.services.panel import add_panelists
 from elicitation.services.setup import add_rows
 from elicitation.services.studies import create_study
 from elicitation.storage import snapshot_of
-from elicitation.tables.questions import Percentiles, Question
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import Percentiles, Question
 from tests.browser.steps import drawn, fill, press, saved
 
 

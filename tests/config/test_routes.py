@@ -135,7 +135,7 @@ def test_every_route_is_known():
 
 @pytest.mark.one_database
 def test_every_route_as_every_visitor(values, owner, reader, study, browsing, calling, monkeypatch):
-    monkeypatch.setattr("config.middleware.MOST_WRONG_LINKS", 10**6)
+    monkeypatch.setattr("config.middleware.MAX_WRONG_LINKS", 10**6)
     other = create_user("other@example.org")
     other.can_create_studies = True
     other.save()

@@ -3,8 +3,8 @@ import pytest
 from scipy import integrate, stats
 
 from elicitation.examples import example, incrossing
-from elicitation.tables.bias import Parameter
-from elicitation.tables.model_runs import ModelRun
+from elicitation.tables.rows.bias import Parameter
+from elicitation.tables.rows.simulator import ModelRun
 from tests.support import close
 
 

@@ -12,7 +12,7 @@ from django.utils import timezone
 from elicitation import models
 from elicitation.services import panel
 from elicitation.services.studies import change_settings, create_study
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
 from tests.mail_server import DROP, mail_server
 
 NAMES = ["Ada Lindqvist", "Bo Okafor", "Cy Marchetti"]

@@ -12,8 +12,9 @@ from elicitation.services.bin import destroy_study
 from elicitation.services.consistency import numbered
 from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.questions import Percentiles, Question
-from elicitation.tables.study import Override, PanelistRow
+from elicitation.tables.rows.overrides import Override
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import Percentiles, Question
 from tests.support import problems
 
 

@@ -9,7 +9,7 @@ from django.test import Client
 
 from elicitation.models import Study
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.questions import Percentiles
+from elicitation.tables.rows.questions import Percentiles
 
 _WRITERS = itertools.count()
 

@@ -1,9 +1,9 @@
 import pytest
 
-from elicitation.fitting.numbers import readings
 from elicitation.models import Study
 from elicitation.storage import setup_of
-from elicitation.tables.questions import Question
+from elicitation.tables.rows.questions import Question
+from elicitation.text.numbers import readings
 from tests.frontend.forms import Device, OpenForm, numbers, words
 
 

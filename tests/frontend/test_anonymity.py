@@ -8,16 +8,16 @@ import pytest
 from django.test import Client
 
 from accounts.services import create_user
+from elicitation.anonymity.letters import draw_letters
 from elicitation.models import Membership
 from elicitation.services import panel
 from elicitation.services.answers import record
 from elicitation.services.rounds import advance
 from elicitation.services.studies import change_settings, create_study, import_study
-from elicitation.tables.anonymity import draw_letters
-from elicitation.tables.questions import Percentiles
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import Percentiles
 from publishing.editions import Edition
-from publishing.files import FORMS, write
+from publishing.files import FORMATS, write
 from publishing.models import Document
 from publishing.services import publish, share
 from tests.support import problems, study_of
@@ -110,7 +110,7 @@ def test_a_link(world):
 def test_a_reader_through_the_api(world, calling):
     study, reader, _ = world
     url = f"/api/v1/studies/{study.pk}/"
-    paths = ["", "runs/", "runs/1/results/", "reports/", *(f"reports/1/download/{form}/" for form in FORMS)]
+    paths = ["", "runs/", "runs/1/results/", "reports/", *(f"reports/1/download/{form}/" for form in FORMATS)]
     assert leaks(crawl(calling(reader), "/api/v1/studies/", *(url + path for path in paths))) == []
     assert calling(reader).get(url + "runs/2/results/").status_code == 404
 

@@ -9,8 +9,9 @@ from elicitation.services import panel, setup
 from elicitation.services.bin import empty_bin
 from elicitation.services.members import invite
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.questions import Question
-from elicitation.tables.study import Override, PanelistRow
+from elicitation.tables.rows.overrides import Override
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import Question
 from publishing.editions import Edition
 from publishing.services import publish, share
 from tests.frontend.forms import words

@@ -11,7 +11,7 @@ from elicitation.services.rounds import advance, pending_late
 from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables import export, read_files
-from elicitation.tables.questions import Question
+from elicitation.tables.rows.questions import Question
 from tests.frontend.forms import Device, OpenForm, counting, numbers, words
 
 ROULETTE = {"method": "roulette", "lower": 1, "upper": 10000, "bins": 4}

@@ -12,7 +12,7 @@ from elicitation.models import Study
 from elicitation.services.studies import change_settings, import_study
 from publishing.editions import Edition, report_of
 from publishing.services import publish
-from tests.support import one_question, reference, reference_files
+from tests.support import one_question, public_file, public_files
 
 
 def figures(page):
@@ -75,9 +75,9 @@ def test_extreme_answers_still_draw(pages, owner, finish, answer, scale):
 
 
 @pytest.mark.one_database
-@pytest.mark.parametrize("path", reference_files("public/expert-panels/*.[dD][tT][tT]"))
+@pytest.mark.parametrize("path", public_files("expert-panels/*.[dD][tT][tT]"))
 def test_a_real_panel_uploads_to_a_dashboard(pages, path):
-    dtt = reference(path)
+    dtt = public_file(path)
     files = [SimpleUploadedFile(file.name, file.read_bytes()) for file in dtt.parent.iterdir() if file.stem == dtt.stem]
     dashboard = pages.post(pages.post("/studies/upload/", {"upload": files}).url).url
     compute(Study.objects.get().runs.get().pk)

@@ -4,7 +4,7 @@ from django.test import Client
 from elicitation.models import Judgement, Panelist
 from elicitation.services import panel, setup
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.questions import Percentiles
+from elicitation.tables.rows.questions import Percentiles
 
 GOOD = {"p5": "1 in 1000", "p95": "0.5", "p50": "2%"}
 

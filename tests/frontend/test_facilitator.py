@@ -4,8 +4,8 @@ from elicitation.examples import example
 from elicitation.models import Study, Upload
 from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.questions import Question
-from elicitation.tables.scenarios import Scenario
+from elicitation.tables.rows.questions import Question
+from elicitation.tables.rows.risk import Scenario
 from tests.support import one_question
 
 

@@ -8,6 +8,7 @@ from django.test import Client
 from accounts.services import create_user
 from assessment.models import Run
 from assessment.tasks import compute
+from elicitation.anonymity.letters import for_readers
 from elicitation.examples import example, example_names
 from elicitation.models import Membership
 from elicitation.services import panel, setup
@@ -16,10 +17,9 @@ from elicitation.services.setup import add_rows
 from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables import Snapshot, export, read_files
-from elicitation.tables.anonymity import as_promised
-from elicitation.tables.questions import Question
-from elicitation.tables.study import PanelistRow
-from frontend.expert.tasks import forms_of
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import Question
+from frontend.expert.forms import forms_of
 from publishing.editions import Edition
 from publishing.services import publish, share
 from tests.frontend.forms import Device
@@ -146,7 +146,7 @@ def test_decisions_survive_export_and_import(study, owner, pages, form):
     review(pages, study)
     copy = import_study(owner, read_files([export(snapshot_of(study), form)]).snapshot)
     assert snapshot_of(copy) == snapshot_of(study)
-    assert REVIEWED in as_promised(snapshot_of(copy)).to_json()
+    assert REVIEWED in for_readers(snapshot_of(copy)).to_json()
 
 
 def test_without_the_promise_only_rationales_are_masked_and_only_for_panelists(owner, pages, finish):

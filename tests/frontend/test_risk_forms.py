@@ -6,11 +6,11 @@ from django.test import Client
 
 from assessment.engine import assess
 from elicitation.examples import example
-from elicitation.fitting.scatter import CORRELATIONS
 from elicitation.models import Study
 from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.correlations import Loading, ScatterRatings
+from elicitation.tables.rows.correlations import Loading, ScatterRatings
+from frontend.expert.tasks.scatter_plots import CORRELATIONS
 from reports.blocks import Figure, View
 from reports.charts.plotly import figure
 from reports.report import Report

@@ -3,7 +3,7 @@
 from elicitation.models import Study
 from elicitation.services.rounds import advance
 from elicitation.storage import setup_of
-from elicitation.tables.questions import Question
+from elicitation.tables.rows.questions import Question
 from tests.frontend.forms import OpenForm
 
 

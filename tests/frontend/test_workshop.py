@@ -7,7 +7,7 @@ from elicitation.models import Judgement, Study
 from elicitation.services import panel, setup
 from elicitation.services.rounds import advance, pending_late
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.rows.questions import Percentiles, Question
 from frontend.expert.practice import PUZZLES
 from tests.support import problems
 

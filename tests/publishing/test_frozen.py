@@ -11,11 +11,11 @@ from django.utils import timezone
 
 from assessment.engine import Results
 from elicitation.examples import example
-from elicitation.fitting import wording
 from elicitation.services.studies import import_study
 from elicitation.tables import read_files
 from elicitation.tables.files import File
 from elicitation.tables.rows import JudgementRow
+from elicitation.text import wording
 from frontend.reader.reports import dashboard_page
 from publishing import editions, freezing, notices
 from publishing.editions import Edition
@@ -67,7 +67,7 @@ def install_a_later_release(monkeypatch):
     monkeypatch.setattr(report, "USUAL_POOL", "mixture")
     monkeypatch.setattr(reading.PanelReading, "number", lambda self, value: f"about {value}")
     monkeypatch.setattr(wording, "_trim", lambda text: text.replace(".", ","))
-    monkeypatch.setattr(appendix, "MOST_ROWS", 1)
+    monkeypatch.setattr(appendix, "MAX_ROWS", 1)
     monkeypatch.setattr(arrange, "MANY", 0)
     monkeypatch.setattr(JudgementRow, "column_order", classmethod(lambda kind, extra: ["later"]))
     editions._composed.cache_clear()

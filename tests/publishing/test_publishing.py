@@ -9,8 +9,8 @@ from elicitation.examples import example
 from elicitation.services.answers import record
 from elicitation.services.rounds import advance
 from elicitation.services.studies import import_study
-from elicitation.tables.bias import ParameterRating
-from elicitation.tables.questions import Percentiles
+from elicitation.tables.rows.bias import ParameterRating
+from elicitation.tables.rows.questions import Percentiles
 from publishing.editions import Edition
 from publishing.files import file_of, write
 from publishing.models import Document, ShareLink

@@ -11,8 +11,8 @@ from lxml import html
 from python_calamine import CalamineWorkbook
 
 from assessment.engine import assess
+from elicitation.anonymity.letters import for_readers
 from elicitation.examples import example
-from elicitation.tables.anonymity import as_promised
 from reports.model.compose import Composed
 from reports.model.content import Imprint, ReportCopy
 from reports.report import Report
@@ -26,7 +26,7 @@ def copy_of(report, imprint=None):
 
 
 def report_on(snapshot, imprint=None):
-    snapshot = as_promised(snapshot)
+    snapshot = for_readers(snapshot)
     return copy_of(Report(snapshot, assess(snapshot, samples=500)), imprint)
 
 

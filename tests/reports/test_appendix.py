@@ -65,7 +65,7 @@ def test_only_the_methods_and_settings_in_use_are_described():
 
 
 def test_a_long_set_up_table_is_cut_and_judgements_are_not(monkeypatch):
-    monkeypatch.setattr(module, "MOST_ROWS", 2)
+    monkeypatch.setattr(module, "MAX_ROWS", 2)
     found = tables(report_on(panel("AB", questions=3)))
     assert (len(found["Questions"].rows), len(found["Percentiles"].rows)) == (2, 6)
     assert found["Questions"].note.startswith("The first 2 of 3 questions.")

@@ -16,7 +16,7 @@ import typst
 from fontTools.ttLib import TTFont
 from lxml import html
 
-from elicitation.fitting.numbers import read_number
+from elicitation.text.numbers import read_number
 from reports.blocks import Table
 from reports.documents import columns, excel, outline
 from reports.downloads import WRITERS, unprintable
@@ -101,7 +101,7 @@ def test_the_workbook_holds_the_results_exactly(name):
 
 def test_a_sheet_that_is_full_continues_on_another(monkeypatch):
     whole = sheets(written("pipe-break", ".xlsx"))["Results"]
-    monkeypatch.setattr(excel, "MOST_ROWS", len(whole) - 5)
+    monkeypatch.setattr(excel, "MAX_ROWS", len(whole) - 5)
     book = sheets(WRITERS[".xlsx"](published("pipe-break")))
     assert [row[:2] for row in book["Results"] + book["Results 2"]] == [row[:2] for row in whole]
 
@@ -199,7 +199,7 @@ def test_many_questions_are_shortened_on_paper_but_keep_their_dissent():
 
 
 def test_a_table_that_is_cut_on_paper_says_so(monkeypatch):
-    monkeypatch.setattr(arrange, "MOST_PRINTED_ROWS", 15)
+    monkeypatch.setattr(arrange, "MAX_PRINTED_ROWS", 15)
     assert squeezed("The first 15 of 18 rows.") in text_of(".docx", WRITERS[".docx"](published("pipe-break")))
 
 

@@ -9,8 +9,8 @@ import zlib
 import pytest
 
 from elicitation.examples import example_names
-from elicitation.fitting.numbers import read_number
 from elicitation.tables import InputError
+from elicitation.text.numbers import read_number
 from reports.blocks import Figure, Table, View
 from reports.model import encoding
 from reports.model.first_release import lead_key

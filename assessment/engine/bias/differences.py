@@ -9,8 +9,8 @@ from scipy.special import logsumexp
 from assessment.engine.bias.lognormal import Assessment
 from assessment.engine.bias.ratings import Ratings
 from assessment.engine.bias.results import Difference
-from elicitation.fitting.rounding import TIE, ranked
 from elicitation.fitting.scales import Array, Scale
+from elicitation.rounding import TIE, ranked
 
 MOST = 10
 _NOTICEABLE = np.log(1.02)

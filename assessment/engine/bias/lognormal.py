@@ -9,8 +9,8 @@ from scipy.special import logsumexp, ndtr, softmax
 from assessment.engine.bias.model import RiskModel
 from assessment.engine.bias.ratings import Ratings
 from elicitation.fitting.distribution import Distribution
-from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array, Scale
+from elicitation.rounding import zero_if_noise
 
 _BLOCK = 2_000_000
 

@@ -12,15 +12,24 @@ from assessment.engine.bias.model import RiskModel, risk_model, states_risk
 from assessment.engine.bias.ratings import panel_ratings
 from assessment.engine.bias.results import BiasPanel, Simulated
 from assessment.engine.job import Job
-from assessment.engine.model_runs import Mask
+from assessment.engine.method import Method
 from assessment.engine.panel import pool_panel
+from assessment.engine.simulator.runs import Mask
 from elicitation.fitting.classes import FACTORS, signed_class
-from elicitation.fitting.rounding import TIE, zero_if_noise
 from elicitation.fitting.scales import Array, Scale
-from elicitation.fitting.wording import counted, listing, times
+from elicitation.rounding import TIE, zero_if_noise
 from elicitation.tables import Problem, Snapshot
-from elicitation.tables.bias import Assumption, AssumptionRating, Contribution, Parameter, ParameterRating, Sensitivity
 from elicitation.tables.rows import AGREED
+from elicitation.tables.rows.bias import METHOD as TABLES
+from elicitation.tables.rows.bias import (
+    Assumption,
+    AssumptionRating,
+    Contribution,
+    Parameter,
+    ParameterRating,
+    Sensitivity,
+)
+from elicitation.text.wording import counted, listing, times
 
 # The simulated sum and its lognormal stand-in differ when an end of the interval is off by more than this.
 TOLERANCE = 0.1
@@ -160,14 +169,15 @@ def _warnings(snapshot: Snapshot, members: dict[str, dict[str, Any]], *unassesse
         if codes:
             yield (
                 f"Not assessed, because nobody rated{need or ' them'}: {counted(len(codes), noun)} "
-                f"({listing(codes, most=12)}). The risk leaves out their effect, so the interval may be too narrow."
+                f"({listing(codes, limit=12)}). The risk leaves out their effect, so the interval may be too narrow."
             )
     skips = {name: len(each["skipped_parameters"] + each["skipped_assumptions"]) for name, each in members.items()}
     if skipping := [f"{name} ({count})" for name, count in skips.items() if count and name != AGREED]:
-        yield f"Skipped items were filled in with the agreed answer, or else the panel’s: {listing(skipping, most=12)}."
+        skipped = listing(skipping, limit=12)
+        yield f"Skipped items were filled in with the agreed answer, or else the panel’s: {skipped}."
     if differing := [name for name, each in members.items() if each["simulated"] and not each["simulated"].agrees]:
         yield (
-            f"For {listing(differing, most=12)}, the lognormal approximation differs from the simulated sum of "
+            f"For {listing(differing, limit=12)}, the lognormal approximation differs from the simulated sum of "
             f"contributions by more than {TOLERANCE:.0%}. Compare the two intervals before relying on the result."
         )
 
@@ -186,4 +196,8 @@ def _model_warnings(snapshot: Snapshot, model: RiskModel) -> Iterator[str]:
     listed = {row.parameter for row in snapshot.rows(Sensitivity)}
     unswept = compress(snapshot.rows(Parameter), ~model.swept)
     if listed and (zero := [row.code for row in unswept if row.code not in listed]):
-        yield f"The table of sensitivities has no row for {listing(zero, most=12)}, so their sensitivity is taken as 0."
+        unlisted = listing(zero, limit=12)
+        yield f"The table of sensitivities has no row for {unlisted}, so their sensitivity is taken as 0."
+
+
+METHOD = Method(TABLES, applies, missing, run)

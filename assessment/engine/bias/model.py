@@ -6,11 +6,11 @@ import numpy as np
 from scipy.special import logsumexp
 
 from assessment.engine.bias.ratings import Ratings
-from assessment.engine.model_runs import Mask, Runs
-from assessment.engine.sweep import measure
+from assessment.engine.simulator.runs import Mask, Runs
+from assessment.engine.simulator.sweep import measure
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
-from elicitation.tables.bias import Contribution, Parameter, Sensitivity
+from elicitation.tables.rows.bias import Contribution, Parameter, Sensitivity
 
 # A base run whose ln(value/nominal) all lie within this is at the nominal values, as far as a plan writes them.
 _ROUNDING = 1e-5

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicitation.fitting import classes
-from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array
+from elicitation.rounding import zero_if_noise
 from elicitation.tables import Snapshot
-from elicitation.tables.bias import Assumption, AssumptionRating, Parameter, ParameterRating
 from elicitation.tables.rows import AGREED
+from elicitation.tables.rows.bias import Assumption, AssumptionRating, Parameter, ParameterRating
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from assessment.engine.classical.items import SAME, TIE_WIDTH, Items
 from assessment.engine.classical.scoring import Scoring
 from elicitation.fitting.piecewise import value_at
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import exact, listing
 from elicitation.tables import Snapshot
-from elicitation.tables.questions import USUAL_LEVELS, Percentiles, Question
-from elicitation.tables.study import PanelistRow
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import USUAL_LEVELS, Percentiles, Question
+from elicitation.text.wording import exact, listing
 
 Levels = tuple[float, ...]
 Stated = tuple[Levels, tuple[float, ...]]
@@ -142,14 +142,14 @@ class Answers:
                 f"levels: {_places(other)}.{scored if self.seeds else ''}"
             )
         if chances := [each.question.code for each in self.usable if each.question.scale is Scale.PROBABILITY]:
-            yield f"Probabilities are weighted on the log-odds scale: {listing(chances, most=6)}."
+            yield f"Probabilities are weighted on the log-odds scale: {listing(chances, limit=6)}."
         if unused := [
             question.code
             for question in self.snapshot.rows(Question)
             if question.realization is not None and question.code not in self.scoring.items.codes
         ]:
-            yield f"Not used for calibration, for lack of a full answer from a panelist: {listing(unused, most=6)}."
+            yield f"Not used for calibration, for lack of a full answer from a panelist: {listing(unused, limit=6)}."
 
 
 def _places(answers: Sequence[tuple[str, Asked]]) -> str:
-    return listing([f"{name} on {each.question.code}" for name, each in answers], most=6)
+    return listing([f"{name} on {each.question.code}" for name, each in answers], limit=6)

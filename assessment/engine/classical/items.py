@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array
+from elicitation.rounding import zero_if_noise
 
 Mask = NDArray[np.bool_]
 

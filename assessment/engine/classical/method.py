@@ -11,10 +11,13 @@ from assessment.engine.classical.items import normalised
 from assessment.engine.classical.results import Classical, PanelistScore, PoolScore, Robustness, WeightedAnswer
 from assessment.engine.classical.scoring import PERFORMANCE, Scoring
 from assessment.engine.job import Job
-from elicitation.fitting.wording import counted, exact, listing
+from assessment.engine.method import Method
 from elicitation.tables import Problem, Snapshot
-from elicitation.tables.questions import USUAL_LEVELS, Percentiles, Question, level_column
-from elicitation.tables.study import PanelistRow, Weighting
+from elicitation.tables.rows.classical import METHOD as TABLES
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import USUAL_LEVELS, Percentiles, Question, level_column
+from elicitation.tables.rows.settings import Weighting
+from elicitation.text.wording import counted, exact, listing
 
 _FEW_QUESTIONS = 8
 
@@ -147,9 +150,9 @@ def _weighting_notes(answers: Answers, chosen: Weighting, pooled: Mapping[str, W
         )
     blank = [row.name for row in answers.snapshot.rows(PanelistRow) if row.weight is None and row.name in answers.names]
     if blank and scoring.own.any():
-        yield f"An empty own weight counts as zero: {listing(blank, most=6)}."
+        yield f"An empty own weight counts as zero: {listing(blank, limit=6)}."
     if skipped := [each.question.code for each in answers.all if each.question.code not in pooled]:
-        yield f"No weighted answer, because nobody with a weight answered in full: {listing(skipped, most=6)}."
+        yield f"No weighted answer, because nobody with a weight answered in full: {listing(skipped, limit=6)}."
     if study.overconfidence:
         yield "Weights and weighted answers use the percentiles as stated, without the overconfidence adjustment."
 
@@ -160,11 +163,11 @@ def _calibration_notes(answers: Answers) -> Iterator[str]:
         return
     counts = dict(zip(answers.names, scoring.answered, strict=True))
     if unscored := [name for name, count in counts.items() if not count]:
-        yield f"No score and no performance weight without a calibration answer: {listing(unscored, most=6)}."
+        yield f"No score and no performance weight without a calibration answer: {listing(unscored, limit=6)}."
     if scoring.count < len(answers.seeds):
         fewest = [name for name, count in counts.items() if count == scoring.count]
         yield (
-            f"{listing(fewest, most=6)} answered only {scoring.count} of the {len(answers.seeds)} calibration "
+            f"{listing(fewest, limit=6)} answered only {scoring.count} of the {len(answers.seeds)} calibration "
             f"questions. To keep scores comparable, everyone’s test has the strength of {scoring.count}."
         )
     if scoring.count < _FEW_QUESTIONS:
@@ -180,3 +183,6 @@ def _bound_note(what: str, table: Robustness | None) -> Iterator[str]:
             f"To bound the work, the robustness table for {what} has only {counted(len(table.cases), 'case')}, "
             f"with at most {table.depth} left out at once."
         )
+
+
+METHOD = Method(TABLES, applies, missing, run)

@@ -3,7 +3,7 @@
 from pydantic import ConfigDict, Field
 
 from assessment.engine.job import Finite, Result
-from elicitation.tables.study import Weighting
+from elicitation.tables.rows.settings import Weighting
 
 
 class Score(Result):

@@ -10,12 +10,12 @@ import numpy as np
 from assessment.engine.classical.items import Mask
 from assessment.engine.classical.results import Omission, Robustness
 from assessment.engine.classical.scoring import Scoring
-from elicitation.fitting.rounding import largest_first
-from elicitation.tables.study import Weighting
+from elicitation.rounding import largest_first
+from elicitation.tables.rows.settings import Weighting
 
 # Bounds on one table. They count cases and arithmetic, not time, so every machine gives the same table.
-MOST_CASES = 6000
-MOST_WORK = 2_000_000_000
+MAX_CASES = 6000
+MAX_WORK = 2_000_000_000
 
 Tick = Callable[[float], None]
 
@@ -59,7 +59,7 @@ def _table(
     if depth < 1:
         return None
     items, panelists, levels = scoring.items.values.shape
-    most = min(MOST_CASES, max(1, MOST_WORK // (items * panelists**2 * levels * (levels + 1))))
+    most = min(MAX_CASES, max(1, MAX_WORK // (items * panelists**2 * levels * (levels + 1))))
     while depth > 1 and sum(comb(len(labels), size) for size in range(1, depth + 1)) > most:
         depth -= 1
     omitted = list(islice(chain.from_iterable(combinations(order, size) for size in range(1, depth + 1)), most))

@@ -8,9 +8,9 @@ from scipy.special import chdtrc, rel_entr
 
 from assessment.engine.classical.items import Items, normalised
 from assessment.engine.classical.results import PoolScore
-from elicitation.fitting.rounding import merge_ties, twelve_digits
 from elicitation.fitting.scales import Array
-from elicitation.tables.study import Weighting
+from elicitation.rounding import merge_ties, twelve_digits
+from elicitation.tables.rows.settings import Weighting
 
 PERFORMANCE: tuple[Weighting, ...] = ("equal", "global", "global_optimised", "item", "item_optimised")
 

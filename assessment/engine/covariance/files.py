@@ -7,10 +7,10 @@ import re
 import numpy as np
 
 from assessment.engine.covariance.opinions import Opinions
-from assessment.engine.standing_in import PANEL
+from assessment.engine.panel.gaps import PANEL
 from elicitation.tables import Snapshot
 from elicitation.tables.files import File
-from elicitation.tables.grids import FORMULA_START
+from elicitation.tables.formats.grids import FORMULA_START
 
 KINDS = ("correlation", "covariance")
 

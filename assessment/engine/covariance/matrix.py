@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from elicitation.fitting.correlation import SLACK
-from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array
+from elicitation.rounding import zero_if_noise
 from elicitation.tables import InputError, Snapshot
-from elicitation.tables.correlations import Loading
-from elicitation.tables.precursors import Factor, Family, Precursor, factor_classes
+from elicitation.tables.rows.correlations import Loading
+from elicitation.tables.rows.precursors import Factor, Family, Precursor, factor_classes
 
 Indices = NDArray[np.intp]
 

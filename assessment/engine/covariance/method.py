@@ -14,11 +14,13 @@ from assessment.engine.covariance.results import (
     PanelistCovariance,
 )
 from assessment.engine.job import Job
-from assessment.engine.standing_in import PANEL, who
+from assessment.engine.method import Method
+from assessment.engine.panel.gaps import PANEL, who
 from elicitation.fitting.scales import Array
 from elicitation.tables import InputError, Problem, Snapshot
-from elicitation.tables.precursors import Precursor
 from elicitation.tables.rows import AGREED
+from elicitation.tables.rows.covariance import METHOD as TABLES
+from elicitation.tables.rows.precursors import Precursor
 
 
 def applies(snapshot: Snapshot) -> bool:
@@ -75,3 +77,6 @@ def _labelled(codes: list[str], matrix: Callable[[], Array]) -> Matrix | None:
         return None
     rows = matrix().round(12).tolist()
     return {code: dict(zip(codes, row, strict=True)) for code, row in zip(codes, rows, strict=True)}
+
+
+METHOD = Method(TABLES, applies, missing, run)

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from assessment.engine.covariance.matrix import Layout, Opinion, Rates
-from assessment.engine.standing_in import Answers, average, borrowing, who
+from assessment.engine.panel.gaps import Answers, average, borrowing, who
 from elicitation.fitting.correlation import Profile, class_matrix
-from elicitation.fitting.rounding import merge_ties
 from elicitation.fitting.scales import Array
-from elicitation.fitting.wording import listing
+from elicitation.rounding import merge_ties
 from elicitation.tables import Problem, Snapshot
-from elicitation.tables.correlations import Beliefs, Loading, beliefs_of
-from elicitation.tables.precursors import Family, Precursor, WaitingTime, class_of_factors, events_per_year
 from elicitation.tables.rows import AGREED, JudgementRow
+from elicitation.tables.rows.correlations import Beliefs, Loading, beliefs_of
+from elicitation.tables.rows.precursors import Family, Precursor, WaitingTime, class_of_factors, events_per_year
+from elicitation.text.wording import listing
 
 
 class Opinions:
@@ -54,12 +54,12 @@ class Opinions:
     def missing(self) -> Iterator[Problem]:
         if self._unanswered:
             yield Problem(
-                f"Nobody has given a waiting time for {listing(self._unanswered, most=8)}.", table=WaitingTime.table
+                f"Nobody has given a waiting time for {listing(self._unanswered, limit=8)}.", table=WaitingTime.table
             )
         elif self.layout.precursors and not self.names:
             yield Problem("Nobody has judged the precursors yet.", table=WaitingTime.table)
         if untied := [row.code for row in self.layout.precursors if row.code not in self.profiles]:
-            yield Problem(f"Nobody has rated {listing(untied, most=8)} against the factors.", table=Loading.table)
+            yield Problem(f"Nobody has rated {listing(untied, limit=8)} against the factors.", table=Loading.table)
 
     def rates(self, name: str) -> Rates:
         layout = self.layout
@@ -90,7 +90,7 @@ class Opinions:
             if name in self.blocks[group].given and _partial([*beliefs.within(factors)])
         ]
         if zeros:
-            yield f"{who(name)} left levels unrated for {listing(zeros, most=8)}. They count as no correlation."
+            yield f"{who(name)} left levels unrated for {listing(zeros, limit=8)}. They count as no correlation."
         if sentences := beliefs.scale.out_of_order():
             yield f"The correlation levels of {name} are out of order, and are used as they are. {' '.join(sentences)}"
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from assessment.engine.standing_in import Answers, average, borrowing
+from assessment.engine.panel.gaps import Answers, average, borrowing
 from elicitation.fitting.injury import Beta, fit_beta
-from elicitation.fitting.wording import listing
 from elicitation.tables import Problem, Snapshot
-from elicitation.tables.injuries import Atom, InjuryBound, atom_means
 from elicitation.tables.rows import AGREED
+from elicitation.tables.rows.injuries import Atom, InjuryBound, atom_means
+from elicitation.text.wording import listing
 
 
 class Bounds:
@@ -24,10 +24,10 @@ class Bounds:
 
     def missing(self) -> Iterator[Problem]:
         if self._undefined:
-            yield Problem(f"Give a mean, or add a hazard, for {listing(self._undefined, most=8)}.", table=Atom.table)
+            yield Problem(f"Give a mean, or add a hazard, for {listing(self._undefined, limit=8)}.", table=Atom.table)
         if unanswered := [code for code in self.means if code not in self.p99]:
             yield Problem(
-                f"Nobody has given a 99th percentile for {listing(unanswered, most=8)}.", table=InjuryBound.table
+                f"Nobody has given a 99th percentile for {listing(unanswered, limit=8)}.", table=InjuryBound.table
             )
 
     def atoms(self, name: str) -> list[Beta]:

@@ -10,9 +10,11 @@ from assessment.engine.injuries.moments import mean_levels
 from assessment.engine.injuries.results import FittedAtom, Injuries, InjuryModel
 from assessment.engine.injuries.rules import Rules
 from assessment.engine.job import Job
+from assessment.engine.method import Method
 from elicitation.tables import Problem, Snapshot
-from elicitation.tables.injuries import INJURY_LEVELS, Atom
 from elicitation.tables.rows import AGREED
+from elicitation.tables.rows.injuries import INJURY_LEVELS, Atom
+from elicitation.tables.rows.injuries import METHOD as TABLES
 
 
 def applies(snapshot: Snapshot) -> bool:
@@ -52,3 +54,6 @@ def _model(bounds: Bounds, rules: Rules, name: str) -> InjuryModel:
         rule_sets={code: levels[code][1:].sum() if code in levels else means[at] for code, at in rules.codes.items()},
         levels={code: dict(zip(INJURY_LEVELS, chances, strict=True)) for code, chances in levels.items()},
     )
+
+
+METHOD = Method(TABLES, applies, missing, run)

@@ -4,7 +4,7 @@ import numpy as np
 
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
-from elicitation.tables.injuries import Hazard, RuleSet, atom_means
+from elicitation.tables.rows.injuries import Hazard, RuleSet, atom_means
 
 
 class Rules:

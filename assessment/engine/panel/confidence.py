@@ -8,8 +8,8 @@ from scipy.stats import bootstrap
 from assessment.engine.panel.pools import Pool
 from assessment.engine.panel.results import Interval, MeanConfidence
 from elicitation.fitting import piecewise
-from elicitation.fitting.rounding import TIE, merge_ties, zero_if_noise
 from elicitation.fitting.scales import Array, Scale
+from elicitation.rounding import TIE, merge_ties, zero_if_noise
 
 LEVEL = 0.95
 RESAMPLES = 4999

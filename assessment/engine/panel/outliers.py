@@ -8,7 +8,7 @@ from assessment.engine.panel.results import Dissent, Rule
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.piecewise import Z95
 from elicitation.fitting.scales import Scale
-from elicitation.tables.study import Override
+from elicitation.tables.rows.overrides import Override
 
 FEWEST = 3
 OVER_CONSENSUS = 100

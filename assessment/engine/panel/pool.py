@@ -13,10 +13,10 @@ from assessment.engine.panel.pools import Pool
 from assessment.engine.panel.results import Group, Member, Panel, Summary
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.piecewise import Z_5_50_95
-from elicitation.fitting.rounding import twelve_digits, zero_if_noise
 from elicitation.fitting.scales import Scale
+from elicitation.rounding import twelve_digits, zero_if_noise
 from elicitation.tables.rows import AGREED
-from elicitation.tables.study import Override
+from elicitation.tables.rows.overrides import Override
 
 PERCENTILES = ("p5", "p50", "p95")
 _SCORES = np.array([*Z_5_50_95, -2, 2])

@@ -5,7 +5,7 @@ import numpy as np
 from assessment.engine.covariance.matrix import Indices
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
-from elicitation.tables.scenarios import Event
+from elicitation.tables.rows.risk import Event
 
 
 class Branches:

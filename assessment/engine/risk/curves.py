@@ -8,8 +8,8 @@ from scipy import sparse
 from assessment.engine.risk.model import Model, literals
 from assessment.engine.risk.results import Density, FnCurve
 from assessment.engine.risk.simulation import Draw, Simulation
-from elicitation.fitting.rounding import TIE
 from elicitation.fitting.scales import Array
+from elicitation.rounding import TIE
 
 SAMPLES = 4000
 _LEVELS_PER_DECADE = 10

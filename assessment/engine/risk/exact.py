@@ -12,14 +12,14 @@ from assessment.engine.covariance.matrix import Correlation, Indices
 from assessment.engine.injuries.moments import Expansion, Harms
 from assessment.engine.risk.model import Belief, Model, literals
 from assessment.engine.risk.orders import Orders, log_sd
-from elicitation.fitting.rounding import zero_if_noise
 from elicitation.fitting.scales import Array
+from elicitation.rounding import zero_if_noise
 
-MOST_PRECURSORS = 6
+MAX_PRECURSORS = 6
 # In multiplications of array elements: a few minutes. Beyond these, the simulation stands alone.
-MOST_WORK = 1e11
-_MOST_SUBSETS = 2e7
-_MOST_PRODUCTS = 8000
+MAX_WORK = 1e11
+_MAX_SUBSETS = 2e7
+_MAX_PRODUCTS = 8000
 _LARGEST_TENSOR = 8e6
 _SLICE = 1_000_000
 _BLOCK = 100_000
@@ -36,10 +36,10 @@ class Plan:
     """What the exact moments need that is the same for every panelist. Raises TooLargeError."""
 
     def __init__(self, model: Model) -> None:
-        if (longest := model.products.shape[1]) > MOST_PRECURSORS:
-            raise TooLargeError(f"a cut set holds {longest} precursors, and the most for them is {MOST_PRECURSORS}")
+        if (longest := model.products.shape[1]) > MAX_PRECURSORS:
+            raise TooLargeError(f"a cut set holds {longest} precursors, and the most for them is {MAX_PRECURSORS}")
         too_many = TooLargeError("the model has too many different products of uncertain inputs")
-        if (2.0 ** (model.products >= 0).sum(axis=1))[model.term_product].sum() > _MOST_SUBSETS:
+        if (2.0 ** (model.products >= 0).sum(axis=1))[model.term_product].sum() > _MAX_SUBSETS:
             raise too_many
         self.model, self.orders = model, Orders(model)
         self.expansion = Expansion(model.rules, model.rule_set)
@@ -53,7 +53,7 @@ class Plan:
             self.work += rows**2 * (longest**2 + 5 + self._per_pair) / 2
         else:
             self.work += sum(min(self.costs(order.precursors, order.path)) for order in rest)
-        if self.work > MOST_WORK or len(self.expansion.powers) > _MOST_PRODUCTS:
+        if self.work > MAX_WORK or len(self.expansion.powers) > _MAX_PRODUCTS:
             raise too_many
 
     def costs(self, precursors: Indices, path: Indices) -> tuple[float, float]:

@@ -12,13 +12,13 @@ from assessment.engine.covariance.matrix import Rates
 from assessment.engine.risk.exact import Moments
 from assessment.engine.risk.model import Belief
 from assessment.engine.risk.results import Difference, Sources
-from elicitation.fitting.rounding import largest_first, ranked, zero_if_noise
+from elicitation.rounding import largest_first, ranked, zero_if_noise
 from elicitation.tables import InputError
 
-MOST_DIFFERENCES = 10
+MAX_DIFFERENCES = 10
 # With more precursors than this, loadings are swapped a family at a time.
-_MOST_SINGLE = 100
-_MOST_WORK = 2e7
+_MAX_SINGLE = 100
+_MAX_WORK = 2e7
 
 
 def sources(moments: Moments) -> Sources | None:
@@ -73,7 +73,7 @@ def swaps(own: Belief, panel: Belief, atoms: list[str]) -> Iterator[tuple[dict[s
     for name, block in theirs.classes.items():
         if (block != mine.classes[name]).any():
             yield {"judgement": "factor_correlations", "code": name}, changed(classes=mine.classes | {name: block})
-    single = len(layout.precursors) <= _MOST_SINGLE
+    single = len(layout.precursors) <= _MAX_SINGLE
     group, subjects = (np.arange(len(layout.mean)), layout.precursors) if single else (layout.family, layout.families)
     for at in np.unique(group[(mine.loadings != theirs.loadings).any(axis=1) | (mine.residual != theirs.residual)]):
         loadings = np.where((group == at)[:, None], theirs.loadings, mine.loadings)
@@ -86,10 +86,10 @@ def differences(own: Belief, panel: Belief, moments: Moments) -> list[Difference
     """The swaps that move the standard deviation most. In a heavy model, first-order effects pick which to compute."""
     plan, unit, sd = moments.plan, moments.model.unit, math.sqrt(moments.variance)
     candidates = _possible(moments, swaps(own, panel, list(plan.model.rules.atoms)))
-    if plan.work > _MOST_WORK:
+    if plan.work > _MAX_WORK:
         candidates = iter(_shortlist(moments, candidates))
     found = [(math.sqrt(swapped.variance), swapped.mean, what) for what, swapped in candidates]
-    largest = ranked(found, key=lambda entry: abs(entry[0] - sd), size=sd)[:MOST_DIFFERENCES]
+    largest = ranked(found, key=lambda entry: abs(entry[0] - sd), size=sd)[:MAX_DIFFERENCES]
     return [
         Difference(**what, mean=mean * unit, sd=other * unit)
         for other, mean, what in largest
@@ -107,7 +107,7 @@ def _shortlist(
     for what, swapped in candidates:
         kept.append((what, swapped))
         effects.append(abs(_first_order(swapped) - usual))
-        if len(kept) > MOST_DIFFERENCES:
+        if len(kept) > MAX_DIFFERENCES:
             least = largest_first(effects, size=usual)[-1]
             del kept[least], effects[least]
     return kept

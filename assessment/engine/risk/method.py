@@ -6,24 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from assessment.engine import covariance, injuries
+from assessment.engine.covariance import method as covariance
+from assessment.engine.injuries import method as injuries
 from assessment.engine.job import Job, Piece, one_by_one
+from assessment.engine.method import Method
 from assessment.engine.panel import pool_panel
+from assessment.engine.panel.gaps import PANEL, average, who
 from assessment.engine.risk.blocks import STANDARD_ERRORS, Block, block_sizes
 from assessment.engine.risk.exact import Moments
 from assessment.engine.risk.explanation import sources
 from assessment.engine.risk.pieces import Analysis, Inputs, analyse_risk, simulate_risk
 from assessment.engine.risk.results import FnCurve, RiskMember, RiskPanel, ScenarioRisk
-from assessment.engine.standing_in import PANEL, average, who
-from elicitation.fitting.rounding import largest_first
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import counted, listing, percent
+from elicitation.rounding import largest_first
 from elicitation.tables import Problem, Snapshot
-from elicitation.tables.injuries import Atom
-from elicitation.tables.scenarios import Scenario
+from elicitation.tables.rows.injuries import Atom
+from elicitation.tables.rows.risk import METHOD as TABLES
+from elicitation.tables.rows.risk import Scenario
+from elicitation.text.wording import counted, listing, percent
 
-# This method's part of the progress bar, against 1 for most others.
-EFFORT = 50
 TOP_SCENARIOS = 20
 # In sampled values, about a second of work. Less is not worth sending to other workers.
 WORTH_SHARING = 5e7
@@ -111,7 +112,7 @@ def _warnings(inputs: Inputs, members: dict[str, RiskMember]) -> Iterator[str]:
         yield f"Means and standard deviations are simulated, not exact, because {inputs.why_not}."
     if apart := [who(name) for name, member in members.items() if member.check.agrees is False]:
         yield (
-            f"For {listing(apart, most=8)}, the simulated moments lie more than {STANDARD_ERRORS} standard errors "
+            f"For {listing(apart, limit=8)}, the simulated moments lie more than {STANDARD_ERRORS} standard errors "
             "from the exact ones. Run more samples before relying on the percentiles."
         )
     if (share := max(member.check.negative_samples for member in members.values())) >= _NEGATIVE_SAMPLES:
@@ -123,3 +124,6 @@ def _warnings(inputs: Inputs, members: dict[str, RiskMember]) -> Iterator[str]:
         yield f"The list holds {counted(repeats, 'repeat')} of an earlier scenario. Each one adds to the risk."
     for name in inputs.names:
         yield from (*inputs.opinions.gaps(name), *inputs.bounds.gaps(name))
+
+
+METHOD = Method(TABLES, applies, missing, run, effort=50)

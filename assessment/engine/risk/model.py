@@ -12,8 +12,8 @@ from assessment.engine.risk.branches import Branches
 from elicitation.fitting.injury import Beta
 from elicitation.fitting.scales import Array
 from elicitation.tables import InputError, Snapshot
-from elicitation.tables.precursors import Precursor
-from elicitation.tables.scenarios import Consequence, Inputs, Scenario
+from elicitation.tables.rows.precursors import Precursor
+from elicitation.tables.rows.risk import Consequence, Inputs, Scenario
 
 
 @dataclass(frozen=True)

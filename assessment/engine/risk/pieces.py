@@ -3,6 +3,7 @@
 from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.injuries.bounds import Bounds
 from assessment.engine.job import Job, Result, piecework
+from assessment.engine.panel.gaps import PANEL
 from assessment.engine.risk import curves
 from assessment.engine.risk.blocks import Block, block_sizes
 from assessment.engine.risk.exact import Moments, Plan, TooLargeError
@@ -10,7 +11,6 @@ from assessment.engine.risk.explanation import differences, sources
 from assessment.engine.risk.model import Belief, Model
 from assessment.engine.risk.results import Density, Difference, FnCurve, Sources
 from assessment.engine.risk.simulation import Simulation
-from assessment.engine.standing_in import PANEL
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import AGREED
 

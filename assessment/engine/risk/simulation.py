@@ -16,7 +16,7 @@ from elicitation.fitting.scales import Array
 
 # Samples are made a batch at a time, in arrays of about this many cells, which stay in the processor's cache.
 _CELLS = 130_000
-_MOST_EXPANDED_ATOMS = 8
+_MAX_EXPANDED_ATOMS = 8
 # An atom is read from a table of its quantiles at evenly spaced normal scores. Linear interpolation in it moves the
 # atom's mean by under 0.01% of its standard deviation, far below the sampling error of the largest run.
 _SCORE, _KNOTS = 6.0, 513
@@ -108,7 +108,7 @@ class Simulation:
         """With few atoms, 1 − Π(1 − weight·A) is multiplied out, and the rule sets fold into one matrix product."""
         model = self.model
         monomials = 2 ** len(self.belief.atoms)
-        if model.rules.steps or len(self.crowded) or len(self.belief.atoms) > _MOST_EXPANDED_ATOMS:
+        if model.rules.steps or len(self.crowded) or len(self.belief.atoms) > _MAX_EXPANDED_ATOMS:
             return None
         if not isinstance(self._matrix, np.ndarray) and model.matrix.shape[0] * monomials > 20 * model.matrix.nnz:
             return None

@@ -24,7 +24,7 @@ LARGEST = 4_000_000
 # With so few variables the diagram is too small to need a process of its own.
 _FEW_VARIABLES = 12
 _FEW_GATES = 200
-_MOST_PARTS, _MOST_FAILURES = 8, 2
+_MAX_PARTS, _MAX_FAILURES = 8, 2
 _POLL = 0.2
 
 
@@ -59,9 +59,9 @@ def diagrams_of(graph: Graph, roots: list[int], seconds: float, tick: Callable[[
     if len(rest) > 1:
         if whole := _search(graph, rest, BUDGETS[:-1], seconds, tick):
             return [whole]
-        parts, rest, failures = np.array_split(rest, min(len(rest), _MOST_PARTS)), [], 0
+        parts, rest, failures = np.array_split(rest, min(len(rest), _MAX_PARTS)), [], 0
         for part in parts:
-            if failures < _MOST_FAILURES and (found := _search(graph, part.tolist(), BUDGETS[:-1], seconds, tick)):
+            if failures < _MAX_FAILURES and (found := _search(graph, part.tolist(), BUDGETS[:-1], seconds, tick)):
                 diagrams.append(found)
             else:
                 rest += part.tolist()

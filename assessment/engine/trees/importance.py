@@ -10,7 +10,7 @@ from assessment.engine.trees.compiled import Compiled, Output
 from assessment.engine.trees.evaluate import Evaluator
 from assessment.engine.trees.inputs import Floats, Input
 from assessment.engine.trees.sampling import block_size
-from elicitation.fitting.rounding import largest_first, zero_if_noise
+from elicitation.rounding import largest_first, zero_if_noise
 
 _STEP = "Measuring importance"
 

@@ -10,11 +10,11 @@ from assessment.engine.job import Finite, Job, Progress, Result
 from assessment.engine.trees import sampling
 from assessment.engine.trees.compiled import Compiled, Output
 from assessment.engine.trees.importance import Importance, importances
-from elicitation.fitting.rounding import zero_if_noise
-from elicitation.fitting.wording import counted, listing, percent
+from elicitation.rounding import zero_if_noise
+from elicitation.text.wording import counted, listing, percent
 
 # Each output lists this many events, or fewer so that all outputs together stay near the total.
-MOST_LISTED, FEWEST_LISTED, LISTED_IN_ALL = 100, 4, 5000
+MAX_LISTED, FEWEST_LISTED, LISTED_IN_ALL = 100, 4, 5000
 
 
 class Quantified(Result):
@@ -39,7 +39,7 @@ class TreeResults(Result):
 def quantify(compiled: Compiled, job: Job, *, fast: bool | None = None) -> TreeResults:
     """The model's own probabilities, uncertainty and importances. `notes` begins with the reader's."""
     model, outputs = compiled.model, compiled.outputs
-    most = max(FEWEST_LISTED, min(MOST_LISTED, LISTED_IN_ALL // len(outputs)))
+    most = max(FEWEST_LISTED, min(MAX_LISTED, LISTED_IN_ALL // len(outputs)))
     split = 0.1 if compiled.uncertain else 1.0
     ranked = importances(compiled, most=most, progress=_part(job.progress, 0, split), fast=fast)
     notes = [*model.notes, *_folding_note(compiled)]
@@ -67,7 +67,7 @@ def _spreads(
     compiled: Compiled, job: Job, progress: Progress, notes: list[str], fast: bool | None
 ) -> dict[Output, dict[str, float]]:
     """Percentiles need every sample. If those do not fit in memory, the same samples are drawn again for the rest."""
-    count, together = len(compiled.outputs), max(1, sampling.MOST_KEPT // job.samples)
+    count, together = len(compiled.outputs), max(1, sampling.MAX_KEPT // job.samples)
     spreads = {}
     for first in range(0, count, together):
         outputs = compiled.outputs[first : first + together]

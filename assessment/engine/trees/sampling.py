@@ -18,8 +18,8 @@ from elicitation.tables import InputError
 Supplied = Callable[[int, int], Mapping[str, ArrayLike]]
 RngFor = Callable[[str], np.random.Generator]
 # The most numbers that are kept as results, which is 400 MB, and the most in one block.
-MOST_KEPT = 50_000_000
-_MOST_IN_BLOCK = 2**23
+MAX_KEPT = 50_000_000
+_MAX_IN_BLOCK = 2**23
 _LARGEST_BLOCK = 8192
 _STEP = "Sampling the fault trees"
 
@@ -40,7 +40,7 @@ def block_size(compiled: Compiled) -> int:
     """The size of every block but the last. It depends on the compiled model alone."""
     model = compiled.model
     rows = len(compiled.program.inputs) + len(compiled.outputs) + len(model.parameters) + model.deviates
-    return min(_LARGEST_BLOCK, max(32, 1 << (_MOST_IN_BLOCK // rows).bit_length() >> 1))
+    return min(_LARGEST_BLOCK, max(32, 1 << (_MAX_IN_BLOCK // rows).bit_length() >> 1))
 
 
 def point_outputs(compiled: Compiled, values: Mapping[str, float] | None = None) -> dict[Output, float]:
@@ -96,10 +96,10 @@ def sample_outputs(
 ) -> Samples:
     """All of `sample_blocks` together, for the chosen outputs or for every one."""
     outputs = compiled.outputs if outputs is None else outputs
-    if len(outputs) * samples > MOST_KEPT:
+    if len(outputs) * samples > MAX_KEPT:
         raise InputError.of(
             f"{samples:,} samples of {len(outputs):,} gates and sequences are too many to keep. "
-            f"Use at most {MOST_KEPT // len(outputs):,} samples."
+            f"Use at most {MAX_KEPT // len(outputs):,} samples."
         )
     values = {output: np.empty(samples) for output in outputs}
     first, clipped, by_event = 0, 0.0, Counter[str]()

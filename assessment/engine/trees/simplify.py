@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from assessment.engine.trees.logic import TRUE, Graph, Node
 
-_MOST_PASSES = 12
+_MAX_PASSES = 12
 
 
 def simplify(graph: Graph, roots: list[int], tick: Callable[[], None]) -> list[int]:
@@ -14,7 +14,7 @@ def simplify(graph: Graph, roots: list[int], tick: Callable[[], None]) -> list[i
     A conjunction that only one other conjunction uses is merged into it. Leaves that only ever appear together in
     conjunctions become one leaf, their product. A disjunction is a negated conjunction, so it is covered too.
     """
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         tick()
         before = roots
         roots = _factor(graph, _contract(graph, roots))

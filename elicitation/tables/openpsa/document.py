@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 from xml.parsers import expat
 
-from elicitation.fitting.wording import listing
 from elicitation.tables.files import File
 from elicitation.tables.openpsa.model import Place
 from elicitation.tables.problems import InputError, Problem, refuse
+from elicitation.text.wording import listing
 
 DEEPEST = 200
-MOST_PROBLEMS = 200
+MAX_PROBLEMS = 200
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.:-]{1,40})[\"']")
 
 
@@ -43,8 +43,8 @@ class Findings:
 
     def add(self, place: Place, message: str) -> None:
         self.problems[place.problem(message)] = None
-        if len(self.problems) >= MOST_PROBLEMS:
-            raise InputError([*self.problems, Problem(f"Reading stopped after {MOST_PROBLEMS} problems.")])
+        if len(self.problems) >= MAX_PROBLEMS:
+            raise InputError([*self.problems, Problem(f"Reading stopped after {MAX_PROBLEMS} problems.")])
 
     def note(self, place: Place, message: str) -> None:
         """Each note is given once, at the first place where it applies."""

@@ -8,7 +8,7 @@ from elicitation.tables.openpsa.names import Definition, Names
 from elicitation.tables.openpsa.terms import Terms
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
-MOST_COMBINATIONS = 5000
+MAX_COMBINATIONS = 5000
 
 
 def declare_members(group: Definition, names: Names) -> tuple[str, ...]:
@@ -43,11 +43,11 @@ def read_group(group: Definition, members: tuple[str, ...], terms: Terms) -> Com
     expression = terms.expression_in(parts["distribution"], group.scope)
     listed = parts["factors"].body if "factors" in parts else [parts["factor"]]
     factors = _factors(listed, group, model, len(members), terms) if model else {}
-    levels = range(1, min(max(factors, default=0), MOST_COMBINATIONS) + 1)
-    if model != "beta-factor" and any(math.comb(len(members), level) > MOST_COMBINATIONS for level in levels):
+    levels = range(1, min(max(factors, default=0), MAX_COMBINATIONS) + 1)
+    if model != "beta-factor" and any(math.comb(len(members), level) > MAX_COMBINATIONS for level in levels):
         findings.add(
             element.place,
-            f"{group.name} can fail in more than {MOST_COMBINATIONS:,} combinations of one size. "
+            f"{group.name} can fail in more than {MAX_COMBINATIONS:,} combinations of one size. "
             "Split the group, give fewer levels, or use the beta-factor model.",
         )
     return CommonCauseGroup(*group.heading, model, members, expression, factors)

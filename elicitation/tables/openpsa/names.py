@@ -36,7 +36,7 @@ _UNSUPPORTED = {
 }
 _ATTRIBUTES = {"name", "value", "role", "unit", "type", "min", "max", "model", "level", "state", "direction", "file"}
 _ATTRIBUTES |= {"event-tree", "functional-event"}
-_MOST_SUGGESTIONS = 10
+_MAX_SUGGESTIONS = 10
 
 Scope = tuple[str, ...]
 
@@ -164,7 +164,7 @@ class Names:
                             self.unexpected(inner, f"a part of <{child.tag}>", ())
 
     def _hint(self, kind: str, name: str) -> str:
-        if len(self.findings.problems) >= _MOST_SUGGESTIONS:  # each one searches every name
+        if len(self.findings.problems) >= _MAX_SUGGESTIONS:  # each one searches every name
             return ""
         known = self._known[_space(kind)]
         if private := next((other for other in known if other.endswith(f".{name}")), None):

@@ -10,9 +10,9 @@ from elicitation.tables.openpsa.terms import TESTS
 from elicitation.tables.openpsa.values import Means
 from elicitation.tables.problems import InputError
 
-MOST_ROUTES = 50_000
+MAX_ROUTES = 50_000
 # Rules and named branches can multiply the work without end. A step costs more on a long path, which it copies.
-_MOST_WORK = 1_500_000
+_MAX_WORK = 1_500_000
 
 
 @dataclass
@@ -54,9 +54,9 @@ class Walk:
                 route = walker.route
                 length = len(route.states) + len(route.formulas) + len(route.weights) + len(walker.houses)
                 self._work += 1 + (length + len(walker.pending)) // 50
-                if self._work > _MOST_WORK or self._count > MOST_ROUTES:
+                if self._work > _MAX_WORK or self._count > MAX_ROUTES:
                     message = (
-                        f"The event trees have too many paths or instructions to walk. The limit is {MOST_ROUTES:,} "
+                        f"The event trees have too many paths or instructions to walk. The limit is {MAX_ROUTES:,} "
                         "paths. Assess fewer initiating events at a time, or merge branches."
                     )
                     raise InputError([place.problem(message)])

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 from elicitation.storage import Setup
 from elicitation.tables import Snapshot
+from elicitation.tables.formats.writer import as_typed
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import JudgementRow, Row
-from elicitation.tables.writer import as_typed
 
 Typed = Mapping[str, str]
 
@@ -44,9 +44,10 @@ class Task(ABC):
         row = snapshot.answer(self.kind, name, subject.own_code)
         return [row] if row else []
 
-    def gives(self, row: JudgementRow) -> bool:
-        """Whether this kind of form makes such rows."""
-        return isinstance(row, self.kind)
+    @property
+    def kinds(self) -> tuple[type[JudgementRow], ...]:
+        """Every kind of row that the form gives."""
+        return (self.kind,)
 
     def items(self, setup: Setup, pk: int, subject: Any) -> list[int]:
         """The ids of the items whose wording the form shows."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from elicitation.tables import InputError, Problem, Snapshot
+from elicitation.tables.formats.writer import as_typed
 from elicitation.tables.rows import JudgementRow
-from elicitation.tables.writer import as_typed
 from frontend.expert.tasks.base import Task, Typed
 
 NUMBER = "number"

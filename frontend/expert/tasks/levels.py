@@ -8,15 +8,15 @@ from itertools import combinations
 from typing import Any
 
 from elicitation.fitting.correlation import LEVELS, Profile, class_fault
-from elicitation.fitting.wording import listing
 from elicitation.storage import Setup
 from elicitation.tables import InputError, Problem, Snapshot
-from elicitation.tables.coded import Coded
-from elicitation.tables.correlations import Beliefs, Commonality, FactorCorrelation, Loading, ScatterRatings
-from elicitation.tables.precursors import Factor, Family, Precursor, class_of_factors, factor_classes
+from elicitation.tables.formats.writer import as_typed
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows import JudgementRow, Row
-from elicitation.tables.writer import as_typed
+from elicitation.tables.rows.coded import Coded
+from elicitation.tables.rows.correlations import Beliefs, Commonality, FactorCorrelation, Loading, ScatterRatings
+from elicitation.tables.rows.precursors import Factor, Family, Precursor, class_of_factors, factor_classes
+from elicitation.text.wording import listing
 from frontend.expert.tasks.base import Task, Typed
 
 SHARE = "share"
@@ -84,8 +84,9 @@ class LoadingTask(LevelsTask):
     def subjects(self, setup: Setup) -> dict[int, Row]:
         return super().subjects(setup) if setup.snapshot.rows(Factor) else {}
 
-    def gives(self, row: JudgementRow) -> bool:
-        return isinstance(row, Loading | Commonality)
+    @property
+    def kinds(self) -> tuple[type[JudgementRow], ...]:
+        return Loading, Commonality
 
     def cells(self, snapshot: Snapshot, subject: Precursor) -> Cells:
         about = {"precursor": subject.code}

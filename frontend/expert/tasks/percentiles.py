@@ -6,11 +6,11 @@ import numpy as np
 from assessment.engine.panel.pools import Pool
 from elicitation.fitting.piecewise import Z_5_50_95
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import chance, digits_for, ordinal, rounded
 from elicitation.storage import Setup
 from elicitation.tables import Snapshot
-from elicitation.tables.questions import Percentiles, Question, level_column, read_level
 from elicitation.tables.rows import Row
+from elicitation.tables.rows.questions import Percentiles, Question, level_column, read_level
+from elicitation.text.wording import chance, digits_for, ordinal, rounded
 from frontend.expert.picture import dot_plot, range_plot
 from frontend.expert.tasks.base import Task, Typed
 

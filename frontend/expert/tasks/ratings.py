@@ -6,10 +6,17 @@ from typing import Any
 
 from elicitation.fitting import classes
 from elicitation.fitting.scales import Scale
-from elicitation.fitting.wording import rounded, times
 from elicitation.tables import InputError, Snapshot
-from elicitation.tables.bias import NEEDS_SIGN, Assumption, AssumptionRating, Parameter, ParameterRating, Sensitivity
 from elicitation.tables.rows import JudgementRow
+from elicitation.tables.rows.bias import (
+    NEEDS_SIGN,
+    Assumption,
+    AssumptionRating,
+    Parameter,
+    ParameterRating,
+    Sensitivity,
+)
+from elicitation.text.wording import rounded, times
 from frontend.expert.tasks.base import Typed
 from frontend.expert.tasks.choices import Choice, ChoiceTask
 

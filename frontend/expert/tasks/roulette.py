@@ -3,11 +3,11 @@ from itertools import pairwise
 from typing import Any
 
 from elicitation.fitting.roulette import percentiles_of
-from elicitation.fitting.wording import exact, rounded
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.problems import refuse
-from elicitation.tables.questions import MOST_CHIPS, Percentiles, Question, level_column
 from elicitation.tables.rows import JudgementRow
+from elicitation.tables.rows.questions import MAX_CHIPS, Percentiles, Question, level_column
+from elicitation.text.wording import exact, rounded
 from frontend.expert.tasks.base import Typed
 from frontend.expert.tasks.percentiles import PercentilesTask
 
@@ -36,7 +36,7 @@ class RouletteTask(PercentilesTask):
     def rows(
         self, snapshot: Snapshot, subject: Question, typed: Typed, common: Mapping[str, Any]
     ) -> list[JudgementRow]:
-        message = f"Give a whole number of chips, from 0 to {MOST_CHIPS}."
+        message = f"Give a whole number of chips, from 0 to {MAX_CHIPS}."
         refuse(Problem(message, name) for name, text in typed.items() if _count(text) is None)
         chips = [_count(typed.get(name, "0")) or 0 for name in _names(subject.edges)]
         cells: dict[str, Any] = {}
@@ -66,4 +66,4 @@ def _names(edges: Sequence[float]) -> list[str]:
 
 def _count(text: str) -> int | None:
     text = text.strip()
-    return int(text) if text.isdecimal() and len(text) < 6 and int(text) <= MOST_CHIPS else None
+    return int(text) if text.isdecimal() and len(text) < 6 and int(text) <= MAX_CHIPS else None

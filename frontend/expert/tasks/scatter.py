@@ -5,15 +5,15 @@ from functools import cache
 from typing import Any
 
 from elicitation.fitting.correlation import DEFAULTS, FEWEST_RATINGS, LEVELS, LevelScale
-from elicitation.fitting.scatter import CORRELATIONS, cloud
 from elicitation.storage import Setup
 from elicitation.tables import InputError, Problem, Snapshot
-from elicitation.tables.coded import Coded
-from elicitation.tables.correlations import LEVEL_COLUMNS, ScatterRatings
-from elicitation.tables.precursors import Factor, Precursor
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows import JudgementRow, Row
+from elicitation.tables.rows.coded import Coded
+from elicitation.tables.rows.correlations import LEVEL_COLUMNS, ScatterRatings
+from elicitation.tables.rows.precursors import Factor, Precursor
 from frontend.expert.tasks.base import Task, Typed
+from frontend.expert.tasks.scatter_plots import CORRELATIONS, cloud
 
 PLOTS = {f"plot{at}": correlation for at, correlation in enumerate(CORRELATIONS, 1)}
 

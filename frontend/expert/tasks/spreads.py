@@ -7,13 +7,13 @@ from scipy import stats
 
 from elicitation.fitting.injury import fit_beta, possible_bounds
 from elicitation.fitting.waiting import PER_YEAR
-from elicitation.fitting.wording import exact, rounded
 from elicitation.storage import Setup
 from elicitation.tables import Snapshot
-from elicitation.tables.coded import valid_range
-from elicitation.tables.injuries import Atom, InjuryBound, atom_means
-from elicitation.tables.precursors import Family, Precursor, WaitingTime, events_per_year, valid_waits
 from elicitation.tables.rows import Row
+from elicitation.tables.rows.coded import valid_range
+from elicitation.tables.rows.injuries import Atom, InjuryBound, atom_means
+from elicitation.tables.rows.precursors import Family, Precursor, WaitingTime, events_per_year, valid_waits
+from elicitation.text.wording import exact, rounded
 from frontend.expert.curve import curve_plot
 from frontend.expert.tasks.base import Task, Typed
 

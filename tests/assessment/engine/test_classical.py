@@ -95,7 +95,7 @@ def test_a_panel_too_large_to_hold_at_once_gives_the_same_scores(monkeypatch):
 
 @pytest.mark.parametrize(("most", "depth", "count"), [(20, 2, 15), (3, 1, 3)])
 def test_robustness_is_bounded_and_says_so(monkeypatch, most, depth, count):
-    monkeypatch.setattr(robustness, "MOST_CASES", most)
+    monkeypatch.setattr(robustness, "MAX_CASES", most)
     result = scored(*random_panel(0), robustness=3)
     table = result.without_panelists
     assert (table.depth, len(table.cases), table.complete) == (depth, count, False)

@@ -6,11 +6,12 @@ import json
 from assessment.engine import classical
 from assessment.engine.job import Job
 from elicitation.tables import read_paths
-from tests.support import disagreements, reference
+from tests.expected import disagreements
+from tests.support import public_file
 
 
 def test_every_published_score_is_reproduced():
-    expected = reference("public/expert-panels/expected.csv")
+    expected = public_file("expert-panels/expected.csv")
     wrong = {}
     for file in {row["file"] for row in csv.DictReader(expected.read_text("utf-8").splitlines())}:
         section = classical.run(Job(read_paths(expected.parent / file).snapshot, 100, 1, lambda *_: None), [])

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from assessment.engine import assess, obstacles
-from assessment.engine.simulation.design import Design
-from assessment.engine.simulation.gaps import gaps
-from assessment.engine.simulation.plans import PlanRequest, default_choice, plan
-from assessment.engine.simulation.polynomial import basis, collocation_points
-from assessment.engine.simulation.status import status
+from assessment.engine.simulator.design import Design
+from assessment.engine.simulator.gaps import gaps
+from assessment.engine.simulator.plans import PlanRequest, default_choice, plan
+from assessment.engine.simulator.polynomial import basis, collocation_points
+from assessment.engine.simulator.status import status
 from elicitation.examples import example
-from elicitation.tables.model_runs import ModelRun
+from elicitation.tables.rows.simulator import ModelRun
 from reports.blocks import View
 from reports.report import Report
 from tests.simulators import power_law, rated, simulated, with_runs

@@ -1,19 +1,32 @@
-"""Published and independently computed values, and real panels."""
-
-import json
+"""Published and independently computed values. The `source` of each expected value says which it is."""
 
 import pytest
 
-from assessment.engine import assess
-from elicitation.tables import read_paths
-from tests.support import disagreements, reference
+from elicitation.examples import FOLDER
+from tests.expected import DATA, disagreements, expected_rows, results_of
 
-STUDIES = ["pipe-break", "air-traffic", "aircraft-pair", "weighted-sum"]
-STUDIES += ["train-derailment", "level-crossing", "correlated-cut-sets"]
+STUDIES = sorted(path.parent for path in DATA.glob("studies/*/expected.csv"))
+# Invented cases of methods and file layouts that Riskpanel lacks or gets wrong. One that comes to agree fails, until
+# its group leaves this list.
+NOT_MET = ("decisions", "files", "questions", "results", "trees")
 
 
-@pytest.mark.parametrize("name", STUDIES)
-def test_reference_study(name):
-    folder = reference(f"studies/{name}")
-    document = json.loads(assess(read_paths(folder).snapshot).to_json())
-    assert disagreements(document, folder / "expected.csv") == []
+def cases():
+    for expected in sorted(DATA.glob("cases/*/expected.csv")):
+        group = expected.parent.name
+        not_met = pytest.mark.xfail(group in NOT_MET, reason="Not met.", raises=AssertionError, strict=True)
+        for name in dict.fromkeys(row["file"] for row in expected_rows(expected)):
+            yield pytest.param(expected, name, id=f"{group}/{name}", marks=not_met)
+
+
+@pytest.mark.parametrize("folder", STUDIES, ids=lambda path: path.name)
+def test_reference_study(folder):
+    """An example's tables come with Riskpanel, so its folder here holds only the expected values."""
+    study = folder if (folder / "study.csv").exists() else FOLDER / folder.name
+    assert disagreements(results_of(study), folder / "expected.csv") == []
+
+
+@pytest.mark.parametrize(("expected", "name"), list(cases()))
+def test_case(expected, name):
+    files = [expected.parent / part for part in name.split("+")]
+    assert disagreements(results_of(*files), expected, name) == []

@@ -13,9 +13,9 @@ from assessment.engine.injuries.rules import Rules
 from assessment.engine.risk import blocks, exact
 from assessment.engine.risk.exact import Moments, Plan
 from assessment.engine.risk.pieces import Inputs
-from elicitation.tables.injuries import Hazard, RuleSet, atom_means
-from elicitation.tables.precursors import Precursor
-from elicitation.tables.scenarios import Consequence, Scenario
+from elicitation.tables.rows.injuries import Hazard, RuleSet, atom_means
+from elicitation.tables.rows.precursors import Precursor
+from elicitation.tables.rows.risk import Consequence, Scenario
 from tests.risk_models import RICH, SMALL, copied_to, random_tables, small
 from tests.support import close
 

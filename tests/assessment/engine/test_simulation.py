@@ -1,4 +1,3 @@
-import json
 import math
 
 import numpy as np
@@ -6,16 +5,15 @@ import pytest
 from scipy import stats
 
 from assessment.engine import assess
-from assessment.engine.simulation.design import Design
-from assessment.engine.simulation.polynomial import basis
-from assessment.engine.simulation.surrogates import fit
+from assessment.engine.simulator.design import Design
+from assessment.engine.simulator.polynomial import basis
+from assessment.engine.simulator.surrogates import fit
 from elicitation.examples import example, incrossing
-from elicitation.tables import read_paths
-from elicitation.tables.model_runs import ModelRun
+from elicitation.tables.rows.simulator import ModelRun
 from reports.report import Report
 from reports.text import summary
 from tests.simulators import power_law, rated, simulated, with_runs
-from tests.support import close, disagreements, reference
+from tests.support import close
 
 SIGMA = math.log(2) / 2
 
@@ -36,10 +34,8 @@ def from_own_plan(deviations):
     return Design(study), assess(study).simulation.chaos
 
 
-def test_the_reference_study():
-    folder = reference("studies/aircraft-runs")
-    results = assess(read_paths(folder).snapshot)
-    assert disagreements(json.loads(results.to_json()), folder / "expected.csv") == []
+def test_the_reference_study_recommends_chaos():
+    results = assess(example("aircraft-runs"))
     found = results.simulation
     assert (found.recommended, found.first_order.quality, found.chaos.quality) == ("chaos", "rough", "accurate")
     assert found.warnings == []

@@ -14,8 +14,8 @@ from assessment.engine.panel.pools import Pool
 from assessment.engine.risk import explanation
 from assessment.engine.risk.curves import fatality_levels
 from assessment.engine.risk.model import Model
-from assessment.engine.simulation import plans
-from assessment.engine.simulation.plans import PlanRequest, plan
+from assessment.engine.simulator import plans
+from assessment.engine.simulator.plans import PlanRequest, plan
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.piecewise import Z_5_50_95
 from elicitation.fitting.scales import Scale
@@ -148,7 +148,7 @@ def test_equal_scenarios_keep_the_order_of_their_table():
 
 @pytest.mark.parametrize("most_work", [1e99, 0], ids=["all swaps", "a shortlist"])
 def test_equal_swaps_keep_the_order_of_the_precursors(monkeypatch, most_work):
-    monkeypatch.setattr(explanation, "_MOST_WORK", most_work)
+    monkeypatch.setattr(explanation, "_MAX_WORK", most_work)
     for member in assess(equal_scenarios(), samples=1000).risk.panelists.values():
         swaps = [(f"{each.sd:.10e}", int(each.code[1:])) for each in member.differences if each.judgement == "loadings"]
         assert len(swaps) > 4

@@ -3,7 +3,7 @@
 import pytest
 
 from elicitation.fitting.classes import signed_class
-from elicitation.fitting.wording import digits_for, percent, rounded, times
+from elicitation.text.wording import digits_for, percent, rounded, times
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from elicitation.fitting import scatter, waiting
+from elicitation.fitting import waiting
 from elicitation.fitting.correlation import DEFAULTS, LevelScale, class_fault, read_level
 from elicitation.fitting.injury import fit_beta, possible_bounds
+from frontend.expert.tasks import scatter_plots as scatter
 from tests.support import close
 
 

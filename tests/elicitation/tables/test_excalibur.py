@@ -1,6 +1,6 @@
 from elicitation.tables import export, read_files, read_paths
 from elicitation.tables.files import File
-from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.rows.questions import Percentiles, Question
 from tests.support import one_question, problems
 
 # Invented. The item numbers disagree between the files, as they do in real ones.

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from elicitation.examples import FOLDER
-from elicitation.fitting.formula import parse_formula
-from elicitation.fitting.numbers import read_number
 from elicitation.tables import InputError, export, read_files
 from elicitation.tables.files import File
+from elicitation.text.formula import parse_formula
+from elicitation.text.numbers import read_number
 from tests.support import one_question, problems, study_of
 
 many = settings(max_examples=400)

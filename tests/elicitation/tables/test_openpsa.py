@@ -167,7 +167,7 @@ def test_a_stray_byte_does_not_garble_the_labels():
 
 
 def test_branches_that_multiply_without_end_are_refused(monkeypatch):
-    monkeypatch.setattr("elicitation.tables.openpsa.walk.MOST_ROUTES", 100)
+    monkeypatch.setattr("elicitation.tables.openpsa.walk.MAX_ROUTES", 100)
     jumps = [*(ref(f"B{n}", "branch") for n in range(40)), end("S1")]
     branches = [tag("define-branch", fork("F", a=jump, b=jump), name=f"B{n}") for n, jump in enumerate(jumps[1:])]
     assert "too many paths" in problems(model_of, event_tree(jumps[0], *branches))[0]

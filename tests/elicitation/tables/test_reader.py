@@ -7,7 +7,7 @@ from openpyxl import Workbook
 
 from elicitation.tables import read_files
 from elicitation.tables.files import File
-from elicitation.tables.questions import Percentiles, Question
+from elicitation.tables.rows.questions import Percentiles, Question
 from tests.support import files, problems, study_of
 
 QUESTIONS = "code,text,scale\nQ,Größe – “leak”,log\n"

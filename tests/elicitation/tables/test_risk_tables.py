@@ -6,9 +6,9 @@ from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables import Snapshot, export, read_files
 from elicitation.tables.files import File
-from elicitation.tables.injuries import RuleSet, atom_means
-from elicitation.tables.precursors import Family
-from elicitation.tables.scenarios import Scenario
+from elicitation.tables.rows.injuries import RuleSet, atom_means
+from elicitation.tables.rows.precursors import Family
+from elicitation.tables.rows.risk import Scenario
 from tests.risk_models import RICH, SMALL, small
 from tests.support import close, files, problems
 

@@ -8,9 +8,10 @@ from openpyxl import load_workbook
 
 from elicitation.examples import example, example_names
 from elicitation.tables import Snapshot, export, read_files
-from elicitation.tables.questions import Percentiles, Question
-from elicitation.tables.study import PanelistRow, StudyInfo
-from elicitation.tables.writer import template
+from elicitation.tables.formats.writer import template
+from elicitation.tables.rows.panelists import PanelistRow
+from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.tables.rows.settings import StudyInfo
 
 AWKWARD = ["=1+1", "'=x", "-", "@a", "_x000D_", 'a "b" ,\nc', "007", "1,234", "sep=;", "Ωж字", "'", "a;b\tc"]
 

@@ -8,7 +8,8 @@ from assessment.engine.trees import compile_model, point_outputs, quantify
 from elicitation.tables.files import File
 from elicitation.tables.openpsa import read_model
 from tests.assessment.engine.trees.models import job
-from tests.support import disagreements, reference
+from tests.expected import disagreements
+from tests.support import public_file
 
 QUICK = [
     *(f"fault-trees/{name}.xml" for name in ("baobab1", "chinese", "das9204", "das9601", "edf9202", "isp9605")),
@@ -27,12 +28,12 @@ def wrong(folder, names):
 
 @pytest.mark.parametrize("name", QUICK)
 def test_benchmark_model(name):
-    path = reference(f"public/{name}")
+    path = public_file(f"{name}")
     assert wrong(path.parent, path.name) == []
 
 
 def test_the_examples_of_the_format():
-    folder = reference("public/open-psa-examples")
+    folder = public_file("open-psa-examples")
     rows = csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines())
     found = {names: wrong(folder, names) for names in {row["file"] for row in rows}}
     assert len(found) > 10
@@ -60,7 +61,7 @@ def simulated(model, rng, trials):
 
 @pytest.mark.parametrize("name", ["SLOCA.xml", "FRI-MCR.xml"])
 def test_reactor_models_agree_with_direct_simulation(name):
-    compiled, trials = compiled_from(reference("public/reactor-models"), name), 20_000
+    compiled, trials = compiled_from(public_file("reactor-models"), name), 20_000
     exact = point_outputs(compiled)
     assert max(exact[pair] for pair in compiled.model.sequences) > 0.001
     for pair, share in simulated(compiled.model, job().rng(name), trials):

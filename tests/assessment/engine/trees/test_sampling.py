@@ -110,7 +110,7 @@ def test_clipping_is_noted_and_samples_that_are_no_numbers_are_refused():
 
 def test_results_are_the_same_when_the_samples_do_not_all_fit(example, monkeypatch):
     together = quantify(example, job(1000))
-    monkeypatch.setattr(sampling, "MOST_KEPT", 2000)
+    monkeypatch.setattr(sampling, "MAX_KEPT", 2000)
     assert quantify(example, job(1000)) == together
     assert "Use at most 285 samples" in problems(sample_outputs, example, 1000, job().rng)[0]
 

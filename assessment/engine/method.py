@@ -1,0 +1,36 @@
+"""What the engine needs to know of a method."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from assessment.engine.job import Job
+from elicitation.tables import Problem, Snapshot
+from elicitation.tables.rows import MethodTables
+
+
+class Sections(dict[str, object]):
+    """What a method returns when it fills several sections of the results, by their keys."""
+
+
+@dataclass(frozen=True)
+class Method:
+    tables: MethodTables
+    # Whether the study is set up for this method.
+    applies: Callable[[Snapshot], bool]
+    # What the method still needs, each with the table that it belongs in.
+    missing: Callable[[Snapshot], Iterator[Problem]]
+    # Returns the method's section. Warnings that concern the whole study are added to the list.
+    run: Callable[[Job, list[str]], object]
+    # Its share of the progress bar, where a quick method has 1.
+    effort: int = 1
+    # The keys of the sections that it fills beside its own.
+    other_sections: tuple[str, ...] = ()
+
+    @property
+    def sections(self) -> tuple[str, ...]:
+        return (*self.other_sections, self.tables.key)
+
+    def compute(self, job: Job, notes: list[str]) -> Mapping[str, object]:
+        """The sections, by their keys."""
+        found = self.run(job, notes)
+        return found if isinstance(found, Sections) else {self.tables.key: found}

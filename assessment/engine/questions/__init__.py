@@ -1,0 +1,1 @@
+"""Questions answered with percentiles, and formulas over them (Atwood 2004)."""

@@ -1,0 +1,1 @@
+"""Assessment of a slow simulator from a few hundred runs (Nurdin 2002)."""

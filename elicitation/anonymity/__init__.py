@@ -1,0 +1,1 @@
+"""Letters in place of panelists, and names masked in what people wrote. Imports no Django."""

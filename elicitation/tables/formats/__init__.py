@@ -1,0 +1,1 @@
+"""The files that a study is read from and written to."""

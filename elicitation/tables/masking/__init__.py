@@ -1,1 +1,0 @@
-"""Finding panelists' names in what people wrote, and hiding them."""

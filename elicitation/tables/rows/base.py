@@ -1,0 +1,220 @@
+"""What every table's row can do. One declaration per table validates forms, the API and files."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
+
+from pydantic import ConfigDict, Field
+
+from elicitation.tables.problems import Problem
+from elicitation.tables.rows.fields import (
+    Code,
+    Flag,
+    Line,
+    Mark,
+    Number,
+    Prose,
+    Remark,
+    as_text,
+    whole,
+)
+from elicitation.tables.rows.record import Record
+from elicitation.tables.rows.settings import StudyInfo
+
+# Stands in the panelist column for the group's agreed answer, which is shown but never pooled.
+AGREED = "(agreed)"
+
+# What experts are told of an item that gives their answers a meaning, such as {"unit": "mm"}.
+Asked = dict[str, str]
+# The one part of it that is a checksum, and so cannot be quoted.
+CONDITION = "earlier assumptions"
+
+
+R = TypeVar("R", bound="Row")
+
+
+class Lookup(Protocol):
+    @property
+    def study(self) -> StudyInfo: ...
+
+    def get(self, kind: type[R], code: str) -> R | None: ...
+
+    def rows(self, kind: type[R]) -> tuple[R, ...]: ...
+
+
+class Row(Record):
+    """A row of a table. `refers` maps a column to the table whose code it holds."""
+
+    table: ClassVar[str]
+    noun: ClassVar[str]
+    key_columns: ClassVar[tuple[str, ...]] = ("code",)
+    refers: ClassVar[Mapping[str, str]] = {}
+    limit: ClassVar[int | None] = None
+    # Columns beyond the declared fields that a blank template shows.
+    usual_columns: ClassVar[tuple[str, ...]] = ()
+    # Columns whose numbers are in the row's unit, so that they are converted with its answers.
+    columns_in_unit: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, column) for column in self.key_columns)
+
+    @property
+    def own_code(self) -> str:
+        """What other rows call this one, if they can."""
+        return self.key[0] if len(self.key) == 1 else ""
+
+    @property
+    def label(self) -> str:
+        return " / ".join(str(part) for part in self.key if part)
+
+    @classmethod
+    def column_order(cls, extra: set[str]) -> list[str]:
+        return [*cls.model_fields, *sorted(extra)]
+
+    @classmethod
+    def options(cls, study: Lookup) -> dict[str, list[str]]:
+        """For a form: the values that a column can take in this study."""
+        return {}
+
+    @classmethod
+    def extra_columns(cls, study: Lookup) -> list[str]:
+        """The columns that this study's other tables add, such as one for each parameter."""
+        return []
+
+    @classmethod
+    def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
+        """For each row, what an answer about it takes for granted. A change to that puts the answer in doubt."""
+        return [{"wording": getattr(row, "text", "")} for row in rows]
+
+    def references(self) -> Iterator[tuple[str, str, str]]:
+        """(column, table, code) for each row that this one needs."""
+        for column, table in self.refers.items():
+            if code := getattr(self, column):
+                yield column, table, code
+
+    def uses(self, table: str, code: str) -> bool:
+        return any(found[1:] == (table, code) for found in self.references())
+
+    def renamed(self, table: str, old: str, new: str) -> Self:
+        changes = {column: new for column, *target in self.references() if target == [table, old]}
+        return self.model_copy(update=changes)
+
+    def check(self, study: Lookup) -> Iterator[Problem]:
+        """Problems that involve several cells or other rows. Every reference is known to exist."""
+        yield from ()
+
+    def too_thin(self) -> str | None:
+        """Why an importer leaves this row out with a note, where a form would refuse it."""
+        return None
+
+    @classmethod
+    def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
+        """Problems that involve the whole table."""
+        yield from ()
+
+
+class WideRow(Row):
+    """A row with a number column for each code of another table, which `columns_from` names."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Number] = Field(init=False)
+
+    columns_from: ClassVar[type[Row]]
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        return self.__pydantic_extra__
+
+    @classmethod
+    def column_for(cls, heading: object) -> str | None:
+        return super().column_for(heading) or " ".join(as_text(heading).split())
+
+    @classmethod
+    def extra_columns(cls, study: Lookup) -> list[str]:
+        return [row.own_code for row in study.rows(cls.columns_from)]
+
+    def references(self) -> Iterator[tuple[str, str, str]]:
+        yield from super().references()
+        for code in self.numbers:
+            yield code, self.columns_from.table, code
+
+    def renamed(self, table: str, old: str, new: str) -> Self:
+        if table != self.columns_from.table:
+            return super().renamed(table, old, new)
+        return self.parse({new if column == old else column: cell for column, cell in self.cells().items()})
+
+
+class JudgementRow(Row):
+    """One panelist's judgement of the set-up rows named in `refers`."""
+
+    panelist: Code
+    round: Annotated[int, whole(1, 1000)] = 1
+    rationale: Prose = ""
+    declined: Flag = Field(False, description="The panelist answered “outside my expertise”.")
+    entered_by: Line = Field("", description="Who typed the answer, if not the panelist.")
+    unconfirmed: Mark = Field(None, description="The item has changed since, and nobody has confirmed the answer.")
+    amendment: Remark = Field(None, description="What has happened to the item or the answer since it was given.")
+
+    spellings = {"expert": "panelist", "panellist": "panelist"}
+
+    @property
+    def subject(self) -> tuple[str, ...]:
+        return tuple(getattr(self, column) for column in self.refers)
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return (self.panelist, *self.subject, self.round)
+
+    @property
+    def label(self) -> str:
+        return f"{self.panelist}’s answer on {' / '.join(self.subject)}"
+
+    @classmethod
+    def column_order(cls, extra: set[str]) -> list[str]:
+        first, *last = JudgementRow.model_fields
+        return [first, *(name for name in super().column_order(extra) if name not in JudgementRow.model_fields), *last]
+
+    @classmethod
+    def asks(cls, subject: Row) -> bool:
+        """Whether panelists are asked about this set-up row."""
+        return True
+
+    @classmethod
+    def converted(cls, value: Mapping[str, Any], factor: float) -> Mapping[str, Any]:
+        """A `value` in another unit. Most kinds of judgement have no unit."""
+        return value
+
+    def value(self) -> dict[str, Any]:
+        """The judgement itself, without who made it, when and about what."""
+        skipped = {*JudgementRow.model_fields, *self.refers}
+        return {column: cell for column, cell in self.cells().items() if column not in skipped}
+
+    def check(self, study: Lookup) -> Iterator[Problem]:
+        if not self.declined:
+            yield from self.check_answer(study)
+        elif self.value():
+            yield Problem("The row is marked as declined but holds an answer. Remove one or the other.", "declined")
+
+    def check_answer(self, study: Lookup) -> Iterator[Problem]:
+        yield from ()
+
+
+@dataclass(frozen=True)
+class MethodTables:
+    """What a method stores. The engine, the reports and the pages each build their own declaration on this one."""
+
+    # The method's section of the results.
+    key: str
+    setup: tuple[type[Row], ...] = ()
+    judgements: tuple[type[JudgementRow], ...] = ()
+    # The study's settings that matter only to some methods, of which this is one.
+    settings: tuple[str, ...] = ()
+    # Other methods whose judgements reach this one's results.
+    builds_on: tuple["MethodTables", ...] = ()
+    # Whether it ends in a distribution for each panelist, which are pooled and checked for outliers.
+    pooled: bool = False
+
+    def rests_on(self, row: JudgementRow) -> bool:
+        """Whether judgements of this kind reach the method's results."""
+        return isinstance(row, self.judgements) or any(other.rests_on(row) for other in self.builds_on)

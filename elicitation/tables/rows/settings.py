@@ -1,0 +1,126 @@
+"""A study's settings."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import AfterValidator, Field, model_validator
+
+from elicitation.tables.rows.fields import (
+    ABOVE_ZERO,
+    Flag,
+    Line,
+    Number,
+    OptionalNumber,
+    Probability,
+    Prose,
+    choice,
+    whole,
+    within,
+)
+from elicitation.tables.rows.record import Record
+
+FORMAT = 1
+UNTITLED = "Untitled study"
+PROBABILITY_CLASSES = ("Typical", "Regular", "Occasional", "Infrequent", "Unlikely")
+PROBABILITY_SETTINGS = tuple(f"probability_{name.lower()}" for name in PROBABILITY_CLASSES)
+Weighting = Literal["equal", "global", "global_optimised", "item", "item_optimised", "own"]
+_AMERICAN = {"global_optimized": "global_optimised", "item_optimized": "item_optimised"}
+
+
+def _known_format(version: int) -> int:
+    if version > FORMAT:
+        raise ValueError(f"This is format {version}, from a newer Riskpanel. This version reads up to {FORMAT}.")
+    return version
+
+
+class StudyInfo(Record):
+    """The `study` table, which files hold as key and value."""
+
+    title: Line = Field(UNTITLED, title="Title")
+    purpose: Prose = Field("", title="Purpose", description="Experts read this first. Say what their answers are for.")
+    origin: Prose = Field(
+        "", title="Origin of the data", description="Shown with the study. Say which numbers are published or invented."
+    )
+    unit: Line = Field("", title="Unit of risk", description="Such as “per flight hour”.")
+    target: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Target level", description="The risk that should not be exceeded."
+    )
+    model_risk: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Model risk", description="The figure that your risk model gives."
+    )
+    exposure_per_year: Annotated[Number, ABOVE_ZERO] = Field(
+        1, title="Exposure per year", description="Such as train miles. It turns waiting times into precursors’ units."
+    )
+    injuries_per_fatality: Annotated[Number, ABOVE_ZERO] = Field(
+        10, title="Injuries per fatality", description="How many major injuries count as one fatality."
+    )
+    minor_injuries_per_fatality: Annotated[Number, ABOVE_ZERO] = Field(
+        200, title="Minor injuries per fatality", description="For rule sets with four injury levels."
+    )
+    lognormal_rates: Flag = Field(
+        False, title="Lognormal rates", description="Keeps each mean and standard deviation, and is never negative."
+    )
+    fn_intolerable: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Upper F–N criterion", description="The frequency of one or more fatalities that is intolerable."
+    )
+    fn_acceptable: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Lower F–N criterion", description="The frequency of one or more that is broadly acceptable."
+    )
+    fn_slope: Annotated[Number, within(lambda slope: slope in (-1, -2), "−1 or −2")] = Field(
+        -1, title="Slope of the F–N criteria", description="−1, or −2 to weigh large accidents more."
+    )
+    mission_time: Annotated[Number, within(lambda hours: hours >= 0, "zero or more hours")] = Field(
+        8760, title="Mission time", description="In hours, for the failure rates of an Open-PSA model."
+    )
+    probability_typical: Probability = Field(1, title="Typical")
+    probability_regular: Probability = Field(0.5, title="Regular")
+    probability_occasional: Probability = Field(0.2, title="Occasional")
+    probability_infrequent: Probability = Field(0.05, title="Infrequent")
+    probability_unlikely: Probability = Field(0.01, title="Unlikely")
+    weighting: Annotated[Weighting, choice(*get_args(Weighting), also=_AMERICAN)] = Field(
+        "global_optimised",
+        title="Performance weighting",
+        description="Shown beside the three standard views, given calibration questions or your own weights.",
+    )
+    alpha: Probability = Field(
+        0,
+        title="Calibration cut-off",
+        description="Panelists who score below it get no weight. Optimising sets it itself.",
+    )
+    robustness: Annotated[int, whole(0, 3)] = Field(
+        1,
+        title="Robustness depth",
+        description="The most panelists or calibration questions left out at once, up to 3.",
+    )
+    anonymous: Flag = Field(
+        False,
+        title="Promise anonymity",
+        description="Only facilitators see names. The promise cannot be withdrawn once someone has answered.",
+    )
+    overconfidence: Flag = Field(
+        False,
+        title="Adjust for overconfidence",
+        description="Widens each side of an answer that is narrower than the panel’s average to that average.",
+    )
+    truncation: Annotated[Number, within(lambda tail: 0 < tail <= 0.05, "a probability above 0, up to 0.05")] = Field(
+        0.001, title="Tail cut for the truncated mean", description="The probability removed from each end."
+    )
+    samples: Annotated[int, whole(100, 10_000_000)] = Field(
+        100_000, title="Samples", description="For results that are simulated, such as derived questions."
+    )
+    seed: Annotated[int, whole(0, 2**31 - 1)] = Field(
+        1, title="Seed", description="The same answers, samples and seed give the same numbers."
+    )
+    format: Annotated[int, whole(1, 10**6), AfterValidator(_known_format)] = FORMAT
+
+    @property
+    def probability_scale(self) -> dict[str, float]:
+        """The classes in which experts rate how often an assumption is false."""
+        return {name: getattr(self, f"probability_{name.lower()}") for name in PROBABILITY_CLASSES}
+
+    @model_validator(mode="after")
+    def _falling_scale(self) -> Self:
+        for (above, high), (below, low) in pairwise(self.probability_scale.items()):
+            if low >= high:
+                raise ValueError(f"The probability of {below} ({low:g}) must be below that of {above} ({high:g}).")
+        return self

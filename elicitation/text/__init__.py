@@ -1,0 +1,1 @@
+"""Numbers, formulas and sentences, read and written. Imports no Django."""

@@ -1,0 +1,20 @@
+from elicitation.tables.rows import questions
+from frontend.expert.tasks.percentiles import PercentilesTask
+from frontend.expert.tasks.roulette import RouletteTask
+from frontend.methods.base import MethodPages, SetupTable
+
+METHOD = MethodPages(
+    questions.METHOD,
+    "Questions",
+    "Experts give a low, a high and a middle value for each unknown quantity.",
+    setup=(
+        SetupTable(
+            questions.Question,
+            "Experts answer in this order. A question with a formula is computed from their other answers.",
+            ("code", "text", "unit", "scale", "method", "formula"),
+            ("lower", "upper", "bins", "target", "realization", "formula", "dependence"),
+            "Roulette bins, target, realization or formula",
+        ),
+    ),
+    tasks=(PercentilesTask(), RouletteTask()),
+)
