@@ -337,6 +337,12 @@ class Delivery(models.Model):
     def __str__(self) -> str:
         return f"{self.address} ({self.state})"
 
+    @property
+    def outdated(self) -> bool:
+        """Whether it was sent to an address, or with a link, that the panelist no longer has."""
+        present = (self.panelist.row.email, self.panelist.token_hash)
+        return self.state == self.State.SENT and (self.address, self.token_hash) != present
+
 
 class Upload(models.Model):
     """A study that has been read and awaits confirmation."""

@@ -6,7 +6,9 @@ on paper come out in either order, and a difference that is zero on paper comes 
 `size` is always that of the numbers from which a value was computed, since its error is in proportion to them.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 import numpy as np
@@ -16,6 +18,18 @@ from numpy.typing import ArrayLike, NDArray
 TIE = 1e-12
 
 T = TypeVar("T")
+
+_LAST_BITS_DECIDE = ContextVar("last_bits_decide", default=False)
+
+
+@contextmanager
+def letting_last_bits_decide() -> Iterator[None]:
+    """For a report that 0.1.0 published, which must keep the order and the digits that its stored numbers gave."""
+    token = _LAST_BITS_DECIDE.set(True)
+    try:
+        yield
+    finally:
+        _LAST_BITS_DECIDE.reset(token)
 
 
 def zero_if_noise(values: ArrayLike, size: ArrayLike) -> NDArray[np.float64]:
@@ -53,10 +67,17 @@ def smallest_first(values: ArrayLike, size: ArrayLike | None = None) -> list[int
 
 def ranked(items: Iterable[T], key: Callable[[T], float], size: float | None = None) -> list[T]:
     """The items in descending order of their keys. Those that tie stay in the order given."""
+    if _LAST_BITS_DECIDE.get():
+        return sorted(items, key=key, reverse=True)
     items = list(items)
     return [items[at] for at in largest_first([key(item) for item in items], size)]
 
 
 def twelve_digits(value: float) -> float:
     """Gives back a short number such as 2.25 from exp(ln 2.25), before it meets a threshold or is rounded further."""
-    return float(f"{value:.12g}")
+    return value if _LAST_BITS_DECIDE.get() else float(f"{value:.12g}")
+
+
+def to_eight_places(value: float) -> float:
+    """For a figure that an iteration found, and so has more error than one operation's, before it is ranked."""
+    return value if _LAST_BITS_DECIDE.get() else round(value, 8)

@@ -69,6 +69,14 @@ def publications_of(study: Study) -> QuerySet[Publication]:
     return study.publications.all() if facilitates(study) else study.publications.filter(withdrawn=False)
 
 
+def named_reports(study: Study) -> list[Publication]:
+    """Those from before a promise of anonymity. Someone who read one can recognise its answers under letters."""
+    if not study.info.anonymous:
+        return []
+    # Quotation marks inside a text are escaped in the JSON, so this matches only the setting.
+    return list(study.publications.filter(run__snapshot__contains='"anonymous":false').order_by("number"))
+
+
 def published(study: Study, number: int) -> Edition:
     publication = get_object_or_404(publications_of(study), number=number)
     return Edition(study, study.runs.get(pk=publication.run_id), publication)

@@ -9,6 +9,7 @@ from django.db.models import Max
 from assessment.models import Run
 from elicitation.masking import public_author
 from elicitation.models import Study
+from elicitation.rounding import letting_last_bits_decide
 from elicitation.tables import InputError
 from publishing.models import FrozenPart, Publication
 from reports.model.compose import Composed
@@ -72,7 +73,8 @@ def frozen_content(publication: Publication) -> Frozen:
 def _freeze_first_release(publication: Publication) -> None:
     snapshot, results = Run.objects.values_list("snapshot", "results").get(pk=publication.run_id)
     stored = StoredByFirstRelease(snapshot, results, publication.subject, publication.headline, publication.standing)
-    parts = freeze(ComposedAsFirstRelease(stored))
+    with letting_last_bits_decide():
+        parts = freeze(ComposedAsFirstRelease(stored))
     # Of two readers who open it at once, the second finds the names taken and reads what the first stored.
     with suppress(IntegrityError), transaction.atomic():
         _store(publication, parts)

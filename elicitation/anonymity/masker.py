@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from elicitation.anonymity.spaced import SpacedNames
-from elicitation.anonymity.spelling import LETTER, UNSPACED_RUN
+from elicitation.anonymity.spelling import LETTER, UNSPACED, UNSPACED_RUN
 from elicitation.anonymity.unspaced import UnspacedNames
 from elicitation.anonymity.vocabulary import TITLES
 from elicitation.tables.rows import Row
@@ -18,6 +18,10 @@ MASK = "[a panelist]"
 # The lengths are those that mail allows. They also keep the search quick in a long run of letters.
 _ADDRESS = re.compile(
     rf"{LETTER}(?:{LETTER}|[._%+'’-]){{0,63}}[@＠](?:(?:{LETTER}|-){{1,63}}\.){{1,8}}(?!\d){LETTER}{{2,63}}"
+)
+# Nothing marks where an address in a script without spaces begins or ends, so this may take a few letters more.
+_UNSPACED_ADDRESS = re.compile(
+    rf"[{UNSPACED}]{{1,4}}[@＠](?:[\w-]{{1,63}}\.){{1,8}}(?:[A-Za-z]{{2,63}}|[{UNSPACED}]{{2,3}})"
 )
 _SENTENCE_END = re.compile(r"[.!?؟।][\"”’)]?\s+|[。！？\n]\s*")
 # The full stop of an initial or a title ends no sentence.
@@ -92,7 +96,8 @@ class Masker:
         """In order, with those that overlap made into one."""
         found = [*self._spaced.spans(text), *self._unspaced.spans(text)]
         if "@" in text or "＠" in text:
-            found += [address.span() for address in _ADDRESS.finditer(text)]
+            for pattern in (_ADDRESS, _UNSPACED_ADDRESS):
+                found += [address.span() for address in pattern.finditer(text)]
         merged: list[tuple[int, int]] = []
         for start, end in sorted(found):
             if merged and start < merged[-1][1]:

@@ -16,6 +16,13 @@ _APOSTROPHES = "'’‘`´\u02bb\u02bc"
 # What may stand between two words of one name.
 _JOINER = re.compile(rf"[ \t\u00a0\u202f._+\u2010-\u2013{_APOSTROPHES}-]{{1,3}}")
 _AFTER_TITLE = re.compile(r"\.?[ \u00a0-]?")
+# Where a word such as JSmith, McDonald or Smith2019 falls into parts.
+_SEAM = re.compile(r"(?<=[a-zß-ÿ])(?=[A-ZÀ-Þ])|(?<=[A-Z])(?=[A-ZÀ-Þ][a-zß-ÿ])|(?<=\D)(?=\d)|(?<=\d)(?=\D)")
+_SHORTEST_PART = 3
+# After one of these, even a common word in lower case is a name.
+_CERTAIN_TITLES = ("dr", "prof", "professor", "mr", "mrs")
+# “They will price it” is no mention of Will Price.
+_VERBS = ("will", "may")
 _NEGATION = re.compile(rf"[{_APOSTROPHES}]t\b")
 
 
@@ -34,6 +41,9 @@ class SpacedNames:
         if not any(len(word) > 1 and not word.isdigit() for word in written):
             return
         telling = _telling_words(written)
+        for word in written:
+            if len(parts := _SEAM.split(word)) > 1:  # McDonald is also written Mc Donald
+                self._add(tuple(map(folded, parts)), any_case=False)
         for spell in (folded, spelt_out):
             words = tuple(map(spell, written))
             for start, end in combinations(range(len(words) + 1), 2):
@@ -41,6 +51,8 @@ class SpacedNames:
                     self._add_stretch(words[start:end], inside)
             if telling:
                 self._add_initials(words, telling)
+                if len(telling) > 1 and words[0] not in _VERBS:
+                    self._add(words, any_case=True)
             else:  # such as Expert 3
                 self._add(words, any_case=len(words) > 1)
 
@@ -61,11 +73,31 @@ class SpacedNames:
         words = list(WORD.finditer(text))
         done = 0
         for at, word in enumerate(words):
-            if at < done or (folded(word[0]),) not in self._beginnings:
+            if at < done:
                 continue
-            if length := self._longest_name(text, words, at):
-                done = at + length
+            length = self._longest_name(text, words, at)
+            if length or self._holds_a_name(word[0]) or self._follows_a_title(text, words, at):
+                done = at + max(length, 1)
                 yield _with_titles(text, words, at), words[done - 1].end()
+
+    def _holds_a_name(self, word: str) -> bool:
+        """As a citation key or an account name does."""
+        if word.isalpha() and (word.islower() or word.istitle()):  # nearly every word
+            return False
+        parts = _SEAM.split(word)
+        for part in parts if len(parts) > 1 else ():
+            any_case = self._phrases.get((folded(part),))
+            if len(part) >= _SHORTEST_PART and any_case is not None and (any_case or not part.islower()):
+                return True
+        return False
+
+    def _follows_a_title(self, text: str, words: Sequence[re.Match[str]], at: int) -> bool:
+        if at == 0 or (folded(words[at][0]),) not in self._phrases:
+            return False
+        title = words[at - 1]
+        if folded(title[0]) not in _CERTAIN_TITLES or folded(words[at][0]) in _VERBS:
+            return False
+        return bool(_AFTER_TITLE.fullmatch(text, title.end(), words[at].start()))
 
     def _add(self, phrase: Phrase, any_case: bool) -> None:
         self._phrases[phrase] = any_case or self._phrases.get(phrase, False)
@@ -89,6 +121,9 @@ class SpacedNames:
             first, last = words[telling[0]], words[telling[-1]]
             for phrase in ((first[0], last), (first, last[0]), (first, last), (last, first)):
                 self._add(phrase, any_case=False)
+            # An account name such as jsmith. A shorter one is too often a word.
+            if len(last) > DISTINCTIVE_LENGTH and first[0] + last not in ORDINARY:
+                self._add((first[0] + last,), any_case=True)
 
     def _longest_name(self, text: str, words: Sequence[re.Match[str]], start: int) -> int:
         """How many words from `start` on make a name."""
@@ -137,7 +172,7 @@ def _with_titles(text: str, words: Sequence[re.Match[str]], at: int) -> int:
     """Where the name that begins with this word starts, counting the titles before it."""
     while at > 0:
         before = words[at - 1]
-        is_title = before[0].istitle() and folded(before[0]) in TITLES
+        is_title = folded(before[0]) in (TITLES if before[0].istitle() else _CERTAIN_TITLES)
         if not is_title or not _AFTER_TITLE.fullmatch(text, before.end(), words[at].start()):
             break
         at -= 1

@@ -25,6 +25,7 @@ State = Delivery.State
 class Outcomes:
     latest: dict[int, Delivery]
     sent: int
+    outdated: int
     under_way: int
     failed: int
     unconfirmed: int
@@ -36,9 +37,11 @@ class Outcomes:
     def of(cls, study: Study) -> "Outcomes":
         latest = service.outcomes(study)
         states = Counter(delivery.state for delivery in latest.values())
+        outdated = sum(delivery.outdated for delivery in latest.values())
         return cls(
             latest=latest,
-            sent=states[State.SENT],
+            sent=states[State.SENT] - outdated,
+            outdated=outdated,
             under_way=states[State.WAITING] + states[State.SENDING],
             failed=states[State.FAILED],
             unconfirmed=states[State.UNCONFIRMED],

@@ -7,6 +7,7 @@ from elicitation.anonymity.texts import passages_of
 from elicitation.masking import masker_of
 from elicitation.models import Study
 from elicitation.storage import setup_of
+from publishing.editions import named_reports
 
 register = template.Library()
 
@@ -16,3 +17,6 @@ def masking_notice(study: Study) -> dict[str, Any]:
     """Panelists read the set-up before any reveal, so a word masked in it needs a look straight away."""
     findings = findings_in(passages_of(setup_of(study).snapshot), masker_of(study))
     return {"study": study, "count": sum(not finding.restored for finding in findings)}
+
+
+register.filter("named_reports", named_reports)

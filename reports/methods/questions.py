@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from assessment.engine import Results
 from assessment.engine.panel import Panel
+from elicitation.rounding import to_eight_places
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.questions import METHOD as TABLES
 from elicitation.tables.rows.questions import Percentiles, Question
@@ -41,7 +42,7 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
 
 def _dispute(topic: PanelTopic) -> tuple[float, float]:
     """The share of outliers, then how much wider the full spread is than the consensus."""
-    return len(topic.panel.outliers) / len(topic.panel.panelists), round(topic.panel.disagreement or math.inf, 8)
+    return len(topic.panel.outliers) / len(topic.panel.panelists), to_eight_places(topic.panel.disagreement or math.inf)
 
 
 @dataclass

@@ -84,9 +84,8 @@ class OutputTopic(PanelTopic):
 @dataclass
 class TotalTopic(OutputTopic, RiskTopic):
     def sections(self, view: View) -> list[Section]:
-        shares = rounding.ranked(
-            ((share or 0, key) for key, share in self.panel.shares.items()), key=lambda entry: entry[0]
-        )
+        last_name_first = sorted(self.panel.shares.items(), reverse=True)  # the order of ties in published reports
+        shares = rounding.ranked(((share or 0, key) for key, share in last_name_first), key=lambda entry: entry[0])
         bars = [Bar(key.rpartition("/")[2], Ink.CONSENSUS, 0, share, f"{share:.0%}") for share, key in shares[:CHARTED]]
         table = Table("Shares of the risk", ["Sequence", "Share"], [[key, f"{share:.1%}"] for share, key in shares])
         figure = Figure(

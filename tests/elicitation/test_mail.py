@@ -264,3 +264,12 @@ def test_simultaneous_requests_mail_each_panelist_once(transactional_db, smtp, s
     with ThreadPoolExecutor(6) as pool:
         assert set(pool.map(request, [calling(owner) for _ in range(6)])) == {200}
     assert sorted(smtp.recipients) == EVERYONE
+
+
+def test_a_message_to_an_earlier_address_or_with_an_earlier_link_does_not_show_as_sent(study, post, pages):
+    post()
+    first, second, _ = study.panel
+    panel.change_panelist(first, {"email": "corrected@example.org"})
+    panel.renew_link(second)
+    page = pages.get(f"/studies/{study.pk}/panel/").text
+    assert (page.count("Invitation sent"), page.count("Send again")) == (1, 2)

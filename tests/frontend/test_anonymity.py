@@ -151,3 +151,13 @@ def test_letters_follow_neither_names_nor_the_order_of_adding(owner):
 
 def test_no_letter_is_another_panelists_name():
     assert sorted(draw_letters(3, names="ABC")) == ["D", "E", "F"]
+
+
+def test_a_report_from_before_the_promise_is_owned_up_to(study, run, pages, client):
+    publish(Edition(study, run), {})
+    change_settings(study, {"anonymous": True})
+    about = client.get(f"/e/{study.panel.first().token}/about/").text
+    assert "An earlier report was published with names" in about
+    assert "in every report" not in about
+    for page in ("", "settings/", "runs/1/publish/"):
+        assert "Withdraw report 1" in pages.get(f"/studies/{study.pk}/{page}").text
