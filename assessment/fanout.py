@@ -1,9 +1,9 @@
-"""Sharing the pieces of a large run with other workers.
+"""Sharing the subtasks of a large run with other workers.
 
-The worker that owns the run stores a row for each piece, offers them all, and computes pieces itself. It never waits:
-once all are claimed, it also starts on those that others have not finished, and drops one when its result arrives.
-So one process is enough, and a helper that is killed, or a message that is lost or repeated, costs only time.
-A piece's result is the same whoever computes it, and finished pieces outlive the owner's death.
+The worker that owns the run stores a row for each subtask, offers them all, and computes subtasks itself. It never
+waits: once all are claimed, it also starts on those that others have not finished, and drops one when its result
+arrives. So one process is enough, and a helper that is killed, or a message that is lost or repeated, costs only time.
+A subtask's result is the same whoever computes it, and finished subtasks outlive the owner's death.
 """
 
 import json
@@ -16,11 +16,11 @@ from functools import lru_cache
 from django.db.models import QuerySet
 
 from assessment import VERSION
-from assessment.engine.job import Job, Piece
+from assessment.engine.job import Job, Subtask
 from assessment.models import Part, Run
 from elicitation.tables import Snapshot
 
-# Seconds between looks at whether a piece is still wanted.
+# Seconds between looks at whether a subtask is still wanted.
 LOOK_EVERY = 0.3
 
 
@@ -29,7 +29,7 @@ class SupersededError(Exception):
 
 
 class _UnwantedError(Exception):
-    """Someone else has finished the piece, or its run has ended."""
+    """Someone else has finished the subtask, or its run has ended."""
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,10 @@ class FanOut:
     run: int
     offer: Callable[[Sequence[int]], None]
 
-    def __call__(self, job: Job, pieces: Sequence[Piece]) -> list[str]:
+    def __call__(self, job: Job, subtasks: Sequence[Subtask]) -> list[str]:
         # A run also assesses the study as it stood after each earlier round.
         round = max(job.snapshot.rounds, default=1)
-        calls = {json.dumps([VERSION, round, piece.work, *piece.arguments]): piece for piece in pieces}
+        calls = {json.dumps([VERSION, round, subtask.work, *subtask.arguments]): subtask for subtask in subtasks}
         parts = Part.objects.filter(run=self.run)
         open_parts = parts.filter(result="")
         # An interrupted attempt may have left other work, or run another version of the code.
@@ -62,25 +62,25 @@ class FanOut:
             raise SupersededError
         return [results[call] for call in calls]
 
-    def _compute(self, job: Job, part: Part, piece: Piece, open_parts: QuerySet[Part], total: int) -> None:
+    def _compute(self, job: Job, part: Part, subtask: Subtask, open_parts: QuerySet[Part], total: int) -> None:
         def report(share: float) -> None:
             left = open_parts.count()
             job.progress(
-                min(max(total - left + share, 0) / total, 1), f"{total - left} of {total} parts done. {piece.step}"
+                min(max(total - left + share, 0) / total, 1), f"{total - left} of {total} parts done. {subtask.step}"
             )
 
-        _compute(job, part.pk, piece, report)
+        _compute(job, part.pk, subtask, report)
 
 
 def help_with(pk: int) -> None:
-    """Safe to deliver twice, or late. If it fails, the owner computes the piece and reports the reason."""
+    """Safe to deliver twice, or late. If it fails, the owner computes the subtask and reports the reason."""
     wanted = Part.objects.filter(pk=pk, claimed=False, run__state=Run.State.RUNNING)
     found = wanted.values_list("call", "run", "run__created").first()
     if found is None:
         return
     version, round, work, *arguments = json.loads(found[0])
     if version == VERSION and Part.objects.filter(pk=pk, claimed=False).update(claimed=True):
-        _compute(_job(*found[1:], round), pk, Piece(work, arguments), lambda share: None)
+        _compute(_job(*found[1:], round), pk, Subtask(work, arguments), lambda share: None)
 
 
 def drop_leftovers() -> None:
@@ -89,7 +89,7 @@ def drop_leftovers() -> None:
         ended.delete()
 
 
-def _compute(job: Job, pk: int, piece: Piece, report: Callable[[float], None]) -> None:
+def _compute(job: Job, pk: int, subtask: Subtask, report: Callable[[float], None]) -> None:
     wanted, due = Part.objects.filter(pk=pk, result=""), 0.0
 
     def look(share: float) -> None:
@@ -102,7 +102,7 @@ def _compute(job: Job, pk: int, piece: Piece, report: Callable[[float], None]) -
 
     with suppress(_UnwantedError):
         look(0)
-        wanted.update(result=piece.compute(job, look), claimed=True)
+        wanted.update(result=subtask.compute(job, look), claimed=True)
 
 
 @lru_cache(maxsize=1)

@@ -21,8 +21,8 @@ import numpy as np
 from assessment.engine import assess
 from assessment.engine.risk.exact import Moments, Plan
 from assessment.engine.risk.model import Belief, Model
-from assessment.engine.risk.pieces import Inputs
 from assessment.engine.risk.simulation import Simulation, quantile_table
+from assessment.engine.risk.subtasks import Inputs
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import Row

@@ -25,18 +25,18 @@ class Result(BaseModel):
 T = TypeVar("T")
 Work = TypeVar("Work", bound=Callable[..., Result])
 
-_PIECEWORK: dict[str, Callable[..., Result]] = {}
+_SHAREABLE: dict[str, Callable[..., Result]] = {}
 
 
-def piecework(work: Work) -> Work:
+def shareable(work: Work) -> Work:
     """Lets another process find the function by name. Its result may depend only on the job and its arguments."""
-    _PIECEWORK[work.__name__] = work
+    _SHAREABLE[work.__name__] = work
     return work
 
 
 @dataclass(frozen=True)
-class Piece:
-    """A call of a `piecework` function, which any process can make, any number of times, with the same outcome."""
+class Subtask:
+    """A call of a `shareable` function, which any process can make, any number of times, with the same outcome."""
 
     work: str
     arguments: Sequence[str | int]
@@ -45,19 +45,19 @@ class Piece:
     def compute(self, job: "Job", progress: Callable[[float], None]) -> str:
         """The result as JSON, so that it takes the same form whether or not it has to travel."""
         job = replace(job, progress=lambda share, step: progress(share))
-        return _PIECEWORK[self.work](job, *self.arguments).model_dump_json()
+        return _SHAREABLE[self.work](job, *self.arguments).model_dump_json()
 
 
-# Computes pieces, and returns their results in the same order.
-Gather = Callable[["Job", Sequence[Piece]], list[str]]
+# Computes subtasks, and returns their results in the same order.
+Gather = Callable[["Job", Sequence[Subtask]], list[str]]
 
 
-def one_by_one(job: "Job", pieces: Sequence[Piece]) -> list[str]:
-    def computed(done: int, piece: Piece) -> str:
-        job.progress(done / len(pieces), piece.step)
-        return piece.compute(job, lambda share: job.progress((done + share) / len(pieces), piece.step))
+def one_by_one(job: "Job", subtasks: Sequence[Subtask]) -> list[str]:
+    def computed(done: int, subtask: Subtask) -> str:
+        job.progress(done / len(subtasks), subtask.step)
+        return subtask.compute(job, lambda share: job.progress((done + share) / len(subtasks), subtask.step))
 
-    return [computed(done, piece) for done, piece in enumerate(pieces)]
+    return [computed(done, subtask) for done, subtask in enumerate(subtasks)]
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Job:
         return np.random.default_rng([self.seed, *(zlib.crc32(word.encode()) for word in purpose)])
 
     def once(self, prepare: Callable[[Snapshot], T]) -> T:
-        """What several pieces need, made once in each process."""
+        """What several subtasks need, made once in each process."""
         if self._prepared.get(prepare, [None])[0] is not self.snapshot:
             self._prepared[prepare] = self.snapshot, prepare(self.snapshot)
         return self._prepared[prepare][1]

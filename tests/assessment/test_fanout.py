@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from assessment import fanout, tasks
 from assessment.engine import assess
-from assessment.engine.job import Piece
+from assessment.engine.job import Subtask
 from assessment.engine.risk import method
 from assessment.models import Part, Run
 from assessment.services import cancel_run, start_run
@@ -37,9 +37,9 @@ def queued(owner, settings, monkeypatch):
 
 @pytest.fixture
 def computed(monkeypatch):
-    pieces, compute = [], Piece.compute
-    monkeypatch.setattr(Piece, "compute", lambda piece, *rest: pieces.append(piece) or compute(piece, *rest))
-    return pieces
+    subtasks, compute = [], Subtask.compute
+    monkeypatch.setattr(Subtask, "compute", lambda subtask, *rest: subtasks.append(subtask) or compute(subtask, *rest))
+    return subtasks
 
 
 def finished_as_in_process(samples):
@@ -61,7 +61,7 @@ def test_with_no_helper_the_owner_does_it_all_and_late_messages_do_nothing(queue
 def test_parts_delivered_twice_are_computed_once(queued, computed, monkeypatch):
     monkeypatch.setattr(tasks, "_offer", lambda parts: [tasks.compute_part(pk) for pk in parts[:3] * 2])
     tasks.compute(queued[0].pk)
-    assert [piece.step == "" for piece in computed] == [True, True, True, False]
+    assert [subtask.step == "" for subtask in computed] == [True, True, True, False]
     finished_as_in_process(2000)
 
 
@@ -100,15 +100,15 @@ def test_each_round_has_parts_of_its_own(owner, queued, monkeypatch):
 
 
 def test_cancelling_stops_helpers_and_the_owner(queued, computed, monkeypatch):
-    run, compute = queued[0], Piece.compute
+    run, compute = queued[0], Subtask.compute
     monkeypatch.setattr(fanout, "LOOK_EVERY", 0)
 
     def cancelled_meanwhile(*given):
         cancel_run(run)
         compute(*given)
-        pytest.fail("The piece was computed to the end.")
+        pytest.fail("The subtask was computed to the end.")
 
-    monkeypatch.setattr(Piece, "compute", cancelled_meanwhile)
+    monkeypatch.setattr(Subtask, "compute", cancelled_meanwhile)
     monkeypatch.setattr(tasks, "_offer", lambda parts: [tasks.compute_part(pk) for pk in parts])
     tasks.compute(run.pk)
     assert (Run.objects.values_list("state", "results").get(), len(computed)) == (("cancelled", ""), 1)

@@ -25,12 +25,12 @@ def fatality_levels(model: Model) -> Array:
     return np.unique(np.round(10 ** (steps / _LEVELS_PER_DECADE)))
 
 
-def fn_curve(simulation: Simulation, rng: np.random.Generator, pulse: Callable[[], None]) -> FnCurve:
+def fn_curve(simulation: Simulation, rng: np.random.Generator, checkpoint: Callable[[], None]) -> FnCurve:
     """In each sample, a scenario kills people × the chance of death, and F(N) adds the frequencies that reach N."""
     model, levels, curves = simulation.model, fatality_levels(simulation.model), []
     by_consequence = model.frequencies.T.tocsr()
     for draw in simulation.batches(rng, SAMPLES, width=len(model.people)):
-        pulse()
+        checkpoint()
         deaths = (model.people * model.fatal_share)[:, None] * _chances_of_death(simulation, draw)[model.outcome]
         count, bins = deaths.shape[1], len(levels) + 1
         cells = np.searchsorted(levels, deaths, side="right") + bins * np.arange(count)
@@ -41,7 +41,7 @@ def fn_curve(simulation: Simulation, rng: np.random.Generator, pulse: Callable[[
     return FnCurve(n=levels.tolist(), mean=sample.mean(axis=0).tolist(), low=low, high=high)
 
 
-def density(simulation: Simulation, rng: np.random.Generator, pulse: Callable[[], None]) -> Density | None:
+def density(simulation: Simulation, rng: np.random.Generator, checkpoint: Callable[[], None]) -> Density | None:
     """With one normal precursor to a cut set, the risk given all else is normal. This averages those normals.
 
     It is the mixture of Cheng (2009), appendix A. None where it does not apply, or where the precursors add so little
@@ -58,7 +58,7 @@ def density(simulation: Simulation, rng: np.random.Generator, pulse: Callable[[]
     )
     centres, variances = [], []
     for draw in simulation.batches(rng, SAMPLES):
-        pulse()
+        checkpoint()
         weights = (model.matrix @ simulation.harms(draw)) * simulation.paths(draw)
         scores = slopes @ weights
         centres.append(literals(rates.layout.mean)[literal] @ weights)

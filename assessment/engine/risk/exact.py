@@ -78,9 +78,9 @@ class Moments:
     and its harms enter by their covariance, so that no digits are lost in subtracting the squared mean.
     """
 
-    def __init__(self, plan: Plan, belief: Belief, pulse: Callable[[], None] = lambda: None) -> None:
-        """`pulse` is called often during long work, and may raise to stop it."""
-        self.plan, self.model, self.rates, self.pulse = plan, plan.model, belief.rates, pulse
+    def __init__(self, plan: Plan, belief: Belief, checkpoint: Callable[[], None] = lambda: None) -> None:
+        """`checkpoint` is called often during long work, and may raise to stop it."""
+        self.plan, self.model, self.rates, self.checkpoint = plan, plan.model, belief.rates, checkpoint
         self.harms = Harms(plan.expansion, belief.atoms)
         self._orders = plan.orders.orders
         self._coefficients = plan.orders.coefficients(belief.rates)
@@ -162,7 +162,7 @@ class Moments:
             for ordering in permutations(members.T):
                 tensor[*ordering, path] = some
             for axis in range(size):
-                self.pulse()
+                self.checkpoint()
                 moved = np.moveaxis(tensor, axis, 0)
                 tensor = np.moveaxis(correlation.times(moved.reshape(count, -1)).reshape(moved.shape), 0, axis)
             if paths.size:
@@ -179,7 +179,7 @@ class Moments:
             rows = slice(start, start + side)
             harmed = (weights[rows] @ harms).T
             for other in range(start, len(path), side):
-                self.pulse()
+                self.checkpoint()
                 columns = slice(other, other + side)
                 block = (weights[columns] @ harmed) * kernel(members[columns], members[rows])
                 if paths.size:

@@ -117,9 +117,9 @@ def _possible(
     own: Moments, swapped: Iterator[tuple[dict[str, Any], Belief]]
 ) -> Iterator[tuple[dict[str, Any], Moments]]:
     for what, belief in swapped:
-        own.pulse()
+        own.checkpoint()
         with suppress(InputError):  # with this swap, a family's members would cancel each other
-            yield what, Moments(own.plan, belief, own.pulse)
+            yield what, Moments(own.plan, belief, own.checkpoint)
 
 
 def _first_order(moments: Moments) -> float:

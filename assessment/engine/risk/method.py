@@ -8,15 +8,15 @@ import numpy as np
 
 from assessment.engine.covariance import method as covariance
 from assessment.engine.injuries import method as injuries
-from assessment.engine.job import Job, Piece, one_by_one
+from assessment.engine.job import Job, Subtask, one_by_one
 from assessment.engine.method import Method
 from assessment.engine.panel import pool_panel
 from assessment.engine.panel.gaps import PANEL, average, who
 from assessment.engine.risk.blocks import STANDARD_ERRORS, Block, block_sizes
 from assessment.engine.risk.exact import Moments
 from assessment.engine.risk.explanation import sources
-from assessment.engine.risk.pieces import Analysis, Inputs, analyse_risk, simulate_risk
 from assessment.engine.risk.results import FnCurve, RiskMember, RiskPanel, ScenarioRisk
+from assessment.engine.risk.subtasks import Analysis, Inputs, analyse_risk, simulate_risk
 from elicitation.fitting.scales import Scale
 from elicitation.rounding import largest_first
 from elicitation.tables import Problem, Snapshot
@@ -69,17 +69,17 @@ def run(job: Job, notes: list[str]) -> RiskPanel:
 
 
 def _computed(job: Job, inputs: Inputs) -> dict[str, tuple[Analysis, Block]]:
-    blocks, count, pieces = len(block_sizes(job.samples)), len(inputs.names), []
+    blocks, count, subtasks = len(block_sizes(job.samples)), len(inputs.names), []
     for member in range(count):
         whose = f"Panelist {member + 1} of {count}"
-        pieces.append(Piece(analyse_risk.__name__, [member], f"{whose}: exact moments and curves"))
-        pieces += [
-            Piece(simulate_risk.__name__, [member, block], f"{whose}: sample block {block + 1} of {blocks}")
+        subtasks.append(Subtask(analyse_risk.__name__, [member], f"{whose}: exact moments and curves"))
+        subtasks += [
+            Subtask(simulate_risk.__name__, [member, block], f"{whose}: sample block {block + 1} of {blocks}")
             for block in range(blocks)
         ]
     width = _LEAST_WIDTH + sum(inputs.model.matrix.shape) + len(inputs.model.precursors)
     work = job.samples * width + (inputs.plan.work if inputs.plan else 0)
-    results = iter((job.gather if count * work >= WORTH_SHARING else one_by_one)(job, pieces))
+    results = iter((job.gather if count * work >= WORTH_SHARING else one_by_one)(job, subtasks))
     return {
         name: (
             Analysis.model_validate_json(next(results)),

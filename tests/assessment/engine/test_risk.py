@@ -12,7 +12,7 @@ from assessment.engine import Results, assess
 from assessment.engine.injuries.rules import Rules
 from assessment.engine.risk import blocks, exact
 from assessment.engine.risk.exact import Moments, Plan
-from assessment.engine.risk.pieces import Inputs
+from assessment.engine.risk.subtasks import Inputs
 from elicitation.tables.rows.injuries import Hazard, RuleSet, atom_means
 from elicitation.tables.rows.precursors import Precursor
 from elicitation.tables.rows.risk import Consequence, Scenario

@@ -2,7 +2,7 @@
 
 from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.injuries.bounds import Bounds
-from assessment.engine.job import Job, Result, piecework
+from assessment.engine.job import Job, Result, shareable
 from assessment.engine.panel.gaps import PANEL
 from assessment.engine.risk import curves
 from assessment.engine.risk.blocks import Block, block_sizes
@@ -42,22 +42,22 @@ class Analysis(Result):
     density: Density | None
 
 
-@piecework
+@shareable
 def analyse_risk(job: Job, member: int) -> Analysis:
     inputs, share = job.once(Inputs), 0.0
 
-    def pulse() -> None:
+    def checkpoint() -> None:
         job.progress(share, "")
 
     belief = inputs.belief(inputs.names[member])
     simulation = Simulation(inputs.model, belief)
     analysis = Analysis(
-        fn=curves.fn_curve(simulation, job.rng("risk", "curves"), pulse),
-        density=curves.density(simulation, job.rng("risk", "curves"), pulse),
+        fn=curves.fn_curve(simulation, job.rng("risk", "curves"), checkpoint),
+        density=curves.density(simulation, job.rng("risk", "curves"), checkpoint),
     )
     if inputs.plan is None:
         return analysis
-    share, moments = 0.4, Moments(inputs.plan, belief, pulse)
+    share, moments = 0.4, Moments(inputs.plan, belief, checkpoint)
     exact = {
         "moments": (moments.mean, moments.variance),
         "sources": sources(moments),
@@ -66,7 +66,7 @@ def analyse_risk(job: Job, member: int) -> Analysis:
     return analysis.model_copy(update=exact)
 
 
-@piecework
+@shareable
 def simulate_risk(job: Job, member: int, block: int) -> Block:
     """The stream depends on the block and not on the panelist, so that all of them get the same random numbers."""
     inputs, count = job.once(Inputs), block_sizes(job.samples)[block]
