@@ -92,6 +92,8 @@ FORMAT_MODULE_PATH = "config.formats"
 # Static files are served from the installed packages, so there is no collection step.
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
+# Browsers check each file on every use, so that a page never meets the script of an earlier release.
+WHITENOISE_MAX_AGE = 0
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 if env.str("DATABASE_URL", ""):

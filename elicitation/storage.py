@@ -54,6 +54,10 @@ class Setup:
             asked.update(zip(rows, SETUP[table].as_asked(list(rows.values()), self.snapshot), strict=True))
         return asked
 
+    @property
+    def last_amendment(self) -> int:
+        return max((amendments[-1].number for amendments in self.amendments.values()), default=0)
+
     def subjects(self, row: JudgementRow) -> list[int]:
         """The ids of the items that a judgement is about."""
         return [self.ids[table, code] for _, table, code in row.references()]

@@ -9,6 +9,7 @@ from elicitation.text.wording import exact, listing
 # The field that holds the answer: the person's decimal mark.
 DECIMAL_MARK = "decimal_mark"
 MARKS = (".", ",")
+_EXAMPLES = 5
 UNSETTLED = "This can be read in two ways. Choose which you mean."
 
 
@@ -37,12 +38,17 @@ class Ambiguity:
 
     @property
     def question(self) -> str:
-        return f"What do you mean by {listing([f'“{text.strip()}”' for text in self.texts.values()])}?"
+        return f"What do you mean by {listing([f'“{text}”' for text in self._examples])}?"
 
     @property
     def options(self) -> list[tuple[str, str]]:
         """Each decimal mark with what it makes of the numbers."""
-        return [(mark, listing([_reading(text, mark) for text in self.texts.values()])) for mark in MARKS]
+        return [(mark, listing([_reading(text, mark) for text in self._examples])) for mark in MARKS]
+
+    @property
+    def _examples(self) -> list[str]:
+        """A pasted table can hold thousands, and one choice settles them all."""
+        return list(dict.fromkeys(text.strip() for text in self.texts.values()))[:_EXAMPLES]
 
 
 def plainly(text: str) -> str:

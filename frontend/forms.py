@@ -76,6 +76,10 @@ class Form(forms.Form):
     def units(self) -> tuple[str, str] | None:
         return shared_units(self.changed_items)
 
+    @property
+    def has_unconfirmed(self) -> bool:
+        return any(item.has_unconfirmed for item in self.changed_items)
+
     def check_seen(self, present: Mapping[str, str]) -> None:
         """Call under the study's lock. Raises InputError if the form was opened on something else."""
         self.opened_on = present

@@ -54,6 +54,7 @@ def file_of(edition: Edition, form: str) -> File | None:
             transaction.on_commit(partial(send, write, document.pk))
         else:
             _restart_stalled(documents)
+            document.refresh_from_db(fields=["state", "error"])
     if document.state == JobState.FAILED:
         documents.delete()  # so that asking again tries again
         raise InputError.of(document.error)

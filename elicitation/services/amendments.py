@@ -9,7 +9,7 @@ from django.db.models import Max
 from pydantic import Field, model_validator
 
 from elicitation.models import Item, ItemChange, Judgement, Study
-from elicitation.services.drafts import set_drafts_aside
+from elicitation.services import drafts
 from elicitation.storage import Setup, revise, setup_of, snapshot_of
 from elicitation.tables import InputError
 from elicitation.tables.amendments import UNIT, Effect, changed_parts
@@ -50,6 +50,8 @@ class ChangedItem:
     before: Asked
     after: Asked
     answers: int
+    # Whether some are in doubt from an earlier change, and so may not be in the unit that this one starts from.
+    has_unconfirmed: bool
 
     @property
     def parts(self) -> list[str]:
@@ -65,8 +67,13 @@ def changed_items(study: Study, before: Setup) -> list[ChangedItem]:
     """Call under the lock, after a change. The items that now ask something else."""
     now = setup_of(study)
     changed = [pk for pk, asked in now.asked.items() if before.asked.get(pk, asked) != asked]
-    answers = _answer_counts(study) if changed else Counter[int]()
-    return [ChangedItem(pk, now.rows[pk], before.asked[pk], now.asked[pk], answers[pk]) for pk in changed]
+    if not changed:
+        return []
+    answers = _answer_counts(study)
+    in_doubt = {pk for row in snapshot_of(study).unconfirmed() for pk in now.subjects(row)}
+    return [
+        ChangedItem(pk, now.rows[pk], before.asked[pk], now.asked[pk], answers[pk], pk in in_doubt) for pk in changed
+    ]
 
 
 def shared_units(items: Sequence[ChangedItem]) -> tuple[str, str] | None:
@@ -81,6 +88,8 @@ def amend(study: Study, before: Setup, items: Sequence[ChangedItem], treatment: 
         return
     converting = treatment.answers is Effect.CONVERT
     units = shared_units([item for item in items if item.answers] or items)
+    if converting and any(item.has_unconfirmed for item in items):
+        raise InputError.of("Some answers are unconfirmed since an earlier change. Settle those before you convert.")
     if converting and not units:
         raise InputError.of("Answers can be converted only where all the changed items go from one unit to one other.")
     last = last_judgement(study)
@@ -96,7 +105,7 @@ def amend(study: Study, before: Setup, items: Sequence[ChangedItem], treatment: 
         changes.append(change)
     ItemChange.objects.bulk_create(changes, batch_size=500)
     if treatment.answers is not Effect.VALID:
-        set_drafts_aside(study, {item.pk for item in items}, _last_amendment(before))
+        _take_drafts_out(study, before, items)
     answered = [item.row for item in items if item.answers]
     revise(study, history_entry(answered, treatment) if answered else None)
 
@@ -116,8 +125,13 @@ def last_judgement(study: Study) -> int:
     return Judgement.objects.filter(panelist__study=study).aggregate(last=Max("id"))["last"] or 0
 
 
-def _last_amendment(setup: Setup) -> int:
-    return max((amendments[-1].number for amendments in setup.amendments.values()), default=0)
+def _take_drafts_out(study: Study, before: Setup, items: Sequence[ChangedItem]) -> None:
+    """Half an answer in the old unit must not be finished in the new one."""
+    for draft in drafts.unfinished_drafts(study, {item.pk for item in items}):
+        if drafts.LATE in draft.typed:  # it only spells out a held answer, which is amended like any other
+            drafts.clear(draft)
+        else:
+            drafts.set_aside(draft, before.last_amendment)
 
 
 def _convert_own_numbers(item: ChangedItem, old: Row, factor: float) -> None:

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from django.db import transaction
 
 from elicitation.models import Judgement, Panelist, Study
+from elicitation.services import drafts
 from elicitation.services.consistency import Locate, unnumbered
 from elicitation.storage import Setup, judgements_of, locked, rows_of, setup_of, snapshot_with
 from elicitation.tables import Problem, Snapshot
@@ -39,6 +40,7 @@ def record(
         concerned = {panel[row.panelist.casefold()] for row in (*rows, *withdrawn)}
         before = snapshot_with(study, judgements_of(study).filter(panelist__in=concerned))
         check_answers(before, rows, withdrawn, locate)
+        _set_drafts_aside(study, before, rows)
         append(study, concerned, before, rows, withdrawn, entered_by)
         return _stamped(rows, entered_by)
 
@@ -90,6 +92,17 @@ def check_answers(
         locate(submitted[id(row)], problem) if id(row) in submitted else problem.at(table=row.table, row=row.label)
         for row, problem in problems_of(_with(before, rows, withdrawn), sorted({r.table for r in (*rows, *withdrawn)}))
     )
+
+
+def _set_drafts_aside(study: Study, before: Snapshot, rows: Sequence[JudgementRow]) -> None:
+    """A draft would hide the new answer from its expert, and their next keystroke would replace that answer."""
+    setup = setup_of(study)
+    stored = {(row.table, row.key): row for row in before.judgements()}
+    changed = [row for row in rows if not _same(stored.get((row.table, row.key)), row)]
+    answered = {(row.panelist, item) for row in changed for item in setup.subjects(row)}
+    for draft in drafts.unfinished_drafts(study, {item for _, item in answered}):
+        if (draft.panelist.name, drafts.item_of(draft.form)) in answered:
+            drafts.set_aside(draft, setup.last_amendment)
 
 
 def _with(before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]) -> Snapshot:

@@ -40,14 +40,21 @@ def close_conflict(conflict: Conflict, what: str) -> None:
     conflict.delete()
 
 
-def set_drafts_aside(study: Study, items: Collection[int], amendment_seen: int) -> None:
-    """Call under the lock. Half an answer in the old unit must not be finished in the new one."""
-    unfinished = Draft.objects.filter(panelist__study=study, reads_as__isnull=True).select_related("panelist")
-    for draft in unfinished:
-        if item_of(draft.form) in items:
-            typed = {name: text for name, text in draft.typed.items() if name != LATE}
-            # Under the name of the page that typed it, so that the rest of that page's work joins it.
-            writer = draft.receipts[-1]["writer"] if draft.receipts else ""
-            keep_conflict(draft.panelist, draft.form, typed, amendment_seen, writer, serial=0)
-            draft.typed, draft.reads_as = {}, {}
-            draft.save(update_fields=["typed", "reads_as"])
+def unfinished_drafts(study: Study, items: Collection[int]) -> list[Draft]:
+    drafts = Draft.objects.filter(panelist__study=study, reads_as__isnull=True).select_related("panelist")
+    return [draft for draft in drafts if item_of(draft.form) in items]
+
+
+def set_aside(draft: Draft, amendment_seen: int) -> None:
+    """Call under the lock. The draft leaves its form, and waits for the expert to use or discard it."""
+    typed = {name: text for name, text in draft.typed.items() if name != LATE}
+    # Under the name of the page that typed it, so that the rest of that page's work joins it.
+    writer = draft.receipts[-1]["writer"] if draft.receipts else ""
+    keep_conflict(draft.panelist, draft.form, typed, amendment_seen, writer, serial=0)
+    clear(draft)
+
+
+def clear(draft: Draft) -> None:
+    """The form shows the answer that counts again. Its receipts stay."""
+    draft.typed, draft.reads_as = {}, {}
+    draft.save(update_fields=["typed", "reads_as"])

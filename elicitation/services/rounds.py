@@ -81,6 +81,9 @@ def decide_late(study: Study, pk: int, accept: bool) -> None:
         late = pending_late(study).filter(pk=pk).first()
         if late is None:
             raise NotFoundError
+        for draft in late.panelist.drafts.filter(form=late.form):
+            if draft.typed.get(LATE) == str(late.pk):
+                draft.delete()
         if accept:
             if is_superseded(late):
                 raise InputError.of(
@@ -93,9 +96,6 @@ def decide_late(study: Study, pk: int, accept: bool) -> None:
             record(study, rows, withdrawn=gone)
         late.decision = "accepted" if accept else "declined"
         late.save()
-        for draft in late.panelist.drafts.filter(form=late.form):
-            if draft.typed.get(LATE) == str(late.pk):
-                draft.delete()
         note(study, f"{late.decision.capitalize()} a late answer of {late.panelist} to round {late.round}")
 
 

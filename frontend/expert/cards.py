@@ -7,9 +7,10 @@ from django.template.loader import render_to_string
 from django.utils.functional import cached_property
 
 from elicitation.masking import public_record, public_text
-from elicitation.models import Conflict, Draft, Phase, Study
+from elicitation.models import Conflict, Draft, LateAnswer, Phase, Study
 from elicitation.services import answers
 from elicitation.services.drafts import LATE, item_of
+from elicitation.services.rounds import is_superseded
 from elicitation.tables import InputError, Problem
 from elicitation.tables.amendments import Amended, amended
 from elicitation.tables.rows import JudgementRow, Row
@@ -103,6 +104,14 @@ class Card:
     @property
     def conflicts(self) -> list[Conflict]:
         return [conflict for conflict in self.seat.conflicts if is_about(conflict.form, self.task, self.pk)]
+
+    @property
+    def late_answer(self) -> LateAnswer | None:
+        """The last one, if it was declined or still waits and the form does not show it, until they answer again."""
+        own = [late for late in self.seat.late_answers if is_about(late.form, self.task, self.pk)]
+        if not own or own[-1].decision not in ("", "declined") or (self.draft and LATE in self.draft.typed):
+            return None
+        return None if is_superseded(own[-1]) else own[-1]
 
     @property
     def progress(self) -> str:

@@ -75,12 +75,11 @@ def _was_received(card: Card, write: Write) -> bool:
 
 
 def _can_be_applied(card: Card, write: Write) -> bool:
-    if write.version is None:
-        return True
-    since = card.amended_since(write.version.amendment)
-    if since.unconfirmed or since.factor != 1:
-        return False
-    if write.version.layout not in ("", card.version.layout):
+    if write.amendment_seen is not None:
+        since = card.amended_since(write.amendment_seen)
+        if since.unconfirmed or since.factor != 1:
+            return False
+    if write.version and write.version.layout not in ("", card.version.layout):
         return False
     return _saw_the_answer(card, write)
 
@@ -102,12 +101,14 @@ def _filled(typed: Typed) -> dict[str, str]:
 
 
 def _keep_aside(card: Card, form: str, write: Write) -> None:
-    seen = write.version or card.version
-    # A page of 0.1.0 stored only the fields that it had changed, and knew of no layout.
-    typed = write.fields if seen.layout else {**card.typed, **write.fields}
+    seen = write.amendment_seen or 0
+    typed = write.fields
+    # A page of 0.1.0 sent only the fields that it had changed. The others complete it, if they are in its unit.
+    if not (write.version and write.version.layout) and card.amended_since(seen).factor == 1:
+        typed = {**card.typed, **write.fields}
     # There is nothing to choose between if it says what the form already holds.
     if _filled(typed) != _filled(card.typed):
-        card.seat.keep_conflict(form, typed, seen.amendment, write.writer, write.serial)
+        card.seat.keep_conflict(form, typed, seen, write.writer, write.serial)
 
 
 def _is_half_revised(card: Card, typed: Typed) -> bool:

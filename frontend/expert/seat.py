@@ -16,7 +16,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from elicitation.access import panelist_with
-from elicitation.models import Conflict, Draft, Judgement, Panelist, Phase, Study
+from elicitation.models import Conflict, Draft, Judgement, LateAnswer, Panelist, Phase, Study
 from elicitation.services import answers, drafts
 from elicitation.storage import Setup, locked, setup_of, snapshot_with
 from elicitation.tables import Snapshot
@@ -55,6 +55,10 @@ class Seat:
         return list(self.panelist.conflicts.all())
 
     @cached_property
+    def late_answers(self) -> list[LateAnswer]:
+        return list(self.panelist.late_answers.all())
+
+    @cached_property
     def withdrawn_by_others(self) -> set[int]:
         """The ids of the items on which a facilitator has withdrawn the panelist's last answer."""
         own = self.panelist.judgements.filter(late=None)
@@ -74,7 +78,7 @@ class Seat:
     @property
     def storage_key(self) -> str:
         """Under which a browser keeps unsent work. It outlasts a renewed link, and no other seat or server has it."""
-        seat = f"{self.study.created.isoformat()} {self.panelist.pk} {self.typist}"
+        seat = f"{self.study.created.isoformat()} {self.panelist.pk}"
         return salted_hmac("riskpanel.seat", seat, algorithm="sha256").hexdigest()[:20]
 
     @cached_property

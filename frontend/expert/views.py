@@ -120,6 +120,8 @@ def _room(seat: Seat) -> dict[str, str]:
 def _saved(saved: Saved) -> JsonResponse:
     card = saved.card
     reply = {name: getattr(card, name) for name in ("typed", "errors", "status", "feedback", "progress")}
+    if saved.outdated:
+        reply["status"] = "This page is out of date. Reload it to see what counts."
     return JsonResponse(
         {
             **reply,

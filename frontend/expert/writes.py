@@ -44,6 +44,13 @@ class Write:
     round: int = 0
     keep: bool = False
 
+    @property
+    def amendment_seen(self) -> int | None:
+        """A page of 0.1.0 that is still open names its round but no version, and knows of no amendment."""
+        if self.version:
+            return self.version.amendment
+        return 0 if self.round else None
+
     @classmethod
     def parse(cls, posted: Mapping[str, str]) -> Self:
         return cls(

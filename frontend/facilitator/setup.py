@@ -1,9 +1,5 @@
 """One set of pages for every set-up table."""
 
-from collections.abc import Sequence
-from functools import partial
-
-from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
@@ -14,36 +10,17 @@ from django.views.decorators.http import require_POST
 from elicitation.models import Study
 from elicitation.services import setup
 from elicitation.services.bin import removed_rows
-from elicitation.services.studies import uploaded
 from elicitation.storage import judgements_of, locked, setup_of
-from elicitation.tables.formats.grids import Grid
-from elicitation.tables.formats.reader import read_table
 from elicitation.tables.formats.writer import as_typed
 from elicitation.tables.rows import Row
-from elicitation.tables.rows.fields import as_text
-from elicitation.text.wording import counted
 from frontend.facilitator.unconfirmed import telling_of_unconfirmed
 from frontend.fingerprints import fingerprint
-from frontend.forms import Files, Form, RecordForm, flashing_problems
+from frontend.forms import RecordForm, flashing_problems
 from frontend.guards import facilitator
 from frontend.methods.all import METHODS, SETUP_TABLES
 from frontend.methods.base import SetupTable
 
 PAGE = 100
-
-
-class PasteForm(Form):
-    text = forms.CharField(
-        label="Rows copied from a spreadsheet",
-        help_text="Include the row of headings.",
-        required=False,
-        strip=False,
-        widget=forms.Textarea({"rows": 10, "class": "code", "wrap": "off"}),
-    )
-    file = Files(label="Or a file", help_text="A CSV file or a workbook.", required=False)
-    whole = forms.BooleanField(
-        label="Replace the whole table", help_text="Rows that are not in this list are removed.", required=False
-    )
 
 
 @facilitator
@@ -57,7 +34,7 @@ def methods(request: HttpRequest, study: Study) -> HttpResponse:
 
 @facilitator
 def rows(request: HttpRequest, study: Study, table: str) -> HttpResponse:
-    found = _table(table)
+    found = table_named(table)
     page = Paginator(list(setup_of(study).table(found.kind).items()), PAGE).get_page(request.GET.get("page"))
     cells = [row.cells() for _, row in page]
     wanted = [*found.columns, *found.kind.extra_columns(setup_of(study).snapshot)]
@@ -73,7 +50,7 @@ def rows(request: HttpRequest, study: Study, table: str) -> HttpResponse:
 
 @facilitator
 def edit(request: HttpRequest, study: Study, table: str, row: int | None = None) -> HttpResponse:
-    found = _table(table)
+    found = table_named(table)
     kind, snapshot = found.kind, setup_of(study).snapshot
     current = None if row is None else _row(study, found, row)
     options = {column: list(snapshot.index.rows[target]) for column, target in kind.refers.items()} | kind.options(
@@ -103,52 +80,10 @@ def edit(request: HttpRequest, study: Study, table: str, row: int | None = None)
     return render(request, "facilitator/edit_row.html", {"study": study, "table": found, **context})
 
 
-@facilitator
-def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
-    found = _table(table)
-    # Rows without a key would all count twice if a revised list were added to the old one.
-    initial = {"whole": not found.key_columns}
-    form = PasteForm(request.POST, request.FILES) if request.method == "POST" else PasteForm(initial=initial)
-    if not setup_of(study).table(found.kind):
-        del form.fields["whole"]
-    form.opened_on = table_as_seen(study, found.kind)
-    if form.is_valid():
-        with form.showing_problems():
-            completed = partial(_keep_other_columns, setup_of(study).snapshot.rows(found.kind), found.key_columns)
-            placed, notes = read_table(table, form.cleaned_data["text"], uploaded(form.cleaned_data["file"]), completed)
-            rows = [entry.row for entry in placed]
-            whole = found.kind if form.cleaned_data.get("whole") and rows else None
-            with locked(study):
-                form.check_seen(table_as_seen(study, found.kind))
-                setup.add_rows(
-                    study,
-                    rows,
-                    lambda index, problem: placed[index].locate(problem),
-                    replace=True,
-                    whole=whole,
-                    withdraw=form.withdraw,
-                    treatment=form.treatment,
-                )
-            messages.success(request, " ".join([f"Saved {counted(len(rows), found.noun)}.", *notes[:5]]))
-            return redirect("rows", study.pk, table)
-        study.refresh_from_db()
-    columns = [*found.kind.model_fields, *found.kind.extra_columns(setup_of(study).snapshot)]
-    context = {
-        "study": study,
-        "table": found,
-        "form": form,
-        "columns": columns,
-        "meanings": {name: field.description for name, field in found.kind.model_fields.items() if field.description},
-        "wide": getattr(found.kind, "columns_from", None),
-        "needed": found.kind.required_columns(),
-    }
-    return render(request, "facilitator/paste.html", context)
-
-
 @require_POST
 @facilitator
 def move(request: HttpRequest, study: Study, table: str, row: int) -> HttpResponse:
-    _row(study, found := _table(table), row)
+    _row(study, found := table_named(table), row)
     with telling_of_unconfirmed(request, study):
         setup.move_row(study, row, -1 if "up" in request.POST else 1)
     page = list(setup_of(study).table(found.kind)).index(row) // PAGE + 1
@@ -158,7 +93,7 @@ def move(request: HttpRequest, study: Study, table: str, row: int) -> HttpRespon
 @require_POST
 @facilitator
 def remove(request: HttpRequest, study: Study, table: str, row: int) -> HttpResponse:
-    label = _row(study, _table(table), row).label
+    label = _row(study, table_named(table), row).label
     with flashing_problems(request), telling_of_unconfirmed(request, study):
         setup.remove_row(study, row)
         messages.success(request, f"{label} is removed. You can restore it under “Removed”.")
@@ -170,15 +105,7 @@ def table_as_seen(study: Study, kind: type[Row]) -> dict[str, str]:
     return {kind.table: fingerprint([row.cells() for row in setup_of(study).table(kind).values()])}
 
 
-def _keep_other_columns(present: Sequence[Row], key_columns: Sequence[str], grid: Grid) -> None:
-    """Pasting some columns over existing rows must not clear the rest, such as a question's realization."""
-    known = {row.key: row for row in present if row.key}
-    for _, cells in grid.rows:
-        if old := known.get(tuple(" ".join(as_text(cells.get(column) or "").split()) for column in key_columns)):
-            cells.update(old.cells() | cells)
-
-
-def _table(name: str) -> SetupTable:
+def table_named(name: str) -> SetupTable:
     if name not in SETUP_TABLES:
         raise Http404
     return SETUP_TABLES[name]

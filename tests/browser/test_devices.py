@@ -101,3 +101,11 @@ def test_twenty_point_three_noughts_is_asked_about(visit, cracks):
     phone.get_by_label("(thousands)").check()
     saved(phone)
     assert numbers(cracks, "C", "DEPTH") == (100, 500, 20000)
+
+
+def test_what_a_facilitator_typed_offline_leaves_from_the_study_s_pages(visit, cracks, owner):
+    seat, item = cracks.panel.get(name="A").pk, setup_of(cracks).ids["questions", "DEPTH"]
+    page = strand(visit(f"/studies/{cracks.pk}/answers/{seat}/questions/{item}/", owner), p50="25")
+    page.goto(f"/studies/{cracks.pk}/")
+    eventually(lambda: numbers(cracks, "A", "DEPTH") == (10, 25, 40))
+    assert counting(cracks, "A", "DEPTH").entered_by == "The owner"

@@ -53,3 +53,13 @@ def test_a_facilitator_is_asked_too(cracks, pages):
     assert OpenForm(pages, url).save(realization="20.000", decimal_mark=",")
     saved = setup_of(Study.objects.get()).snapshot.get(Question, "DEPTH")
     assert (saved.target, saved.realization) == (1.125, 20000)
+
+
+def test_a_paste_asks_unless_its_other_numbers_settle_it(cracks, pages):
+    form = OpenForm(pages, url := f"/studies/{cracks.pk}/setup/questions/paste/")
+    assert not form.save(text="code\tscale\ttarget\nP\tlog\t20.000\nQ\tlog\t2500")
+    assert "What do you mean by “20.000”?" in form.text
+    assert form.save(decimal_mark=",")
+    assert OpenForm(pages, url).save(text="code\tscale\ttarget\nR\tlog\t20.000\nS\tlog\t0.5")
+    snapshot = setup_of(Study.objects.get()).snapshot
+    assert [snapshot.get(Question, code).target for code in "PQRS"] == [20000, 2500, 20, 0.5]

@@ -110,10 +110,23 @@ def test_an_export_keeps_the_doubt(cracks, patch, owner, form):
     assert len(snapshot_of(again).unconfirmed()) == 2
 
 
-def test_changing_it_back_removes_the_doubt_and_converts_nothing(cracks, patch):
+def test_changing_it_back_removes_the_doubt_and_offers_no_conversion(cracks, patch, pages, api):
     patch(unit="m")
-    patch("?answers=convert&factor=1000", unit="mm")
+    url = f"/studies/{cracks.pk}/setup/questions/{row_of(cracks, 'DEPTH')}/"
+    assert api.patch(f"/api/v1{url}?answers=convert&factor=1000", {"unit": "mm"}).status_code == 400
+    form = OpenForm(pages, url)
+    form.save(unit="mm")
+    assert "They cannot be converted now" in form.text
+    assert form.save(answers="valid")
     assert (numbers(cracks, "A", "DEPTH"), now(cracks).unconfirmed()) == ((10, 20, 40), [])
+
+
+def test_a_page_of_the_first_release_cannot_answer_in_the_old_unit(cracks, patch):
+    phone = Device(cracks, "A", "DEPTH")
+    patch("?answers=convert&factor=0.001", unit="m")
+    assert "Reload it" in phone.send({"round": 1, "p95": 400})["status"]
+    assert numbers(cracks, "A", "DEPTH") == (0.01, 0.02, 0.04)
+    assert "In the present unit: 95th percentile: 0.4" in phone.reload().text
 
 
 def test_only_the_expert_s_confirmation_or_a_whole_new_answer_confirms(cracks, patch):
@@ -178,9 +191,11 @@ def test_held_answers_and_those_of_removed_panelists_are_converted_too(cracks, p
     Device(cracks, "A", "DEPTH").save(p50=25)
     panel.remove_panelist(removed := cracks.panel.get(name="B"))
     patch("?answers=convert&factor=0.001", unit="m")
+    assert "the facilitator decides whether it counts" in Device(cracks, "A", "DEPTH").text
     api.post(f"/api/v1/studies/{cracks.pk}/late-answers/{pending_late(cracks).get().pk}/", {"accept": True})
     api.post(f"/api/v1/studies/{cracks.pk}/removed/panelists/{removed.pk}/")
     assert [numbers(cracks, name, "DEPTH") for name in "AB"] == [(0.01, 0.025, 0.04), (0.015, 0.03, 0.3)]
+    assert "1 of 2 done" not in Device(cracks, "A", "DEPTH").text
 
 
 def test_a_facilitator_can_settle_only_what_is_still_unconfirmed(cracks, patch, pages):

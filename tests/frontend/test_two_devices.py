@@ -1,5 +1,7 @@
 """A write that saw an old answer is never applied in silence."""
 
+import pytest
+
 from elicitation.models import Judgement
 from elicitation.services.rounds import advance, pending_late
 from tests.frontend.forms import Device, numbers, words
@@ -98,3 +100,27 @@ def test_late_answers_of_two_rounds_can_both_be_accepted(cracks, api):
     for late in pending_late(cracks):
         assert api.post(f"/api/v1/studies/{cracks.pk}/late-answers/{late.pk}/", {"accept": True}).status_code == 204
     assert numbers(cracks, "A", "DEPTH") == (10, 22, 40)
+
+
+@pytest.mark.parametrize("typed", [{"p95": 400}, {"p95": ""}], ids=["held", "unfinished"])
+def test_a_draft_does_not_hide_what_a_facilitator_recorded_after_it(cracks, api, typed):
+    advance(cracks, "close")
+    Device(cracks, "A", "DEPTH").save(**typed)
+    row = {"panelist": "A", "question": "DEPTH", "p5": 1, "p50": 2, "p95": 3}
+    api.post(f"/api/v1/studies/{cracks.pk}/judgements/percentiles/", row)
+    advance(cracks, "reopen")
+    phone = Device(cracks, "A", "DEPTH")
+    assert "There are two versions" in phone.text
+    phone.save(rationale="x")
+    assert numbers(cracks, "A", "DEPTH") == (1, 2, 3)
+
+
+def test_the_expert_is_told_of_a_declined_late_answer_until_they_answer_again(cracks, api):
+    advance(cracks, "close")
+    Device(cracks, "A", "DEPTH").save(p95=400)
+    api.post(f"/api/v1/studies/{cracks.pk}/late-answers/{pending_late(cracks).get().pk}/", {"accept": False})
+    advance(cracks, "reopen")
+    phone = Device(cracks, "A", "DEPTH")
+    assert "The facilitator declined what you sent" in phone.text
+    phone.save(p95=50)
+    assert "declined what you sent" not in phone.reload().text

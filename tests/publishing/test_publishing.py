@@ -96,8 +96,7 @@ def test_a_worker_makes_a_long_file_once_and_again_if_it_died(study, run, public
 
 def test_a_file_that_cannot_be_made_says_so_and_can_be_asked_for_again(study, run):
     file_of(Edition(study, run), "pdf")
-    Document.objects.update(attempts=3)
-    write(Document.objects.get().pk)
+    Document.objects.update(state="running", attempts=3, heartbeat=timezone.now() - timedelta(minutes=5))
     assert "interrupted" in problems(file_of, Edition(study, run), "pdf")[0]
     assert file_of(Edition(study, run), "pdf") is None
 

@@ -1,6 +1,6 @@
 // Every page of an expert: saves its forms, sends what other pages left behind, and follows the room.
 
-import { Autosave } from "./autosave.js";
+import { Autosave } from "./answer-form.js";
 import { adoptOldEntries } from "./outbox.js";
 import { sendStranded } from "./stranded.js";
 
@@ -104,5 +104,5 @@ if (location.hash === REFRESHED) {
   document.querySelector("[data-refreshed]").hidden = false;
   history.replaceState(null, "", location.pathname);
 }
-adoptOldEntries();
+adoptOldEntries(room.welcome);
 deliver().then(() => setTimeout(poll, POLL));

@@ -3,7 +3,7 @@
 // An entry is one form as one page last held it: {writer, path, title, body}. The body says which version of the
 // question and of the answer that page saw, so the server can tell a late arrival from an edit.
 
-const seat = document.querySelector("[data-room]").dataset;
+const seat = document.querySelector("[data-seat]").dataset;
 const PREFIX = `riskpanel:${seat.seat}:`;
 const TIMEOUT = 25000;
 // Browsers limit what may still be sent while a page closes.
@@ -11,6 +11,11 @@ const LONGEST_KEEPALIVE = 30000;
 
 export function newWriter() {
   return crypto.getRandomValues(new Uint32Array(3)).join("-");
+}
+
+// Without the personal link, which may be renewed before the entry is sent.
+export function pathOf(address) {
+  return address.slice(seat.home.length);
 }
 
 // Returns false where storage is refused, as in some private windows. Saving still works there.
@@ -56,10 +61,10 @@ export async function post(entry) {
 }
 
 // Riskpanel 0.1.0 kept the changed fields under the form's address, with no version.
-export function adoptOldEntries() {
-  for (const key of keys().filter((key) => key.startsWith(seat.home))) {
+export function adoptOldEntries(prefix) {
+  for (const key of keys().filter((key) => key.startsWith(prefix))) {
     const body = { ...read(key), version: "", serial: 1 };
-    const entry = { writer: newWriter(), path: key.slice(seat.home.length), title: "An earlier answer", body };
+    const entry = { writer: newWriter(), path: pathOf(key), title: "An earlier answer", body };
     if (keep(entry)) localStorage.removeItem(key);
   }
 }

@@ -4,7 +4,7 @@ import * as outbox from "./outbox.js";
 
 const PAUSE = 500;
 const RETRY = 3000;
-const seat = document.querySelector("[data-room]").dataset;
+const room = document.querySelector("[data-room]").dataset;
 
 export class Autosave {
   // `onOutdated` is called when the server has another question or answer than this form shows.
@@ -27,11 +27,11 @@ export class Autosave {
   }
 
   changed(extra = {}) {
-    const body = { ...Object.fromEntries(new FormData(this.form)), ...extra, round: seat.round, serial: ++this.serial };
+    const body = { ...Object.fromEntries(new FormData(this.form)), ...extra, round: room.round, serial: ++this.serial };
     delete body.csrfmiddlewaretoken;
     // A confirmation that has not gone yet holds for what is typed after it.
     if (this.unsent?.body.keep) body.keep = this.unsent.body.keep;
-    const path = this.form.getAttribute("action").slice(seat.home.length);
+    const path = outbox.pathOf(this.form.getAttribute("action"));
     this.unsent = { writer: this.writer, path, title: this.form.dataset.title, body };
     this.kept = outbox.keep(this.unsent);
     this.say("Saving…", "busy");
