@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: demo serve install install-dev test lint lock
+.PHONY: demo serve install install-dev test lint format lock
 
 demo: install
 	$(BIN)/riskpanel demo --port $(PORT)
@@ -17,8 +17,13 @@ test: install-dev
 lint: install-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --check --quiet frontend/templates
 	RISKPANEL_DATA=.mypy_cache/data $(BIN)/mypy
 	$(BIN)/lint-imports
+
+format: install-dev
+	$(BIN)/ruff format .
+	$(BIN)/djlint --reformat --quiet --warn frontend/templates
 
 install: .venv/.installed
 
