@@ -46,12 +46,17 @@ def merge_ties(values: ArrayLike, size: ArrayLike | None = None) -> NDArray[np.f
     values = np.asarray(values, dtype=float)
     sizes = np.abs(values) if size is None else np.broadcast_to(size, values.shape)
     order = np.argsort(values, kind="stable")
-    ascending, sizes = values[order], sizes[order]
-    starts_group = np.ones(len(values), dtype=bool)
+    ascending = values[order]
+    sizes = sizes[order]
     with np.errstate(invalid="ignore"):  # infinities have no gap between them, and each stays as it is
-        starts_group[1:] = ~(ascending[1:] - ascending[:-1] < TIE * np.maximum(sizes[1:], sizes[:-1]))
+        gaps = ascending[1:] - ascending[:-1]
+        ties_with_previous = gaps < TIE * np.maximum(sizes[1:], sizes[:-1])
+    starts_group = np.ones(len(values), dtype=bool)
+    starts_group[1:] = ~ties_with_previous
+    lowest_of_group = ascending[starts_group]
+    group_of_each = starts_group.cumsum() - 1
     merged = np.empty_like(values)
-    merged[order] = ascending[starts_group][starts_group.cumsum() - 1]
+    merged[order] = lowest_of_group[group_of_each]
     return merged
 
 
@@ -70,7 +75,8 @@ def ranked(items: Iterable[T], key: Callable[[T], float], size: float | None = N
     if _LAST_BITS_DECIDE.get():
         return sorted(items, key=key, reverse=True)
     items = list(items)
-    return [items[at] for at in largest_first([key(item) for item in items], size)]
+    order = largest_first([key(item) for item in items], size)
+    return [items[position] for position in order]
 
 
 def twelve_digits(value: float) -> float:

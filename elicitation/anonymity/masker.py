@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from elicitation.anonymity.spaced import SpacedNames
-from elicitation.anonymity.spelling import LETTER, UNSPACED, UNSPACED_RUN
+from elicitation.anonymity.spelling import LETTER, UNSPACED, UNSPACED_RUN, Span
 from elicitation.anonymity.unspaced import UnspacedNames
 from elicitation.anonymity.vocabulary import TITLES
 from elicitation.tables.rows import Row
@@ -41,6 +41,8 @@ class Occurrence:
 
 
 class Masker:
+    """Finds the panel's names, and any e-mail address, in texts."""
+
     def __init__(self, rows: Iterable[Row]) -> None:
         """Takes the panelists and the masking tables from among `rows`."""
         self._spaced = SpacedNames()
@@ -58,13 +60,14 @@ class Masker:
                 self._restored.add((row.sentence, row.position, row.word))
 
     def mask(self, text: str) -> str:
+        """The text with MASK for each name that the facilitator has not restored."""
         pieces = []
-        done = 0
-        for found in self.occurrences(text):
-            if not found.restored:
-                pieces += [text[done : found.start], MASK]
-                done = found.start + len(found.word)
-        return "".join(pieces) + text[done:]
+        copied_up_to = 0
+        for occurrence in self.occurrences(text):
+            if not occurrence.restored:
+                pieces += [text[copied_up_to : occurrence.start], MASK]
+                copied_up_to = occurrence.start + len(occurrence.word)
+        return "".join(pieces) + text[copied_up_to:]
 
     def occurrences(self, text: str) -> Iterator[Occurrence]:
         """In the order of the text, with those that the facilitator restored."""
@@ -73,18 +76,21 @@ class Masker:
             return
         breaks = [0, *_sentence_starts(text), len(text)]
         for start, end in spans:
-            opening = breaks[bisect_right(breaks, start) - 1]
-            closing = breaks[bisect_right(breaks, end - 1)]
-            word, sentence, position = text[start:end], text[opening:closing].rstrip(), start - opening
-            yield Occurrence(word, start, sentence, position, (sentence, position, word) in self._restored)
+            sentence_start = breaks[bisect_right(breaks, start) - 1]
+            sentence_end = breaks[bisect_right(breaks, end - 1)]
+            word = text[start:end]
+            sentence = text[sentence_start:sentence_end].rstrip()
+            position = start - sentence_start
+            yield Occurrence(word, start, sentence, position, restored=(sentence, position, word) in self._restored)
 
     def _add_name(self, name: str) -> None:
-        local, at_sign, _ = name.partition("@")
+        """A name or an e-mail address. The domain of an address is nobody's name."""
+        before_at_sign, at_sign, _ = name.partition("@")
         if at_sign and " " not in name:
-            self._spaced.add_local_part(local)
+            self._spaced.add_local_part(before_at_sign)
         else:
-            self._spaced.add_name(local)
-        self._unspaced.add_name(local)
+            self._spaced.add_name(before_at_sign)
+        self._unspaced.add_name(before_at_sign)
 
     def _add_word(self, word: str) -> None:
         if UNSPACED_RUN.search(word):
@@ -92,23 +98,30 @@ class Masker:
         else:
             self._spaced.add_literal(word)
 
-    def _spans(self, text: str) -> list[tuple[int, int]]:
-        """In order, with those that overlap made into one."""
-        found = [*self._spaced.spans(text), *self._unspaced.spans(text)]
-        if "@" in text or "＠" in text:
+    def _spans(self, text: str) -> list[Span]:
+        spans = [*self._spaced.spans(text), *self._unspaced.spans(text)]
+        if "@" in text or "＠" in text:  # the patterns are slow, and few texts hold an address
             for pattern in (_ADDRESS, _UNSPACED_ADDRESS):
-                found += [address.span() for address in pattern.finditer(text)]
-        merged: list[tuple[int, int]] = []
-        for start, end in sorted(found):
-            if merged and start < merged[-1][1]:
-                merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-            else:
-                merged.append((start, end))
-        return merged
+                spans += [address.span() for address in pattern.finditer(text)]
+        return _merged(spans)
+
+
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    """In order, with those that overlap made into one."""
+    merged: list[Span] = []
+    covered_up_to = 0
+    for start, end in sorted(spans):
+        if start < covered_up_to:
+            start, _ = merged.pop()
+        covered_up_to = max(covered_up_to, end)
+        merged.append((start, covered_up_to))
+    return merged
 
 
 def _sentence_starts(text: str) -> Iterator[int]:
-    for end in _SENTENCE_END.finditer(text):
-        abbreviated = end[0] == ". " and _ABBREVIATION.search(text, max(end.start() - _LONGEST_TITLE, 0), end.start())
-        if not abbreviated:
-            yield end.end()
+    """Of all sentences but the first."""
+    for ending in _SENTENCE_END.finditer(text):
+        stop = ending.start()
+        if ending[0] == ". " and _ABBREVIATION.search(text, max(stop - _LONGEST_TITLE, 0), stop):
+            continue
+        yield ending.end()

@@ -34,15 +34,17 @@ class Finding:
 
     @property
     def row(self) -> RestoredWord:
+        """The row that restores this word."""
         return RestoredWord(word=self.word, sentence=self.sentence, position=self.position)
 
 
 def findings_in(passages: Iterable[Passage], masker: Masker) -> list[Finding]:
+    """Each word that looks like a name, once for each different sentence that holds it."""
     findings: dict[tuple[str, int, str], Finding] = {}
     for passage in passages:
-        for found in masker.occurrences(passage.text):
-            key = (found.sentence, found.position, found.word)
+        for occurrence in masker.occurrences(passage.text):
+            key = (occurrence.sentence, occurrence.position, occurrence.word)
             if key not in findings:
-                findings[key] = Finding(found.word, found.sentence, found.position, found.restored)
+                findings[key] = Finding(occurrence.word, occurrence.sentence, occurrence.position, occurrence.restored)
             findings[key].places.append(passage.place)
     return list(findings.values())

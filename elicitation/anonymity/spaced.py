@@ -7,10 +7,13 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from elicitation.anonymity.spelling import DISTINCTIVE_LENGTH, WORD, folded, has_case, inflections, spelt_out
+from elicitation.anonymity.spelling import DISTINCTIVE_LENGTH, WORD, Span, folded, has_case, inflections, spelt_out
 from elicitation.anonymity.vocabulary import LABELS, ORDINARY, PARTICLES, TITLES
 
+# Folded words that follow one another.
 Phrase = tuple[str, ...]
+# The words of a text, each with its place.
+Words = Sequence[re.Match[str]]
 
 _APOSTROPHES = "'’‘`´\u02bb\u02bc"
 # What may stand between two words of one name.
@@ -27,9 +30,12 @@ _NEGATION = re.compile(rf"[{_APOSTROPHES}]t\b")
 
 
 class SpacedNames:
+    """The phrases to look for. Most count only with a capital, or they would be found in ordinary words."""
+
     def __init__(self) -> None:
         # Each phrase, and whether it counts in lower case too.
         self._phrases: dict[Phrase, bool] = {}
+        # How the phrases begin, so that a search can stop at the first word that leads to none.
         self._beginnings: set[Phrase] = set()
         # Words that the facilitator chose count whatever stands between their parts.
         self._literal: set[Phrase] = set()
@@ -38,75 +44,66 @@ class SpacedNames:
         """The whole name, and every stretch of it that holds a word which is more than a title or particle."""
         written = WORD.findall(name)
         # A panelist called A or 14 has no name to hide.
-        if not any(len(word) > 1 and not word.isdigit() for word in written):
+        if not any(_could_be_a_name(word) for word in written):
             return
-        telling = _telling_words(written)
         for word in written:
-            if len(parts := _SEAM.split(word)) > 1:  # McDonald is also written Mc Donald
+            parts = _SEAM.split(word)
+            if len(parts) > 1:  # McDonald is also written Mc Donald
                 self._add(tuple(map(folded, parts)), any_case=False)
+        identifying = _identifying_positions(written)
         for spell in (folded, spelt_out):
-            words = tuple(map(spell, written))
-            for start, end in combinations(range(len(words) + 1), 2):
-                if inside := [words[at] for at in telling if start <= at < end]:
-                    self._add_stretch(words[start:end], inside)
-            if telling:
-                self._add_initials(words, telling)
-                if len(telling) > 1 and words[0] not in _VERBS:
-                    self._add(words, any_case=True)
-            else:  # such as Expert 3
-                self._add(words, any_case=len(words) > 1)
+            self._add_spelling(tuple(map(spell, written)), identifying)
 
     def add_local_part(self, local: str) -> None:
         """What precedes the @ of an address."""
         self.add_name(local.title())
         words = tuple(map(folded, WORD.findall(local)))
         joined = "".join(words)
-        if len(joined) > 1 and not joined.isdigit() and joined not in ORDINARY and joined not in LABELS:
+        if _could_be_a_name(joined) and joined not in ORDINARY and joined not in LABELS:
             self._add(words, any_case=True)
 
     def add_literal(self, phrase: str) -> None:
-        if words := tuple(map(folded, WORD.findall(phrase))):
+        """These words, in any letter case and whatever stands between them."""
+        words = tuple(map(folded, WORD.findall(phrase)))
+        if words:
             self._add(words, any_case=True)
             self._literal.add(words)
 
-    def spans(self, text: str) -> Iterator[tuple[int, int]]:
+    def spans(self, text: str) -> Iterator[Span]:
+        """Where names stand in the text, each with the titles before it."""
         words = list(WORD.finditer(text))
-        done = 0
-        for at, word in enumerate(words):
-            if at < done:
+        next_free = 0
+        for index, word in enumerate(words):
+            if index < next_free:
                 continue
-            length = self._longest_name(text, words, at)
-            if length or self._holds_a_name(word[0]) or self._follows_a_title(text, words, at):
-                done = at + max(length, 1)
-                yield _with_titles(text, words, at), words[done - 1].end()
-
-    def _holds_a_name(self, word: str) -> bool:
-        """As a citation key or an account name does."""
-        if word.isalpha() and (word.islower() or word.istitle()):  # nearly every word
-            return False
-        parts = _SEAM.split(word)
-        for part in parts if len(parts) > 1 else ():
-            any_case = self._phrases.get((folded(part),))
-            if len(part) >= _SHORTEST_PART and any_case is not None and (any_case or not part.islower()):
-                return True
-        return False
-
-    def _follows_a_title(self, text: str, words: Sequence[re.Match[str]], at: int) -> bool:
-        if at == 0 or (folded(words[at][0]),) not in self._phrases:
-            return False
-        title = words[at - 1]
-        if folded(title[0]) not in _CERTAIN_TITLES or folded(words[at][0]) in _VERBS:
-            return False
-        return bool(_AFTER_TITLE.fullmatch(text, title.end(), words[at].start()))
+            length = self._longest_name(text, words, index)
+            if length or self._holds_a_name(word[0]) or self._follows_a_title(text, words, index):
+                next_free = index + max(length, 1)
+                yield _start_with_titles(text, words, index), words[next_free - 1].end()
 
     def _add(self, phrase: Phrase, any_case: bool) -> None:
         self._phrases[phrase] = any_case or self._phrases.get(phrase, False)
         self._beginnings.update(phrase[:length] for length in range(1, len(phrase) + 1))
 
-    def _add_stretch(self, phrase: Phrase, telling: Sequence[str]) -> None:
-        unusual = any(word not in ORDINARY for word in telling)
+    def _add_spelling(self, words: Phrase, identifying: Sequence[int]) -> None:
+        """One spelling of a whole name. `identifying` holds the positions of the words that could give someone away."""
+        if not identifying:  # such as Expert 3
+            self._add(words, any_case=len(words) > 1)
+            return
+        for start, end in combinations(range(len(words) + 1), 2):
+            inside = [words[position] for position in identifying if start <= position < end]
+            if inside:
+                self._add_stretch(words[start:end], inside)
+        if len(identifying) > 1:
+            self._add_short_forms(first=words[identifying[0]], last=words[identifying[-1]])
+            if words[0] not in _VERBS:
+                self._add(words, any_case=True)
+
+    def _add_stretch(self, phrase: Phrase, identifying: Sequence[str]) -> None:
         joined = "".join(phrase)
-        any_case = not has_case(joined) or (unusual and len(joined) >= DISTINCTIVE_LENGTH)
+        unusual = any(word not in ORDINARY for word in identifying)
+        distinctive = unusual and len(joined) >= DISTINCTIVE_LENGTH
+        any_case = distinctive or not has_case(joined)
         self._add(phrase, any_case)
         # O’Brien is also written OBrien, and de la Cruz Delacruz.
         if joined not in ORDINARY:
@@ -115,28 +112,28 @@ class SpacedNames:
             for form in inflections(joined):
                 self._add((form,), any_case=not has_case(form))
 
-    def _add_initials(self, words: Phrase, telling: Sequence[int]) -> None:
-        """J. Smith, Jane S., and Jane Smith for Jane Mary Smith."""
-        if len(telling) > 1:
-            first, last = words[telling[0]], words[telling[-1]]
-            for phrase in ((first[0], last), (first, last[0]), (first, last), (last, first)):
-                self._add(phrase, any_case=False)
-            # An account name such as jsmith. A shorter one is too often a word.
-            if len(last) > DISTINCTIVE_LENGTH and first[0] + last not in ORDINARY:
-                self._add((first[0] + last,), any_case=True)
+    def _add_short_forms(self, first: str, last: str) -> None:
+        """For Jane Mary Smith: J. Smith, Jane S., Jane Smith and Smith Jane."""
+        for phrase in ((first[0], last), (first, last[0]), (first, last), (last, first)):
+            self._add(phrase, any_case=False)
+        # An account name such as jsmith. A shorter one is too often a word.
+        account = first[0] + last
+        if len(last) > DISTINCTIVE_LENGTH and account not in ORDINARY:
+            self._add((account,), any_case=True)
 
-    def _longest_name(self, text: str, words: Sequence[re.Match[str]], start: int) -> int:
+    def _longest_name(self, text: str, words: Words, start: int) -> int:
         """How many words from `start` on make a name."""
         longest = 0
         phrase: Phrase = ()
         joined = True
-        for at in range(start, len(words)):
-            phrase += (folded(words[at][0]),)
+        for index in range(start, len(words)):
+            word = words[index]
+            phrase += (folded(word[0]),)
             if phrase not in self._beginnings:
                 break
-            if at > start and not _JOINER.fullmatch(text, words[at - 1].end(), words[at].start()):
+            if index > start and not _JOINER.fullmatch(text, words[index - 1].end(), word.start()):
                 joined = False
-            if phrase in self._literal or (joined and self._is_name(phrase, text, words[start], words[at])):
+            if phrase in self._literal or (joined and self._is_name(phrase, text, words[start], word)):
                 longest = len(phrase)
         return longest
 
@@ -149,31 +146,61 @@ class SpacedNames:
             return False
         if first[0] == "a" and text[first.end()] == " ":  # the article, not an initial
             return False
-        return self._phrases[phrase] or not text[first.start() : last.end()].islower()
+        return self._counts_as_written(phrase, text[first.start() : last.end()])
+
+    def _counts_as_written(self, phrase: Phrase, written: str) -> bool:
+        if phrase not in self._phrases:
+            return False
+        any_case = self._phrases[phrase]
+        return any_case or not written.islower()
+
+    def _holds_a_name(self, word: str) -> bool:
+        """As a citation key or an account name does."""
+        if word.isalpha() and (word.islower() or word.istitle()):  # nearly every word
+            return False
+        parts = _SEAM.split(word)
+        if len(parts) == 1:
+            return False
+        return any(len(part) >= _SHORTEST_PART and self._counts_as_written((folded(part),), part) for part in parts)
+
+    def _follows_a_title(self, text: str, words: Words, index: int) -> bool:
+        word = folded(words[index][0])
+        if index == 0 or (word,) not in self._phrases or word in _VERBS:
+            return False
+        title = words[index - 1]
+        if folded(title[0]) not in _CERTAIN_TITLES:
+            return False
+        return bool(_AFTER_TITLE.fullmatch(text, title.end(), words[index].start()))
 
 
-def _telling_words(written: Sequence[str]) -> list[int]:
+def _could_be_a_name(word: str) -> bool:
+    return len(word) > 1 and not word.isdigit()
+
+
+def _identifying_positions(written: Sequence[str]) -> list[int]:
     """The positions of the words of a name that could identify someone alone."""
-    capitalised = any(not word.islower() and has_case(word) for word in written)
-    telling = []
-    for at, word in enumerate(written):
+    has_capitals = any(not word.islower() and has_case(word) for word in written)
+    positions = []
+    for position, word in enumerate(written):
         plain = folded(word)
-        if len(plain) < 2 or plain.isdigit() or plain in LABELS:
+        if not _could_be_a_name(plain) or plain in LABELS:
             continue
-        if plain in PARTICLES and at < len(written) - 1:
+        is_last = position == len(written) - 1
+        if plain in PARTICLES and not is_last:
             continue
-        if capitalised and word.islower() and (len(plain) < DISTINCTIVE_LENGTH or plain in ORDINARY):
+        # Among capitalised words, a short or common one in lower case only joins them.
+        if has_capitals and word.islower() and (len(plain) < DISTINCTIVE_LENGTH or plain in ORDINARY):
             continue
-        telling.append(at)
-    return telling
+        positions.append(position)
+    return positions
 
 
-def _with_titles(text: str, words: Sequence[re.Match[str]], at: int) -> int:
+def _start_with_titles(text: str, words: Words, index: int) -> int:
     """Where the name that begins with this word starts, counting the titles before it."""
-    while at > 0:
-        before = words[at - 1]
-        is_title = folded(before[0]) in (TITLES if before[0].istitle() else _CERTAIN_TITLES)
-        if not is_title or not _AFTER_TITLE.fullmatch(text, before.end(), words[at].start()):
+    while index > 0:
+        before = words[index - 1]
+        titles = TITLES if before[0].istitle() else _CERTAIN_TITLES
+        if folded(before[0]) not in titles or not _AFTER_TITLE.fullmatch(text, before.end(), words[index].start()):
             break
-        at -= 1
-    return words[at].start()
+        index -= 1
+    return words[index].start()

@@ -6,6 +6,9 @@ from functools import lru_cache
 
 from elicitation.anonymity.vocabulary import ARABIC_PREFIXES, CYRILLIC_ENDINGS, HEBREW_PREFIXES, ORDINARY
 
+# Where something starts and ends in a text, as in a slice.
+Span = tuple[int, int]
+
 # Chinese, Japanese and Korean.
 EAST_ASIAN = (
     "\u1100-\u11ff\u3005-\u3007\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff\uff66-\uff9f"
@@ -33,7 +36,8 @@ DISTINCTIVE_LENGTH = 4
 @lru_cache(maxsize=50_000)
 def folded(word: str) -> str:
     """Without case or accents, so that Müller, MÜLLER and Muller are one word."""
-    return _OPTIONAL_MARKS.sub("", unicodedata.normalize("NFKD", word).casefold()).translate(_PLAIN)
+    decomposed = unicodedata.normalize("NFKD", word).casefold()
+    return _OPTIONAL_MARKS.sub("", decomposed).translate(_PLAIN)
 
 
 def spelt_out(word: str) -> str:
@@ -42,13 +46,16 @@ def spelt_out(word: str) -> str:
 
 
 def has_case(word: str) -> bool:
-    # Georgian has capitals in Unicode, but does not use them for names.
-    return word.lower() != word.upper() and not "\u10a0" <= word[0] <= "\u10ff"
+    """Whether the word's script marks a name with a capital. Georgian has capitals in Unicode, but does not."""
+    if word.lower() == word.upper():
+        return False
+    is_georgian = "\u10a0" <= word[0] <= "\u10ff"
+    return not is_georgian
 
 
 def inflections(word: str) -> list[str]:
     """Other forms of a folded word of a name."""
-    script = unicodedata.name(word[0], "").partition(" ")[0]
+    script, _, _ = unicodedata.name(word[0], "").partition(" ")  # as in ARABIC LETTER MEEM
     if script == "ARABIC":
         return [prefix + word for prefix in ARABIC_PREFIXES]
     if script == "HEBREW":

@@ -1,13 +1,13 @@
 """Which cells of a study are free text, and a row with those cells masked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
 
 from elicitation.anonymity.masker import Masker
 from elicitation.tables.rows import JudgementRow, Record, Row
-from elicitation.tables.rows.fields import Holds
+from elicitation.tables.rows.fields import LONGEST_LINE, LONGEST_PROSE, Holds
 from elicitation.tables.rows.masking import MASKING_TABLES
 from elicitation.tables.rows.overrides import Override
 from elicitation.tables.rows.panelists import PanelistRow
@@ -17,8 +17,6 @@ from elicitation.tables.snapshot import Snapshot
 
 T = TypeVar("T", bound=Record)
 
-_LONGEST_PROSE = 10_000
-LONGEST_LINE = 200
 # Every prose column is free text. So are these single lines.
 _FREE_LINES: dict[type[Record], tuple[str, ...]] = {StudyInfo: ("title",), Override: ("group",), ModelRun: ("failure",)}
 # Masking these would change what a number means, or merge two things into one.
@@ -42,33 +40,26 @@ def shared_rows(snapshot: Snapshot) -> Iterator[Row]:
 
 def passages_of(snapshot: Snapshot) -> Iterator[Passage]:
     """The texts that are masked. Without a promise of anonymity, those are the rationales that panelists see."""
-    if not snapshot.study.anonymous:
-        for row in snapshot.judgements():
-            yield from passages_in(row)
-        return
-    yield from passages_in(snapshot.study)
-    for each in shared_rows(snapshot):
-        yield from passages_in(each)
+    records = _shared_records(snapshot) if snapshot.study.anonymous else snapshot.judgements()
+    for record in records:
+        yield from passages_in(record)
 
 
 def passages_in(record: Record) -> Iterator[Passage]:
-    for column in _free_columns(type(record)):
-        if text := getattr(record, column):
-            yield Passage(_place(record, column), text)
+    """The free texts of one row, or of the study's settings."""
+    return _passages(record, _free_columns(type(record)))
 
 
 def fixed_passages_of(snapshot: Snapshot) -> Iterator[Passage]:
     """Codes, units and the like, which an anonymous study shows although they cannot be masked."""
     if not snapshot.study.anonymous:
         return
-    for record in (snapshot.study, *shared_rows(snapshot)):
-        for column in _fixed_columns(type(record)):
-            if text := getattr(record, column):
-                yield Passage(_place(record, column), text)
+    for record in _shared_records(snapshot):
+        yield from _passages(record, _fixed_columns(type(record)))
 
 
 def masked(record: T, masker: Masker) -> T:
-    """The record itself if it holds no name."""
+    """The record with names masked in its free texts. It is the same object if it holds none."""
     changes = {}
     for column, longest in _free_columns(type(record)).items():
         text = getattr(record, column) or ""
@@ -83,14 +74,26 @@ def shortened(text: str, longest: int) -> str:
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
+def _shared_records(snapshot: Snapshot) -> Iterator[Record]:
+    yield snapshot.study
+    yield from shared_rows(snapshot)
+
+
+def _passages(record: Record, columns: Iterable[str]) -> Iterator[Passage]:
+    for column in columns:
+        if text := getattr(record, column):
+            yield Passage(_place(record, column), text)
+
+
 @cache
 def _free_columns(kind: type[Record]) -> dict[str, int]:
-    """Each with the most characters that it may hold."""
+    """The columns of free text, each with the most characters that it may hold."""
     columns = dict.fromkeys(_FREE_LINES.get(kind, ()), LONGEST_LINE)
     keys = kind.key_columns if issubclass(kind, Row) else ()
     for column, field in kind.model_fields.items():
-        if Holds.PROSE in field.metadata and field.annotation in (str, str | None) and column not in keys:
-            columns[column] = _LONGEST_PROSE
+        is_prose = Holds.PROSE in field.metadata and field.annotation in (str, str | None)
+        if is_prose and column not in keys:  # a cut set is typed like prose, but is made of codes
+            columns[column] = LONGEST_PROSE
     return columns
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from elicitation.anonymity.spelling import EAST_ASIAN, UNSPACED_RUN
+from elicitation.anonymity.spelling import EAST_ASIAN, UNSPACED_RUN, Span
 from elicitation.anonymity.vocabulary import HONORIFICS
 
 _EAST_ASIAN_WORD = re.compile(f"[{EAST_ASIAN}]+")
@@ -12,12 +12,15 @@ _LONGEST_SURNAME = 3
 
 
 class UnspacedNames:
+    """The spellings to look for, each of which counts wherever it stands."""
+
     def __init__(self) -> None:
         self._names: set[str] = set()
         # By first character, so that most places in a text cost one look-up.
         self._lengths: dict[str, set[int]] = {}
 
     def add_name(self, name: str) -> None:
+        """The whole name, with and without spaces, and each of its parts."""
         parts = UNSPACED_RUN.findall(name)
         if not parts:
             return
@@ -31,17 +34,19 @@ class UnspacedNames:
             self._add_guessed_parts(whole)
 
     def add_literal(self, phrase: str) -> None:
+        """Exactly this spelling."""
         self._names.add(phrase)
         self._lengths.setdefault(phrase[0], set()).add(len(phrase))
 
-    def spans(self, text: str) -> Iterator[tuple[int, int]]:
-        """They may overlap."""
+    def spans(self, text: str) -> Iterator[Span]:
+        """Where names stand in the text. They may overlap."""
         if not self._names:
             return
         for start, character in enumerate(text):
             for length in self._lengths.get(character, ()):
-                if start + length <= len(text) and text[start : start + length] in self._names:
-                    yield start, start + length
+                end = start + length
+                if end <= len(text) and text[start:end] in self._names:
+                    yield start, end
 
     def _add_guessed_parts(self, name: str) -> None:
         """Nothing shows where the surname ends, so each likely place is tried."""

@@ -45,13 +45,15 @@ class Distribution:
         """A fine grid of the sample's percentiles, on the linear scale."""
         # A point mass stays one, although its samples may differ in their last bits.
         percentiles = merge_ties(np.quantile(sample, _GRID, method="hazen"))
-        return cls(Scale.LINEAR, ndtri(_GRID), percentiles, float(zero_if_noise(mean, np.abs(percentiles).mean())))
+        known_mean = float(zero_if_noise(mean, np.abs(percentiles).mean()))
+        return cls(Scale.LINEAR, ndtri(_GRID), percentiles, known_mean)
 
     def on(self, scale: Scale) -> Self:
         """The same knots, joined on another scale."""
         return type(self)(scale, self.z, scale.forward(self.scale.inverse(self.y)), self.known_mean)
 
     def transformed(self, scores: ArrayLike) -> Array:
+        """The value at each normal score, still on the transformed scale."""
         return piecewise.value_at(self.z, self.y, scores)
 
     def quantile(self, probabilities: ArrayLike) -> Array:
@@ -64,10 +66,14 @@ class Distribution:
         """P(X > value), accurate far into the upper tail. A point mass on the value is not above it."""
         limit = np.atleast_1d(self.scale.forward(value))
         on_limit = np.abs(self.y - limit) < TIE * self.scale.error_size(self.y)
-        return float(ndtr(-piecewise.score_of(self.z, np.where(on_limit, limit, self.y), limit))[0])
+        y = np.where(on_limit, limit, self.y)
+        score = piecewise.score_of(self.z, y, limit)
+        return float(ndtr(-score)[0])
 
     def mean(self) -> float:
-        return self.truncated_mean(0) if self.known_mean is None else self.known_mean
+        if self.known_mean is not None:
+            return self.known_mean
+        return self.truncated_mean(0)
 
     def log_mean(self) -> float:
         """ln of the mean on a log scale. It stays finite where the mean overflows."""

@@ -14,6 +14,8 @@ MARGIN = 1e-9
 
 @dataclass(frozen=True)
 class Beta:
+    """A beta distribution on (0, 1)."""
+
     alpha: float
     beta: float
 
@@ -32,8 +34,9 @@ class Beta:
 
 def possible_bounds(mean: float) -> tuple[float, float]:
     """The 99th percentiles between which a beta with this mean has both parameters above 1."""
-    nearer = min(mean, 1 - mean)
-    return mean + 1e-4 * nearer, Beta(mean / nearer, (1 - mean) / nearer).quantile(LEVEL)
+    to_nearer_end = min(mean, 1 - mean)
+    widest = Beta(mean / to_nearer_end, (1 - mean) / to_nearer_end)  # its smaller parameter is 1
+    return mean + 1e-4 * to_nearer_end, widest.quantile(LEVEL)
 
 
 @lru_cache(maxsize=4096)
@@ -45,7 +48,9 @@ def fit_beta(mean: float, p99: float) -> Beta:
         return Beta(mean * total, (1 - mean) * total)
 
     def excess(log_smaller: float) -> float:
-        found = beta_at(log_smaller)
-        return float(betainc(found.alpha, found.beta, p99)) - LEVEL
+        candidate = beta_at(log_smaller)
+        return float(betainc(candidate.alpha, candidate.beta, p99)) - LEVEL
 
-    return beta_at(0 if excess(0) >= 0 else brentq(excess, 0, 22, xtol=1e-13))
+    if excess(0) >= 0:  # even the widest is narrow enough
+        return beta_at(0)
+    return beta_at(brentq(excess, 0, 22, xtol=1e-13))

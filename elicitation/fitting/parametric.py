@@ -9,12 +9,16 @@ from scipy import special
 from elicitation.fitting.scales import Array, Scale
 
 DEGREES_OF_FREEDOM = 3
-_SHAPES = (2e-3, 1e14)
+_SMALLEST_SHAPE = 2e-3
+_LARGEST_SHAPE = 1e14
 
 
 @dataclass(frozen=True)
 class DistributionFamily(ABC):
-    """`scale` is the one on which the family looks most nearly normal."""
+    """A family whose two parameters, `first` and `second`, are named in `parameters`.
+
+    `scale` is the one on which the family looks most nearly normal.
+    """
 
     key: str
     name: str
@@ -51,6 +55,8 @@ class Symmetric(DistributionFamily):
 
 
 class Gamma(DistributionFamily):
+    """With a shape and a rate."""
+
     def parameters_for(self, centre: float, spread: float) -> tuple[float, float]:
         shape = _shape(spread)
         return shape, special.gammaincinv(shape, 0.5) / np.exp(centre)
@@ -63,30 +69,35 @@ class Gamma(DistributionFamily):
 
 
 class Beta(DistributionFamily):
-    """Where β dwarfs α, as for a probability of 1e-40, the gamma limit is exact to rounding and more reliable."""
+    """With α and β, on (0, 1)."""
 
     def parameters_for(self, centre: float, spread: float) -> tuple[float, float]:
         # The odds are a ratio of two gamma variables, and a gamma's median lies below its shape.
-        shape, odds = _shape(spread), np.exp(abs(centre))
-        small = shape * (1 + 1 / odds)
+        odds = np.exp(abs(centre))
+        small = _shape(spread) * (1 + 1 / odds)
         large = small + (odds - 1) * special.gammaincinv(small, 0.5)
         return (large, small) if centre > 0 else (small, large)
 
     def cdf(self, values: Array, first: float, second: float) -> Array:
         values = np.clip(values, 0, 1)
-        if second > 1e13 * max(first, 1):
+        if _at_gamma_limit(first, second):
             return special.gammainc(first, second * values)
         return special.betainc(first, second, values)
 
     def quantile(self, probabilities: Array, first: float, second: float) -> Array:
-        if second > 1e13 * max(first, 1):
+        if _at_gamma_limit(first, second):
             return special.gammaincinv(first, probabilities) / second
         return special.betaincinv(first, second, probabilities)
 
 
+def _at_gamma_limit(alpha: float, beta: float) -> bool:
+    """Where β dwarfs α, as for a probability of 1e-40, the gamma limit is exact to rounding and more reliable."""
+    return beta > 1e13 * max(alpha, 1)
+
+
 def _shape(spread: float) -> float:
     """Close to the gamma shape whose logarithm has this standard deviation: 1/σ² if it is small, 1/σ if large."""
-    return float(np.clip(np.hypot(1 / np.square(spread), 1 / spread), *_SHAPES))
+    return float(np.clip(np.hypot(1 / np.square(spread), 1 / spread), _SMALLEST_SHAPE, _LARGEST_SHAPE))
 
 
 FAMILIES: dict[str, DistributionFamily] = {

@@ -17,6 +17,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
 def value_at(z: Array, y: Array, scores: ArrayLike) -> Array:
+    """The transformed value at each normal score."""
     scores = np.asarray(scores, dtype=float)
     piece = np.clip(np.searchsorted(z, scores, side="right") - 1, 0, len(z) - 2)
     along = (scores - z[piece]) / (z[piece + 1] - z[piece])
@@ -24,15 +25,19 @@ def value_at(z: Array, y: Array, scores: ArrayLike) -> Array:
 
 
 def cdf(z: Array, y: Array, values: Array) -> Array:
+    """P(Y ≤ value), for a vector of transformed values."""
     return ndtr(score_of(z, y, values))
 
 
 def score_of(z: Array, y: Array, values: Array) -> Array:
     """The normal score of P(Y ≤ value), for a vector of values. A flat piece is a point mass."""
-    piece = np.clip((y[..., None, :] <= values[:, None]).sum(axis=-1) - 1, 0, len(z) - 2)
-    start, end = (np.take_along_axis(y, index, axis=-1) for index in (piece, piece + 1))
+    knots_reached = (y[..., None, :] <= values[:, None]).sum(axis=-1)
+    piece = np.clip(knots_reached - 1, 0, len(z) - 2)
+    start = np.take_along_axis(y, piece, axis=-1)
+    end = np.take_along_axis(y, piece + 1, axis=-1)
     with np.errstate(all="ignore"):
-        along = np.where(end > start, (values - start) / (end - start), np.where(values >= start, np.inf, -np.inf))
+        along_flat_piece = np.where(values >= start, np.inf, -np.inf)
+        along = np.where(end > start, (values - start) / (end - start), along_flat_piece)
         return z[piece] + along * (z[piece + 1] - z[piece])
 
 
@@ -44,7 +49,8 @@ def mean(scale: Scale, z: Array, y: Array, tail: float = 0.0) -> Array:
         return _probability_mean(z, y, tail)
     # On a piece, E[a + bZ] = a·ΔΦ − b·Δφ.
     intercept, slope, edges = _pieces(z, y, tail)
-    masses, densities = np.diff(ndtr(edges)), np.diff(_density(edges))
+    masses = np.diff(ndtr(edges))
+    densities = np.diff(_density(edges))
     size = np.abs(intercept) @ masses + np.abs(slope) @ np.abs(densities)
     return zero_if_noise(intercept @ masses - slope @ densities, size) / (1 - 2 * tail)
 
@@ -52,7 +58,8 @@ def mean(scale: Scale, z: Array, y: Array, tail: float = 0.0) -> Array:
 def log_mean(z: Array, y: Array, tail: float = 0.0) -> Array:
     """ln E[exp Y]. A piece a + bZ on [u, v] adds exp(a + b²/2)·[Φ(v − b) − Φ(u − b)] (Atwood 2004, appendix B)."""
     intercept, slope, edges = _pieces(z, y, tail)
-    upper, lower = log_ndtr(edges[1:] - slope), log_ndtr(edges[:-1] - slope)
+    upper = log_ndtr(edges[1:] - slope)
+    lower = log_ndtr(edges[:-1] - slope)
     with np.errstate(divide="ignore", invalid="ignore"):
         mass = np.where(upper > lower, upper + np.log(-np.expm1(lower - upper)), -np.inf)
     return logsumexp(intercept + slope**2 / 2 + mass, axis=-1) - np.log1p(-2 * tail)
@@ -77,9 +84,12 @@ def log_triangular_mean(z: Array, y: Array) -> Array:
 
 
 def _pieces(z: Array, y: Array, tail: float) -> tuple[Array, Array, Array]:
+    """Each piece's intercept and slope, and the scores at which the pieces meet once the tails are cut."""
     slope = np.diff(y) / np.diff(z)
+    intercept = y[..., :-1] - slope * z[:-1]
     cut = -ndtri(tail)
-    return y[..., :-1] - slope * z[:-1], slope, np.clip([-np.inf, *z[1:-1], np.inf], -cut, cut)
+    edges = np.clip([-np.inf, *z[1:-1], np.inf], -cut, cut)
+    return intercept, slope, edges
 
 
 def _density(scores: Array) -> Array:
@@ -90,9 +100,11 @@ def _probability_mean(z: Array, y: Array, tail: float) -> Array:
     """Gauss–Legendre quadrature on strips that end at the knots and are narrow enough for the steepest piece."""
     steepest = float(np.max(np.diff(y) / np.diff(z)))
     cut = -ndtri(tail)
+    low = max(-8.0, -cut)
     # For a tiny probability the integrand peaks near z = slope, far out in the tail.
-    low, high = max(-8.0, -cut), min(8 + steepest, 38.0, cut)
-    strips = np.arange(low, high, np.clip(2 / max(steepest, 1), 0.05, 0.75))
+    high = min(8 + steepest, 38.0, cut)
+    strip_width = np.clip(2 / max(steepest, 1), 0.05, 0.75)
+    strips = np.arange(low, high, strip_width)
     edges = np.unique(np.clip([*strips, *z, high], low, high))
     half = np.diff(edges)[:, None] / 2
     scores = (edges[:-1, None] + half * (1 + _NODES)).ravel()

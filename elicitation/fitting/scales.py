@@ -12,6 +12,8 @@ Array = NDArray[np.float64]
 
 
 class Scale(StrEnum):
+    """For positive amounts, for amounts of either sign, and for values between 0 and 1."""
+
     LOG = "log"
     LINEAR = "linear"
     PROBABILITY = "probability"
@@ -22,20 +24,26 @@ class Scale(StrEnum):
         if self is Scale.LOG:
             with np.errstate(divide="ignore"):
                 return np.log(np.maximum(values, 0))
-        return logit(np.clip(values, 0, 1)) if self is Scale.PROBABILITY else values
+        if self is Scale.PROBABILITY:
+            return logit(np.clip(values, 0, 1))
+        return values
 
     def inverse(self, transformed: ArrayLike) -> Array:
+        """Undoes `forward`."""
         transformed = np.asarray(transformed, dtype=float)
         if self is Scale.LOG:
             with np.errstate(over="ignore"):
                 return np.exp(transformed)
-        return expit(transformed) if self is Scale.PROBABILITY else transformed
+        if self is Scale.PROBABILITY:
+            return expit(transformed)
+        return transformed
 
     def error_size(self, transformed: ArrayLike) -> Array:
         """What a transformed value's rounding error is in proportion to. A logarithm near 0 still has that of 1."""
         return np.maximum(np.abs(transformed), 0 if self is Scale.LINEAR else 1)
 
     def holds(self, values: ArrayLike) -> bool:
+        """Whether every value lies strictly between the scale's ends."""
         return bool(np.isfinite(self.forward(values)).all())
 
     def objection(self, value: float) -> str | None:

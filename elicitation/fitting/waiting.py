@@ -11,10 +11,12 @@ from scipy.optimize import brentq
 from scipy.special import log_ndtr
 
 PER_YEAR = {"days": 365.25, "months": 12.0, "years": 1.0}
+# The largest σ/μ of a normal rate. A wider one would too often be negative.
 WIDEST_NORMAL = 1 / 3.8
 # Even when the rate is known exactly, one wait in twenty is this long.
 FEWEST_EVENTS = math.log(20)
 MAX_GAMMA_EVENTS = 1e12
+_WIDEST_GAMMA = 10
 
 
 def log_survival(events: float, spread: float, gamma: bool = False) -> float:
@@ -32,17 +34,21 @@ def log_survival(events: float, spread: float, gamma: bool = False) -> float:
 
 @cache
 def most_normal_events() -> float:
-    return brentq(lambda events: log_survival(events, WIDEST_NORMAL) + FEWEST_EVENTS, FEWEST_EVENTS, 5, xtol=1e-15)
+    """μt at the 95th percentile of the wait, for the widest normal rate."""
+    return brentq(lambda events: _excess(events, WIDEST_NORMAL), FEWEST_EVENTS, 5, xtol=1e-15)
 
 
 @lru_cache(maxsize=4096)
 def spread_for(events: float, gamma: bool = False) -> float:
     """Solves P(T > t) = 0.05 for σ/μ. The normal is searched only up to μ/3.8, well inside where t is monotone in σ."""
-
-    def excess(spread: float) -> float:
-        return log_survival(events, spread, gamma) + FEWEST_EVENTS
-
-    widest = 10 if gamma else WIDEST_NORMAL
-    if excess(0) >= 0:
+    widest = _WIDEST_GAMMA if gamma else WIDEST_NORMAL
+    if _excess(events, 0, gamma) >= 0:
         return 0.0
-    return widest if excess(widest) <= 0 else brentq(excess, 0, widest, xtol=1e-15)
+    if _excess(events, widest, gamma) <= 0:
+        return widest
+    return brentq(lambda spread: _excess(events, spread, gamma), 0, widest, xtol=1e-15)
+
+
+def _excess(events: float, spread: float, gamma: bool = False) -> float:
+    """ln P(T > t) − ln 0.05, which is zero where t is the 95th percentile."""
+    return log_survival(events, spread, gamma) + FEWEST_EVENTS

@@ -1,9 +1,8 @@
 """Checks across a study's rows: keys, references, limits and each table's own rules."""
 
 from collections.abc import Collection, Iterator
-from functools import cache
 
-from elicitation.tables.problems import Problem, suggestion
+from elicitation.tables.problems import MAX_HINTS, Problem, suggestion
 from elicitation.tables.registry import JUDGEMENTS, TABLES
 from elicitation.tables.rows import Row
 from elicitation.tables.rows.panelists import PanelistRow
@@ -11,42 +10,67 @@ from elicitation.tables.snapshot import Snapshot
 from elicitation.text.numbers import quoted
 from elicitation.text.wording import plural
 
-# Finding near matches compares a code with every other, so a file full of wrong codes gets only the first hints.
-_MAX_HINTS = 100
+# In `unread`, this code stands for every row of its table.
+WHOLE_TABLE = ""
 
 
 def problems_of(
     snapshot: Snapshot, tables: Collection[str] = TABLES, unread: Collection[tuple[str, str]] = ()
 ) -> Iterator[tuple[Row, Problem]]:
     """Each problem with its row. `unread` holds (table, code) of rows already refused, to avoid echoes of them."""
-    codes = snapshot.index.rows
-
-    @cache
-    def unknown(table: str, code: str) -> str:
-        hint = suggestion(code, codes[table]) if unknown.cache_info().currsize < _MAX_HINTS else ""
-        return f"There is no {TABLES[table].noun} {quoted(code)}.{hint or f' Add it to the {table} table.'}"
-
+    checker = _Checker(snapshot, unread)
     for table in tables:
-        kind = TABLES[table]
-        rows = snapshot.rows(kind)
+        yield from checker.problems_in(TABLES[table])
+
+
+class _Checker:
+    def __init__(self, snapshot: Snapshot, unread: Collection[tuple[str, str]]) -> None:
+        self._snapshot = snapshot
+        self._codes = snapshot.index.rows
+        self._unread = unread
+        self._unknown_messages: dict[tuple[str, str], str] = {}
+
+    def problems_in(self, kind: type[Row]) -> Iterator[tuple[Row, Problem]]:
+        rows = self._snapshot.rows(kind)
         if kind.limit and len(rows) > kind.limit:
             message = f"There are {len(rows):,} {plural(kind.noun)}, and the limit is {kind.limit:,}."
             yield rows[kind.limit], Problem(message)
-            continue
-        seen, sound = set(), []
+            return
+        keys = set()
+        # A table's own rules take for granted that what a row refers to exists.
+        resolved = []
         for row in rows:
             key = row.name.casefold() if isinstance(row, PanelistRow) else row.key
-            if key and key in seen:
+            if key and key in keys:
                 yield row, _repeated(row)
-            seen.add(key)
-            missing = [(column, target, code) for column, target, code in row.references() if code not in codes[target]]
-            for column, target, code in missing:
-                if (target, code) not in unread and (target, "") not in unread:
-                    yield row, Problem(unknown(target, code), column)
-            if not missing:
-                sound.append(row)
-                yield from ((row, problem) for problem in row.check(snapshot))
-        yield from kind.check_table(sound, snapshot)
+            keys.add(key)
+            problems = self._unresolved(row)
+            if problems is None:
+                resolved.append(row)
+                problems = list(row.check(self._snapshot))
+            for problem in problems:
+                yield row, problem
+        yield from kind.check_table(resolved, self._snapshot)
+
+    def _unresolved(self, row: Row) -> list[Problem] | None:
+        """None if all that the row refers to exists. Empty if what it lacks has been refused already."""
+        all_exist = True
+        problems = []
+        for column, table, code in row.references():
+            if code in self._codes[table]:
+                continue
+            all_exist = False
+            if (table, code) not in self._unread and (table, WHOLE_TABLE) not in self._unread:
+                problems.append(Problem(self._unknown(table, code), column))
+        return None if all_exist else problems
+
+    def _unknown(self, table: str, code: str) -> str:
+        messages = self._unknown_messages
+        if (table, code) not in messages:
+            hint = suggestion(code, self._codes[table]) if len(messages) < MAX_HINTS else ""
+            advice = hint or f" Add it to the {table} table."
+            messages[table, code] = f"There is no {TABLES[table].noun} {quoted(code)}.{advice}"
+        return messages[table, code]
 
 
 def _repeated(row: Row) -> Problem:

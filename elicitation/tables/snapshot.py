@@ -5,7 +5,8 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self, TypeVar, cast
+from itertools import chain
+from typing import Self, TypeVar, cast
 
 from elicitation.tables.registry import JUDGEMENTS, TABLES
 from elicitation.tables.rows import AGREED, JudgementRow, R, Row
@@ -20,6 +21,7 @@ class Index:
 
     def __init__(self, rows: Iterable[Row]) -> None:
         self.rows: dict[str, dict[str, Row]] = {table: {} for table in TABLES}
+        # Each row's position in the whole set-up, by table and code.
         self.place: dict[tuple[str, str], int] = {}
         self._spellings: dict[tuple[str, str], set[str]] = {}
         for row in rows:
@@ -31,13 +33,19 @@ class Index:
     def respelled(self, row: R) -> R:
         """The row with each reference in the letter case of the one code that it can mean."""
         for _, table, code in list(row.references()):
-            if code not in self.rows[table] and len(same := self._spellings.get((table, code.casefold()), ())) == 1:
-                row = row.renamed(table, code, *same)
+            if code in self.rows[table]:
+                continue
+            spellings = self._spellings.get((table, code.casefold()), set())
+            if len(spellings) == 1:
+                [spelling] = spellings
+                row = row.renamed(table, code, spelling)
         return row
 
 
 @dataclass(frozen=True)
 class Snapshot:
+    """A study's settings and its rows. `tables` holds only the tables that have any."""
+
     study: StudyInfo
     tables: Mapping[str, tuple[Row, ...]]
     index: Index = field(compare=False, repr=False)
@@ -54,20 +62,26 @@ class Snapshot:
         """The same set-up with other judgements."""
         place = self.index.place
 
-        def order(row: JudgementRow) -> tuple[Any, ...]:
+        def by_round_subject_and_panelist(row: JudgementRow) -> tuple[int, list[int], int]:
             subjects = [place.get((table, code), -1) for _, table, code in row.references()]
             return row.round, subjects, place.get((PanelistRow.table, row.panelist), -1)
 
-        setup = {table: rows for table, rows in self.tables.items() if table not in JUDGEMENTS}
-        return type(self)(self.study, setup | _by_table(sorted(rows, key=order)), self.index)
+        setup = {table: self.tables[table] for table in self.tables if table not in JUDGEMENTS}
+        judgements = _by_table(sorted(rows, key=by_round_subject_and_panelist))
+        return type(self)(self.study, setup | judgements, self.index)
 
-    def blanked(self, kind: type[Row], **cells: Any) -> Self:
+    def blanked(self, kind: type[Row], **cells: object) -> Self:
         """With these cells overwritten in every row of one table."""
-        rows = (row for rows in self.tables.values() for row in rows)
-        return self.of(self.study, (row.model_copy(update=cells) if isinstance(row, kind) else row for row in rows))
+        rows = []
+        for row in chain.from_iterable(self.tables.values()):
+            if isinstance(row, kind):
+                row = row.model_copy(update=cells)
+            rows.append(row)
+        return self.of(self.study, rows)
 
     @property
     def rounds(self) -> list[int]:
+        """The rounds in which anyone answered."""
         return sorted({row.round for row in self.judgements()})
 
     def up_to(self, round: int) -> Self:
@@ -76,15 +90,20 @@ class Snapshot:
 
     @classmethod
     def from_json(cls, text: str) -> Self:
+        """Reads what `to_json` wrote. Each row is validated, but the study is not checked as a whole."""
         document = json.loads(text)
         study = StudyInfo.parse(document.pop("study"))
-        return cls.of(study, (TABLES[table].parse(cells) for table, rows in document.items() for cells in rows))
+        rows: list[Row] = []
+        for table, records in document.items():
+            rows += map(TABLES[table].parse, records)
+        return cls.of(study, rows)
 
     def to_json(self) -> str:
-        document = {table: [row.cells() for row in rows] for table, rows in self.tables.items()}
-        return json.dumps(
-            {"study": self.study.cells(), **document}, ensure_ascii=False, separators=(",", ":"), sort_keys=True
-        )
+        """The one text of this study, of which `sha256` is the hash."""
+        document: dict[str, object] = {"study": self.study.cells()}
+        for table, rows in self.tables.items():
+            document[table] = [row.cells() for row in rows]
+        return json.dumps(document, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
 
     def sha256(self) -> str:
         return hashlib.sha256(self.to_json().encode()).hexdigest()
@@ -93,6 +112,7 @@ class Snapshot:
         return cast(tuple[R, ...], self.tables.get(kind.table, ()))
 
     def judgements(self) -> list[JudgementRow]:
+        """Of every kind and every round."""
         return [row for kind in JUDGEMENTS.values() for row in self.rows(kind)]
 
     def get(self, kind: type[R], code: str) -> R | None:
@@ -100,13 +120,18 @@ class Snapshot:
 
     @property
     def panelists(self) -> list[str]:
+        """Their names, in the panel's order."""
         return list(self.index.rows[PanelistRow.table])
 
     def latest(self, kind: type[J], *subject: str) -> dict[str, J]:
-        """Each panelist's answer on a subject from the last round in which they gave one, declined or not."""
-        found = self._by_subject.get((kind.table, *subject), {})
-        order = sorted(found, key=lambda name: (name == AGREED, self.index.place.get((PanelistRow.table, name), 0)))
-        return {name: cast(J, found[name]) for name in order}
+        """Each panelist's answer on a subject from the last round in which they gave one, declined or not.
+
+        They are in the panel's order, with the agreed answer last.
+        """
+        answers = self._by_subject.get((kind.table, *subject), {})
+        place = self.index.place
+        names = sorted(answers, key=lambda name: (name == AGREED, place.get((PanelistRow.table, name), 0)))
+        return {name: cast(J, answers[name]) for name in names}
 
     def answer(self, kind: type[J], panelist: str, *subject: str) -> J | None:
         """One panelist's entry of `latest`."""
@@ -118,14 +143,18 @@ class Snapshot:
 
     def unconfirmed(self) -> list[JudgementRow]:
         """The answers that count, but were given before a change to their item."""
-        return [row for latest in self._by_subject.values() for row in latest.values() if row.unconfirmed]
+        rows = []
+        for answers in self._by_subject.values():
+            rows += [row for row in answers.values() if row.unconfirmed]
+        return rows
 
     @cached_property
     def _by_subject(self) -> dict[tuple[str, ...], dict[str, JudgementRow]]:
-        found: dict[tuple[str, ...], dict[str, JudgementRow]] = {}
-        for row in self.judgements():
-            found.setdefault((row.table, *row.subject), {})[row.panelist] = row
-        return found
+        """The latest judgements, by table and subject and then by panelist."""
+        latest: dict[tuple[str, ...], dict[str, JudgementRow]] = {}
+        for row in self.judgements():  # sorted by round, so a later one replaces an earlier one
+            latest.setdefault((row.table, *row.subject), {})[row.panelist] = row
+        return latest
 
 
 def _by_table(rows: Sequence[Row]) -> dict[str, tuple[Row, ...]]:

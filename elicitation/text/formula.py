@@ -6,10 +6,10 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from elicitation.text.numbers import quoted, read_number
 from elicitation.text.wording import listing
@@ -41,10 +41,26 @@ _TOKEN = re.compile(
     r"|(?P<code>[^\W\d]\w*)"
     r"|(?P<symbol>\*\*|\S)"
 )
-_SYMBOLS = {"^": "**", "**": "**", "×": "*", "·": "*", "÷": "/", "−": "-", ";": ","} | {s: s for s in "+-*/(),"}
+# What people type, and how Python writes it.
+_SYMBOLS = {symbol: symbol for symbol in ("+", "-", "*", "/", "**", "(", ")", ",")}
+_SYMBOLS |= {"^": "**", "×": "*", "·": "*", "÷": "/", "−": "-", ";": ","}
 
-# A question's code, a constant, or an operation with the number of operands that it takes from the stack.
-Step = str | float | tuple[np.ufunc, int]
+T = TypeVar("T")
+# A question's code, or a constant.
+Leaf = str | float
+# The variables in which a term is linear: none for a constant, and None if it is not linear.
+Variables = frozenset[str] | None
+
+
+@dataclass(frozen=True)
+class Operation:
+    """An operator or function, and how many operands it takes from the stack."""
+
+    function: np.ufunc
+    operand_count: int
+
+
+Step = Leaf | Operation
 
 
 @dataclass(frozen=True)
@@ -55,65 +71,75 @@ class Formula:
 
     @property
     def codes(self) -> list[str]:
+        """The questions that it uses, in order of first use."""
         return list(dict.fromkeys(step for step in self.steps if isinstance(step, str)))
 
     def evaluate(self, values: Mapping[str, NDArray[np.float64]]) -> NDArray[np.float64]:
-        def apply(operation: np.ufunc, operands: list[Any]) -> Any:
-            return operation(*operands) if operation.nin == 1 else reduce(operation, operands)
+        """The formula of each sample. Where it is undefined the result is NaN or infinite, with no warning."""
+
+        def value_of(leaf: Leaf) -> ArrayLike:
+            return values[leaf] if isinstance(leaf, str) else leaf
 
         with np.errstate(all="ignore"):
-            return self._fold(lambda leaf: values[leaf] if isinstance(leaf, str) else leaf, apply)
+            return np.asarray(self._fold(value_of, _apply))
 
-    def linear_in(self, inputs: Mapping[str, frozenset[str] | None], independent: bool) -> frozenset[str] | None:
+    def linear_in(self, inputs: Mapping[str, Variables], independent: bool) -> Variables:
         """The variables used, if the formula of their means is the mean of the formula; otherwise None.
 
         That holds for sums, and for products of independent terms. `inputs` gives the same answer for each code.
         """
 
-        def apply(operation: np.ufunc, operands: list[Any]) -> frozenset[str] | None:
-            if None in operands:
+        def variables_of(leaf: Leaf) -> Variables:
+            return inputs[leaf] if isinstance(leaf, str) else frozenset()
+
+        def combine(function: np.ufunc, operands: list[Variables]) -> Variables:
+            linear = [variables for variables in operands if variables is not None]
+            if len(linear) < len(operands) or not _keeps_the_mean(function, linear, independent):
                 return None
-            first, last = operands[0], operands[-1]
-            linear = (
-                not any(operands)
-                or operation in (np.add, np.subtract, np.negative, np.positive)
-                or (operation is np.multiply and (not first or not last or (independent and not first & last)))
-                or (operation is np.divide and not last)
-            )
-            return first | last if linear else None
+            return linear[0] | linear[-1]
 
-        return self._fold(lambda leaf: inputs[leaf] if isinstance(leaf, str) else frozenset(), apply)
+        return self._fold(variables_of, combine)
 
-    def _fold(self, leaf: Callable[[str | float], Any], apply: Callable[[np.ufunc, list[Any]], Any]) -> Any:
-        stack: list[Any] = []
+    def _fold(self, of_leaf: Callable[[Leaf], T], combine: Callable[[np.ufunc, list[T]], T]) -> T:
+        stack: list[T] = []
         for step in self.steps:
-            if isinstance(step, tuple):
-                operation, count = step
-                stack[-count:] = [apply(operation, stack[-count:])]
+            if isinstance(step, Operation):
+                operands = stack[-step.operand_count :]
+                del stack[-step.operand_count :]
+                stack.append(combine(step.function, operands))
             else:
-                stack.append(leaf(step))
+                stack.append(of_leaf(step))
         return stack[0]
+
+
+def _apply(function: np.ufunc, operands: list[ArrayLike]) -> ArrayLike:
+    if function.nin == 1:
+        return function(operands[0])
+    return reduce(function, operands)  # min and max take any number
+
+
+def _keeps_the_mean(function: np.ufunc, operands: list[frozenset[str]], independent: bool) -> bool:
+    """Whether E[f(operands)] = f(E[operands]). Each operand is given by its variables, so a constant is empty."""
+    if not any(operands) or function in (np.add, np.subtract, np.negative, np.positive):
+        return True
+    if function is np.multiply:
+        left, right = operands
+        has_constant = not left or not right
+        return has_constant or (independent and left.isdisjoint(right))
+    if function is np.divide:
+        _, divisor = operands
+        return not divisor
+    return False
 
 
 def parse_formula(text: str) -> Formula:
     """Raises ValueError with a message for the user. A code that is not one word goes in square brackets."""
     if len(text) > LONGEST:
         raise ValueError(f"The formula has {len(text):,} characters, and the limit is {LONGEST:,}.")
-    # Only operators and placeholders reach Python's parser, so any code is safe, also "lambda" or "in".
-    leaves: dict[str, str | float] = {}
-    words = []
-    for token in _TOKEN.finditer(text.removeprefix("=")):
-        if token["symbol"] or token["function"]:
-            word = token[0].lower() if token[0].lower() in _FUNCTIONS else _SYMBOLS.get(token[0])
-            if word is None:
-                raise ValueError(f"{quoted(token[0])} is not allowed in a formula. {_ALLOWED}")
-        else:
-            word = f"v{len(leaves)}"
-            leaves[word] = _code(token) or read_number(token["number"], ".")
-        words.append(word)
+    expression, leaves = _as_python(text)
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(" ".join(words), mode="eval")
+            tree = ast.parse(expression, mode="eval")
     except (SyntaxError, RecursionError, MemoryError):
         raise ValueError(
             f"{quoted(text)} is not a complete formula. Check its parentheses, and that an operator stands "
@@ -126,15 +152,45 @@ def parse_formula(text: str) -> Formula:
 
 
 def rename_in_formula(text: str, old: str, new: str) -> str:
-    written = new if re.fullmatch(r"[^\W\d]\w*", new) else f"[{new.replace(']', ']]')}]"
+    """The formula with one code replaced, and otherwise as it was typed."""
+    is_one_word = re.fullmatch(r"[^\W\d]\w*", new)
+    written = new if is_one_word else f"[{new.replace(']', ']]')}]"
     return _TOKEN.sub(lambda token: written if _code(token) == old else token[0], text)
 
 
+def _as_python(text: str) -> tuple[str, dict[str, Leaf]]:
+    """The formula with a placeholder for each code and number, and what each placeholder stands for.
+
+    Only operators and placeholders reach Python's parser, so any code is safe, also "lambda" or "in".
+    """
+    leaves: dict[str, Leaf] = {}
+    words = []
+    for token in _TOKEN.finditer(text.removeprefix("=")):
+        if token["symbol"] or token["function"]:
+            words.append(_python_word(token[0]))
+        else:
+            placeholder = f"v{len(leaves)}"
+            leaves[placeholder] = _code(token) or read_number(token["number"], ".")
+            words.append(placeholder)
+    return " ".join(words), leaves
+
+
+def _python_word(typed: str) -> str:
+    if typed.lower() in _FUNCTIONS:
+        return typed.lower()
+    if typed in _SYMBOLS:
+        return _SYMBOLS[typed]
+    raise ValueError(f"{quoted(typed)} is not allowed in a formula. {_ALLOWED}")
+
+
 def _code(token: re.Match[str]) -> str | None:
-    return token["bracketed"].replace("]]", "]") if token["bracketed"] else token["code"]
+    if token["bracketed"]:
+        return token["bracketed"].replace("]]", "]")
+    return token["code"]
 
 
-def _postfix(root: ast.expr, leaves: Mapping[str, str | float], text: str) -> tuple[Step, ...]:
+def _postfix(root: ast.expr, leaves: Mapping[str, Leaf], text: str) -> tuple[Step, ...]:
+    """Visits each operation before its operands, from right to left. That is postfix order backwards."""
     steps: list[Step] = []
     pending = [root]
     while pending:
@@ -142,17 +198,23 @@ def _postfix(root: ast.expr, leaves: Mapping[str, str | float], text: str) -> tu
             case ast.Name(id=name) if name in leaves:
                 steps.append(leaves[name])
             case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
-                steps.append((_OPERATORS[type(operator)], 2))
+                steps.append(Operation(_OPERATORS[type(operator)], 2))
                 pending += [left, right]
             case ast.UnaryOp(operator, operand) if type(operator) in _OPERATORS:
-                steps.append((_OPERATORS[type(operator)], 1))
+                steps.append(Operation(_OPERATORS[type(operator)], 1))
                 pending.append(operand)
             case ast.Call(ast.Name(id=name), operands, []) if name in _FUNCTIONS:
-                single = _FUNCTIONS[name].nin == 1
-                if not operands or (len(operands) == 1) != single:
-                    raise ValueError(f"{name} takes {'one value' if single else 'two or more values'}.")
-                steps.append((_FUNCTIONS[name], len(operands)))
+                steps.append(_call(name, len(operands)))
                 pending += operands
             case _:
                 raise ValueError(f"{quoted(text)} is not a formula. {_ALLOWED} Write decimals with a point.")
     return tuple(reversed(steps))
+
+
+def _call(name: str, operand_count: int) -> Operation:
+    function = _FUNCTIONS[name]
+    if function.nin == 1 and operand_count != 1:
+        raise ValueError(f"{name} takes one value.")
+    if function.nin > 1 and operand_count < 2:
+        raise ValueError(f"{name} takes two or more values.")
+    return Operation(function, operand_count)

@@ -7,12 +7,14 @@ from collections.abc import Iterable, Sequence
 from elicitation.rounding import TIE, twelve_digits
 
 _SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_ORDINAL_ENDINGS = {"1": "st", "2": "nd", "3": "rd"}
 _GAP = "\N{NARROW NO-BREAK SPACE}"
 
 
 def exact(value: float) -> str:
     """The shortest text that reads back as the same number."""
-    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+    text = repr(float(value)).removesuffix(".0")
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)  # 1e-05 becomes 1e-5, and 1e+16 becomes 1e16
 
 
 def rounded(value: float | None, digits: int = 3, plain_from: int = -3) -> str:
@@ -21,28 +23,38 @@ def rounded(value: float | None, digits: int = 3, plain_from: int = -3) -> str:
         return "too large to state"
     if digits < 12:
         value = twelve_digits(value)  # so that the last bit does not decide which way a half goes
-    mantissa, _, tail = f"{value:.{digits - 1}e}".partition("e")
-    exponent = int(tail)
+    scientific = f"{value:.{digits - 1}e}"
+    mantissa, _, power = scientific.partition("e")
+    exponent = int(power)
     if plain_from <= exponent < 7:
-        text = f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - exponent)}f}"
-        return _trim(text).replace(",", _GAP if exponent > 3 else "").replace("-", "−")
-    return f"{_trim(mantissa).replace('-', '−')}{_GAP}×{_GAP}{power_of_ten(exponent)}"
+        decimals = max(0, digits - 1 - exponent)
+        thousands_mark = _GAP if exponent > 3 else ""
+        text = _trim(f"{float(scientific):,.{decimals}f}").replace(",", thousands_mark)
+    else:
+        text = f"{_trim(mantissa)}{_GAP}×{_GAP}{power_of_ten(exponent)}"
+    return text.replace("-", "−")
 
 
 def power_of_ten(power: int) -> str:
-    return str(10**power) if power in (0, 1) else "10" + str(power).translate(_SUPERSCRIPT)
+    """`1`, `10`, `10²` or `10⁻³`."""
+    if power in (0, 1):
+        return str(10**power)
+    return "10" + str(power).translate(_SUPERSCRIPT)
 
 
 def digits_for(values: Iterable[float | None], least: int = 3) -> int:
     """Enough significant figures to tell the values apart, so that 2031 to 2034 does not print as 2030 to 2030."""
     known = [value for value in values if value is not None and math.isfinite(value)]
-    spread = max(known) - min(known) if known else 0
-    size = max(map(abs, known), default=0)
-    if spread <= size * 1e-12:
+    if not known:
+        return least
+    spread = max(known) - min(known)
+    size = max(map(abs, known))
+    if spread <= size * TIE:
         return least
     # A spread of 0.1 on paper is a difference, and may come out on either side of that power of ten.
-    size, spread = twelve_digits(size), spread + TIE * size / 100
-    return min(12, max(least, math.floor(math.log10(size)) - math.floor(math.log10(spread)) + 2))
+    spread += TIE * size / 100
+    shared_digits = math.floor(math.log10(twelve_digits(size))) - math.floor(math.log10(spread))
+    return min(12, max(least, shared_digits + 2))
 
 
 def percent(share: float) -> str:
@@ -52,16 +64,19 @@ def percent(share: float) -> str:
         return "under 0.1%"
     if share > 0.999:
         return "over 99.9%"
-    return f"{rounded(100 * share, 3 if share > 0.99 else 2)}%"
+    digits = 3 if share > 0.99 else 2
+    return f"{rounded(100 * share, digits)}%"
 
 
 def times(factor: float | None) -> str:
     """`×2.5` or `÷2.5`."""
     if factor is None:
-        return f"×{rounded(factor)}"
+        return f"×{rounded(None)}"
     if factor >= 1 - TIE:
-        return f"×{rounded(factor, 2 if factor >= 3 else 3)}"
-    return "÷" + times(1 / factor if factor else None)[1:]
+        digits = 2 if factor >= 3 else 3
+        return f"×{rounded(factor, digits)}"
+    inverse = 1 / factor if factor else None
+    return "÷" + times(inverse).removeprefix("×")
 
 
 def chance(share: float) -> str:
@@ -70,29 +85,45 @@ def chance(share: float) -> str:
     if math.isclose(odds, round(odds), rel_tol=1e-4):
         return f"1 chance in {round(odds)}"
     number = rounded(100 * share, 4)
-    return f"{'an' if re.match(r'8|1[18](?![0-9])', number) else 'a'} {number}% chance"
+    if re.match(r"8|1[18](?![0-9])", number):  # eight, eighty, eleven and eighteen start with a vowel
+        return f"an {number}% chance"
+    return f"a {number}% chance"
 
 
 def ordinal(level: float) -> str:
+    """`1st`, `12th` or `97.5th`."""
     text = exact(level)
-    if "." in text or text[-2:] in ("11", "12", "13"):
+    if "." in text or text.endswith(("11", "12", "13")):
         return text + "th"
-    return text + {"1": "st", "2": "nd", "3": "rd"}.get(text[-1], "th")
+    return text + _ORDINAL_ENDINGS.get(text[-1], "th")
 
 
 def listing(words: Sequence[str], joiner: str = "and", limit: int | None = None) -> str:
+    """`A, B and C`. With more words than the limit, the last place counts the rest: `A, B and 5 more`."""
+    if not words:
+        return ""
     if limit and len(words) > limit:
-        words = [*words[: limit - 1], f"{len(words) - limit + 1:,} more"]
-    return f" {joiner} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+        shown = words[: limit - 1]
+        words = [*shown, f"{len(words) - len(shown):,} more"]
+    all_but_last = ", ".join(words[:-1])
+    last = words[-1]
+    if all_but_last and last:
+        return f"{all_but_last} {joiner} {last}"
+    return all_but_last or last
 
 
 def counted(count: int, noun: str) -> str:
+    """`1 question` or `1,200 questions`."""
     return f"{count:,} {noun if count == 1 else plural(noun)}"
 
 
 def plural(noun: str) -> str:
-    return re.sub("(?<![aeiou])y$", "ie", noun) + ("es" if noun.endswith("s") else "s")
+    """Of a regular noun: `answers`, `classes` or `families`."""
+    if noun.endswith("s"):
+        return noun + "es"
+    return re.sub("(?<![aeiou])y$", "ie", noun) + "s"
 
 
 def _trim(text: str) -> str:
+    """Without zeros at the end of its decimals."""
     return text.rstrip("0").rstrip(".") if "." in text else text

@@ -1,20 +1,22 @@
 """Named cells to a checked snapshot, keeping each row's place in its file for the messages."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from elicitation.tables.checks import problems_of
-from elicitation.tables.formats.grids import KINDS, Grid
+from elicitation.tables.checks import WHOLE_TABLE, problems_of
+from elicitation.tables.formats.grids import KINDS, SETTINGS_TABLE, Grid
 from elicitation.tables.problems import InputError, Problem, refuse, suggestion
 from elicitation.tables.registry import TABLES
 from elicitation.tables.rows import AGREED, JudgementRow, Row
-from elicitation.tables.rows.fields import as_text, is_blank
+from elicitation.tables.rows.fields import LONGEST_LINE, as_text, is_blank
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import MAX_LEVELS, Percentiles, Question
 from elicitation.tables.rows.settings import StudyInfo
 from elicitation.tables.snapshot import Index, Snapshot
 from elicitation.text.numbers import Convention, convention_of, quoted, reads_either_way
+
+# The table and code of each row that was refused. Rows that refer to one are not blamed for its absence.
+Unread = set[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -26,120 +28,187 @@ class Reading:
 
 
 @dataclass
-class Placed:
+class PlacedRow:
+    """A row, with the grid that it came from and its number there."""
+
     row: Row
     grid: Grid
     number: int
 
     def locate(self, problem: Problem) -> Problem:
+        """One of the row's problems, placed in its file."""
         return self.grid.problem(problem.message, self.number, problem.column)
 
 
 def assemble(grids: Sequence[Grid], title: str, notes: Iterable[Problem], problems: Iterable[Problem]) -> Reading:
-    notes, problems = list(notes), list(problems)
-    # An empty code stands for a whole table that could not be read.
-    unread = {(problem.table or table, "") for problem in problems for table in TABLES}
-    conventions = {file: convention([grid for grid in grids if grid.file == file]) for file in {g.file for g in grids}}
-    study = StudyInfo.parse({"title": title[:200]})
-    placed: list[Placed] = []
+    """The study that the grids hold. Raises InputError with the problems found so far, and with every further one."""
+    notes = list(notes)
+    problems = list(problems)
+    unread = _tables_lost_to(problems)
+    study, placed = _parse_grids(grids, title, unread)
     for grid in grids:
-        if grid.table == "study":
-            study = _read_settings(grid, study, conventions[grid.file])
-        else:
-            placed += parse_rows(grid, conventions[grid.file], unread)
         notes += grid.notes
         problems += grid.problems
+
     _add_panelists(placed)
-    index = Index(entry.row for entry in placed)
-    for entry in placed:
-        entry.row = index.respelled(entry.row)
-    for entry in placed:
-        if reason := entry.row.too_thin():
-            notes.append(entry.locate(Problem(f"{entry.row.label} was left out, because {reason}.")))
-    placed = [entry for entry in placed if not entry.row.too_thin()]
+    _respell_references(placed)
+    placed = _without_thin_rows(placed, notes)
     _infer_levels(placed)
+
     snapshot = Snapshot.of(study, [entry.row for entry in placed])
-    places = {id(entry.row): entry for entry in placed}
-    problems += [places[id(row)].locate(problem) for row, problem in problems_of(snapshot, unread=unread)]
-    refuse(sorted(problems, key=lambda found: (found.file or "", found.table or "", int(found.row or 0))))
+    problems += _problems_across_rows(snapshot, placed, unread)
+    refuse(sorted(problems, key=_file_order))
     return Reading(snapshot, tuple(map(str, notes)))
 
 
-def convention(grids: Sequence[Grid]) -> Convention:
-    """The decimal mark of one file, from the cells that hold numbers."""
-    cells = [
-        cell
-        for grid in grids
-        for _, row in grid.rows
-        for column, cell in row.items()
-        if grid.table == "study" or KINDS[grid.table].holds_number(column)
-    ]
-    found = convention_of(cells)
-    doubtful = next((cell for cell in cells if reads_either_way(cell) and "." in cell), None)
-    if found is None and doubtful and grids[0].delimiter == ";":
-        message = f"The point in {quoted(doubtful)} was read as a decimal point. If it marks thousands, remove it."
-        grids[0].notes.append(grids[0].problem(message))
-    return found
+def decimal_convention(grids: Sequence[Grid]) -> Convention:
+    """The decimal mark of one file, from the cells that hold numbers. A doubtful case adds a note to the first grid."""
+    cells: list[object] = []
+    for grid in grids:
+        cells += _number_cells(grid)
+    convention = convention_of(cells)
+    # Where files are saved with semicolons, a point usually marks thousands.
+    if convention is None and grids[0].delimiter == ";":
+        doubtful = next((cell for cell in cells if reads_either_way(cell) and "." in str(cell)), None)
+        if doubtful:
+            message = f"The point in {quoted(doubtful)} was read as a decimal point. If it marks thousands, remove it."
+            grids[0].add_note(message)
+    return convention
 
 
-def parse_rows(grid: Grid, marks: Convention, unread: set[tuple[str, str]]) -> list[Placed]:
+def parse_rows(grid: Grid, convention: Convention, unread: Unread) -> list[PlacedRow]:
     """The rows that are valid alone. The others add to the grid's problems, and their codes to `unread`."""
     kind = TABLES[grid.table]
     placed = []
     if grid.problems:
-        unread.add((grid.table, ""))
+        unread.add((grid.table, WHOLE_TABLE))
     for number, cells in grid.rows:
         try:
-            placed.append(Placed(kind.parse(cells, marks), grid, number))
+            placed.append(PlacedRow(kind.parse(cells, convention), grid, number))
         except InputError as error:
-            grid.problems += [grid.problem(problem.message, number, problem.column) for problem in error.problems]
-            unread.add((grid.table, as_text(cells.get(kind.key_columns[0], ""))))
+            for problem in error.problems:
+                grid.add_problem(problem.message, number, problem.column)
+            code = as_text(cells.get(kind.key_columns[0], ""))
+            unread.add((grid.table, code))
     return placed
 
 
-def _read_settings(grid: Grid, defaults: StudyInfo, marks: Convention) -> StudyInfo:
-    cells: dict[str, Any] = {}
-    numbers: dict[str | None, int] = {}
-    for number, row in grid.rows:
-        name = as_text(row.get("key", ""))
-        if (key := StudyInfo.column_for(name)) is None:
-            hint = suggestion(name, StudyInfo.model_fields)
-            grid.notes.append(grid.problem(f"The key {quoted(name)} is not known and was skipped.{hint}", number))
-        elif key in numbers:
-            grid.problems.append(grid.problem(f"{key} is already set in row {numbers[key]}.", number, "key"))
-        elif not is_blank(row.get("value")):
-            cells[key], numbers[key] = row["value"], number
+def _tables_lost_to(problems: Iterable[Problem]) -> Unread:
+    """A file that could not be read at all may have held any table."""
+    unread: Unread = set()
+    for problem in problems:
+        tables = [problem.table] if problem.table else list(TABLES)
+        unread.update((table, WHOLE_TABLE) for table in tables)
+    return unread
+
+
+def _parse_grids(grids: Sequence[Grid], title: str, unread: Unread) -> tuple[StudyInfo, list[PlacedRow]]:
+    by_file: dict[str | None, list[Grid]] = {}
+    for grid in grids:
+        by_file.setdefault(grid.file, []).append(grid)
+    conventions = {file: decimal_convention(its_grids) for file, its_grids in by_file.items()}
+    study = StudyInfo.parse({"title": title[:LONGEST_LINE]})
+    placed: list[PlacedRow] = []
+    for grid in grids:
+        if grid.table == SETTINGS_TABLE:
+            study = _parse_settings(grid, study, conventions[grid.file])
+        else:
+            placed += parse_rows(grid, conventions[grid.file], unread)
+    return study, placed
+
+
+def _number_cells(grid: Grid) -> Iterator[object]:
+    kind = KINDS[grid.table]
+    # Asked once for each column, because a table can have millions of cells.
+    holds_number: dict[str, bool] = {}
+    for _, cells in grid.rows:
+        for column, cell in cells.items():
+            if column not in holds_number:
+                holds_number[column] = grid.table == SETTINGS_TABLE or kind.holds_number(column)
+            if holds_number[column]:
+                yield cell
+
+
+def _parse_settings(grid: Grid, defaults: StudyInfo, convention: Convention) -> StudyInfo:
+    """The `study` table has a row for each setting, where other tables have a column."""
+    values: dict[str, object] = {}
+    row_of: dict[str | None, int] = {}
+    for number, cells in grid.rows:
+        typed_key = as_text(cells.get("key", ""))
+        key = StudyInfo.column_for(typed_key)
+        if key is None:
+            hint = suggestion(typed_key, StudyInfo.model_fields)
+            grid.add_note(f"The key {quoted(typed_key)} is not known and was skipped.{hint}", number)
+        elif key in row_of:
+            grid.add_problem(f"{key} is already set in row {row_of[key]}.", number, "key")
+        elif not is_blank(cells.get("value")):
+            values[key] = cells["value"]
+            row_of[key] = number
     try:
-        return StudyInfo.parse(defaults.cells() | cells, marks)
+        return StudyInfo.parse(defaults.cells() | values, convention)
     except InputError as error:
-        grid.problems += [
-            grid.problem(f"{problem.column}: {problem.message}", numbers.get(problem.column), "value")
-            for problem in error.problems
-        ]
+        for problem in error.problems:
+            grid.add_problem(f"{problem.column}: {problem.message}", row_of.get(problem.column), "value")
         return defaults
 
 
-def _add_panelists(placed: list[Placed]) -> None:
+def _add_panelists(placed: list[PlacedRow]) -> None:
     """Whoever answers is a panelist. Letter case does not make a second one."""
-    names = {entry.row.name.casefold(): entry.row.name for entry in placed if isinstance(entry.row, PanelistRow)}
-    names[AGREED] = AGREED
-    for entry in list(placed):
-        if isinstance(row := entry.row, JudgementRow):
-            if row.panelist.casefold() not in names:
-                names[row.panelist.casefold()] = row.panelist
-                placed.append(Placed(PanelistRow(name=row.panelist), entry.grid, entry.number))
-            entry.row = row.model_copy(update={"panelist": names[row.panelist.casefold()]})
+    spellings = {entry.row.name.casefold(): entry.row.name for entry in placed if isinstance(entry.row, PanelistRow)}
+    spellings[AGREED] = AGREED
+    added = []
+    for entry in placed:
+        row = entry.row
+        if not isinstance(row, JudgementRow):
+            continue
+        folded = row.panelist.casefold()
+        if folded not in spellings:
+            spellings[folded] = row.panelist
+            added.append(PlacedRow(PanelistRow(name=row.panelist), entry.grid, entry.number))
+        entry.row = row.model_copy(update={"panelist": spellings[folded]})
+    placed += added
 
 
-def _infer_levels(placed: list[Placed]) -> None:
+def _respell_references(placed: list[PlacedRow]) -> None:
+    index = Index(entry.row for entry in placed)
+    for entry in placed:
+        entry.row = index.respelled(entry.row)
+
+
+def _without_thin_rows(placed: list[PlacedRow], notes: list[Problem]) -> list[PlacedRow]:
+    """Adds a note on each row that is left out."""
+    kept = []
+    for entry in placed:
+        if reason := entry.row.too_thin():
+            notes.append(entry.locate(Problem(f"{entry.row.label} was left out, because {reason}.")))
+        else:
+            kept.append(entry)
+    return kept
+
+
+def _infer_levels(placed: list[PlacedRow]) -> None:
     """A question that names no levels asks for those at which it was answered."""
-    levels: dict[str, set[float]] = {}
+    answered_at: dict[str, set[float]] = {}
     for entry in placed:
         if isinstance(entry.row, Percentiles):
-            levels.setdefault(entry.row.question, set()).update(entry.row.stated)
+            answered_at.setdefault(entry.row.question, set()).update(entry.row.stated)
     for entry in placed:
         row = entry.row
         if isinstance(row, Question) and "levels" not in row.model_fields_set:
-            stated = sorted(levels.get(row.code, ()))
-            if stated and len(stated) <= MAX_LEVELS and stated[-1] >= 1:
-                entry.row = row.model_copy(update={"levels": tuple(stated)})
+            levels = sorted(answered_at.get(row.code, ()))
+            # Only levels that the questions table itself would accept.
+            if levels and len(levels) <= MAX_LEVELS and levels[-1] >= 1:
+                entry.row = row.model_copy(update={"levels": tuple(levels)})
+
+
+def _problems_across_rows(snapshot: Snapshot, placed: list[PlacedRow], unread: Unread) -> list[Problem]:
+    found = list(problems_of(snapshot, unread=unread))
+    if not found:
+        return []
+    # By identity, because a row that repeats another is equal to it and still has a place of its own.
+    places = {id(entry.row): entry for entry in placed}
+    return [places[id(row)].locate(problem) for row, problem in found]
+
+
+def _file_order(problem: Problem) -> tuple[str, str, int]:
+    return problem.file or "", problem.table or "", int(problem.row or 0)

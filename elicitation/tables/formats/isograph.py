@@ -1,24 +1,26 @@
-"""Recognises a cut-set export of Isograph FaultTree+, whatever its file or sheet is called."""
+"""A cut-set export of Isograph FaultTree+, whatever its file or sheet is called."""
 
-import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from elicitation.tables.files import File
-from elicitation.tables.problems import InputError
+from elicitation.tables.formats.base import Format, Reader, Sheet, Source
+from elicitation.tables.formats.grids import Grid
 from elicitation.tables.rows.fields import slug
 from elicitation.tables.rows.risk import Scenario
 
-_HEADINGS = {"cut_set", "consequence_name"}
-_HEADER_WITHIN = 50
+_KEY_HEADINGS = {"cut_set", "consequence_name"}
 
 
-def exported_table(source: File | Sequence[Sequence[Any]]) -> str | None:
-    """The scenarios' table if a text file or a sheet has the export's two key headings, and otherwise None."""
-    if isinstance(source, File):
-        try:
-            source = [re.split("[,;\t|]", line) for line in source.text()[:100_000].split("\n")]
-        except InputError:
-            return None
-    found = any(set(map(slug, cells)) >= _HEADINGS for cells in source[:_HEADER_WITHIN])
-    return Scenario.table if found else None
+def _recognises(source: Source) -> bool:
+    if not isinstance(source, Sheet):
+        return False
+    return any(_KEY_HEADINGS.issubset(map(slug, line)) for line in source.first_lines())
+
+
+def _read(sheets: Sequence[Source]) -> Iterator[Grid]:
+    """The scenarios table knows the export's headings as other spellings of its own."""
+    for sheet in sheets:
+        assert isinstance(sheet, Sheet)
+        yield sheet.grid(Scenario.table)
+
+
+FORMAT = Format(reader=Reader(_recognises, _read))

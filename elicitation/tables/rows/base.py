@@ -7,17 +7,7 @@ from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
 from pydantic import ConfigDict, Field
 
 from elicitation.tables.problems import Problem
-from elicitation.tables.rows.fields import (
-    Code,
-    Flag,
-    Line,
-    Mark,
-    Number,
-    Prose,
-    Remark,
-    as_text,
-    whole,
-)
+from elicitation.tables.rows.fields import Code, Flag, Line, Mark, Number, Prose, Remark, as_text, whole
 from elicitation.tables.rows.record import Record
 from elicitation.tables.rows.settings import StudyInfo
 
@@ -29,11 +19,16 @@ Asked = dict[str, str]
 # The one part of it that is a checksum, and so cannot be quoted.
 CONDITION = "earlier assumptions"
 
+# The column that holds a code, the table that it points into, and the code. A plain tuple for speed: every row of a
+# study makes these at each check.
+Reference = tuple[str, str, str]
 
 R = TypeVar("R", bound="Row")
 
 
 class Lookup(Protocol):
+    """What a row may ask of its study. A snapshot is one, and rows need not import it."""
+
     @property
     def study(self) -> StudyInfo: ...
 
@@ -43,12 +38,15 @@ class Lookup(Protocol):
 
 
 class Row(Record):
-    """A row of a table. `refers` maps a column to the table whose code it holds."""
+    """A row of a table."""
 
     table: ClassVar[str]
+    # What messages call one row.
     noun: ClassVar[str]
     key_columns: ClassVar[tuple[str, ...]] = ("code",)
+    # Maps a column to the table whose code it holds.
     refers: ClassVar[Mapping[str, str]] = {}
+    # The most rows that a study may have.
     limit: ClassVar[int | None] = None
     # Columns beyond the declared fields that a blank template shows.
     usual_columns: ClassVar[tuple[str, ...]] = ()
@@ -57,19 +55,23 @@ class Row(Record):
 
     @property
     def key(self) -> tuple[Any, ...]:
+        """What no two rows of the table may share. Empty if rows may repeat."""
         return tuple(getattr(self, column) for column in self.key_columns)
 
     @property
     def own_code(self) -> str:
         """What other rows call this one, if they can."""
-        return self.key[0] if len(self.key) == 1 else ""
+        key = self.key
+        return key[0] if len(key) == 1 else ""
 
     @property
     def label(self) -> str:
+        """What messages call this row."""
         return " / ".join(str(part) for part in self.key if part)
 
     @classmethod
     def column_order(cls, extra: set[str]) -> list[str]:
+        """The columns as files and pages show them. `extra` holds those beyond the declared fields."""
         return [*cls.model_fields, *sorted(extra)]
 
     @classmethod
@@ -85,20 +87,25 @@ class Row(Record):
     @classmethod
     def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
         """For each row, what an answer about it takes for granted. A change to that puts the answer in doubt."""
+        # Not every table has a text column.
         return [{"wording": getattr(row, "text", "")} for row in rows]
 
-    def references(self) -> Iterator[tuple[str, str, str]]:
+    def references(self) -> Iterator[Reference]:
         """(column, table, code) for each row that this one needs."""
         for column, table in self.refers.items():
             if code := getattr(self, column):
                 yield column, table, code
 
     def uses(self, table: str, code: str) -> bool:
-        return any(found[1:] == (table, code) for found in self.references())
+        """Whether this row needs that one."""
+        return bool(self._columns_naming(table, code))
 
     def renamed(self, table: str, old: str, new: str) -> Self:
-        changes = {column: new for column, *target in self.references() if target == [table, old]}
-        return self.model_copy(update=changes)
+        """This row as it must be once a row of that table has a new code."""
+        return self.model_copy(update=dict.fromkeys(self._columns_naming(table, old), new))
+
+    def _columns_naming(self, table: str, code: str) -> list[str]:
+        return [column for column, target, named in self.references() if target == table and named == code]
 
     def check(self, study: Lookup) -> Iterator[Problem]:
         """Problems that involve several cells or other rows. Every reference is known to exist."""
@@ -124,17 +131,19 @@ class WideRow(Row):
 
     @property
     def numbers(self) -> dict[str, float]:
+        """The filled number columns, by code."""
         return self.__pydantic_extra__
 
     @classmethod
     def column_for(cls, heading: object) -> str | None:
+        """Any heading that is no declared column is taken for a code."""
         return super().column_for(heading) or " ".join(as_text(heading).split())
 
     @classmethod
     def extra_columns(cls, study: Lookup) -> list[str]:
         return [row.own_code for row in study.rows(cls.columns_from)]
 
-    def references(self) -> Iterator[tuple[str, str, str]]:
+    def references(self) -> Iterator[Reference]:
         yield from super().references()
         for code in self.numbers:
             yield code, self.columns_from.table, code
@@ -142,7 +151,10 @@ class WideRow(Row):
     def renamed(self, table: str, old: str, new: str) -> Self:
         if table != self.columns_from.table:
             return super().renamed(table, old, new)
-        return self.parse({new if column == old else column: cell for column, cell in self.cells().items()})
+        cells = {}
+        for column, cell in self.cells().items():
+            cells[new if column == old else column] = cell
+        return self.parse(cells)
 
 
 class JudgementRow(Row):
@@ -160,6 +172,7 @@ class JudgementRow(Row):
 
     @property
     def subject(self) -> tuple[str, ...]:
+        """The codes of what is judged."""
         return tuple(getattr(self, column) for column in self.refers)
 
     @property
@@ -172,8 +185,11 @@ class JudgementRow(Row):
 
     @classmethod
     def column_order(cls, extra: set[str]) -> list[str]:
-        first, *last = JudgementRow.model_fields
-        return [first, *(name for name in super().column_order(extra) if name not in JudgementRow.model_fields), *last]
+        """The panelist, then the judgement itself, then the other columns that all judgements have."""
+        shared = JudgementRow.model_fields
+        own = [column for column in super().column_order(extra) if column not in shared]
+        closing = [column for column in shared if column != "panelist"]
+        return ["panelist", *own, *closing]
 
     @classmethod
     def asks(cls, subject: Row) -> bool:
@@ -197,6 +213,7 @@ class JudgementRow(Row):
             yield Problem("The row is marked as declined but holds an answer. Remove one or the other.", "declined")
 
     def check_answer(self, study: Lookup) -> Iterator[Problem]:
+        """Like `check`, for a row that is not declined."""
         yield from ()
 
 

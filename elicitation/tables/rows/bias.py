@@ -10,7 +10,18 @@ from elicitation.fitting import classes
 from elicitation.fitting.classes import Rating
 from elicitation.tables.problems import Problem, suggestion
 from elicitation.tables.rows import CONDITION, Asked, JudgementRow, Lookup, MethodTables, Row
-from elicitation.tables.rows.fields import ABOVE_ZERO, Code, Holds, Line, Number, OptionalNumber, Prose, number, within
+from elicitation.tables.rows.fields import (
+    A_PROBABILITY,
+    ABOVE_ZERO,
+    Code,
+    Holds,
+    Line,
+    Number,
+    OptionalNumber,
+    Prose,
+    number,
+    within,
+)
 from elicitation.tables.rows.settings import PROBABILITY_CLASSES, PROBABILITY_SETTINGS
 from elicitation.text.numbers import quoted
 from elicitation.text.wording import exact, listing
@@ -21,42 +32,60 @@ NEEDS_SIGN = (
 )
 
 
-def _class_or_number(read: Callable[[str], Rating | None], names: Sequence[str]) -> BeforeValidator:
-    def validate(raw: object, info: ValidationInfo) -> Rating:
-        if isinstance(raw, str) and (rating := read(raw.strip())):
+def _class_or_number(read_class: Callable[[str], Rating | None], names: Sequence[str]) -> BeforeValidator:
+    """A cell that holds one of the named classes, or a number."""
+
+    def read(raw: object, info: ValidationInfo) -> Rating:
+        if not isinstance(raw, str):
+            return number(raw, info)
+        if rating := read_class(raw.strip()):
             return rating
-        if isinstance(raw, str) and not any(character.isdigit() for character in raw):
-            hint = suggestion(raw, names) or f" Use {listing([*names, 'a number'], 'or')}."
-            raise ValueError(f"{quoted(raw)} is not a class.{hint}")
-        return number(raw, info)
+        if any(character.isdigit() for character in raw):
+            return number(raw, info)
+        hint = suggestion(raw, names) or f" Use {listing([*names, 'a number'], 'or')}."
+        raise ValueError(f"{quoted(raw)} is not a class.{hint}")
 
-    return BeforeValidator(validate)
+    return BeforeValidator(read)
 
 
-def _unsigned(text: str) -> str | None:
-    if classes.is_signed(rating := classes.read_class(text)):
+def _unsigned_class(text: str) -> str | None:
+    rating = classes.read_class(text)
+    if classes.is_signed(rating):
         raise ValueError(f"An uncertainty works both ways, so {quoted(text)} takes no sign.")
     return rating
 
 
-def _directed(text: str) -> Rating | None:
+def _signed_class(text: str) -> Rating | None:
     if text.lower() == "none":
         return 1.0
-    if (rating := classes.read_class(text)) and not classes.is_signed(rating):
+    rating = classes.read_class(text)
+    if rating and not classes.is_signed(rating):
         raise ValueError(f"{quoted(text)} needs a direction: {rating}+ if reality is higher, {rating}- if it is lower.")
     return rating
 
 
 def _probability_class(text: str) -> str | None:
-    return text.capitalize() if text.capitalize() in PROBABILITY_CLASSES else None
+    name = text.capitalize()
+    return name if name in PROBABILITY_CLASSES else None
 
 
 _SLOPE = within(lambda slope: abs(slope) <= 1e6, "a sensitivity between −1e6 and 1e6")
 _Rating = Annotated[Rating | None, Holds.NUMBER]
-_Ratio = Annotated[_Rating, _class_or_number(_directed, classes.NAMES), within(lambda x: x > 0, "a factor above zero")]
+_Ratio = Annotated[
+    _Rating, _class_or_number(_signed_class, classes.NAMES), within(lambda factor: factor > 0, "a factor above zero")
+]
+_Uncertainty = Annotated[
+    _Rating,
+    _class_or_number(_unsigned_class, classes.NAMES),
+    within(lambda factor: factor >= 1, "a factor of 1 or more"),
+]
+_Sensitivity = Annotated[_Rating, _class_or_number(classes.read_class, classes.NAMES), _SLOPE]
+_Probability = Annotated[_Rating, _class_or_number(_probability_class, PROBABILITY_CLASSES), A_PROBABILITY]
 
 
 class Parameter(Row):
+    """An input of the risk model, whose value in the model may differ from reality."""
+
     table = "parameters"
     noun = "parameter"
     limit = 5000
@@ -70,13 +99,16 @@ class Parameter(Row):
     @classmethod
     def as_asked(cls, rows: Sequence[Self], study: Lookup) -> list[Asked]:
         """A bias is rated against the value in the model."""
-        return [
-            {"wording": row.text, "value in the model": "" if row.nominal is None else exact(row.nominal)}
-            for row in rows
-        ]
+        asked = []
+        for row in rows:
+            nominal = "" if row.nominal is None else exact(row.nominal)
+            asked.append({"wording": row.text, "value in the model": nominal})
+        return asked
 
 
 class Assumption(Row):
+    """Something that the risk model takes to be true."""
+
     table = "assumptions"
     noun = "assumption"
     limit = 5000
@@ -98,6 +130,8 @@ class Assumption(Row):
 
 
 class Contribution(Row):
+    """One of the parts that add up to the model risk."""
+
     table = "contributions"
     noun = "contribution"
     limit = 2000
@@ -110,6 +144,8 @@ class Contribution(Row):
 
 
 class Sensitivity(Row):
+    """How strongly the risk responds to a parameter, as measured on the model."""
+
     table = "sensitivities"
     noun = "sensitivity"
     key_columns = ("contribution", "parameter")
@@ -134,16 +170,17 @@ class ParameterRating(JudgementRow):
     refers = {"parameter": "parameters"}
 
     parameter: Code
-    uncertainty: Annotated[
-        _Rating, _class_or_number(_unsigned, classes.NAMES), within(lambda x: x >= 1, "a factor of 1 or more")
-    ] = Field(None, description="A class, or the factor either way that holds the true value with 95% credibility.")
+    uncertainty: _Uncertainty = Field(
+        None, description="A class, or the factor either way that holds the true value with 95% credibility."
+    )
     bias: _Ratio = Field(None, description="A signed class, or the true value’s median over the model’s value.")
-    sensitivity: Annotated[_Rating, _class_or_number(classes.read_class, classes.NAMES), _SLOPE] = Field(
+    sensitivity: _Sensitivity = Field(
         None, description="A class, signed if there is a bias, or the slope of ln(risk) against ln(parameter)."
     )
 
     @property
     def lacks_sign(self) -> bool:
+        """Whether there is a bias, but nothing to say which way it moves the risk."""
         return classes.factor(self.bias) != 1 and not classes.is_signed(self.sensitivity)
 
     def check_answer(self, study: Lookup) -> Iterator[Problem]:
@@ -164,16 +201,12 @@ class AssumptionRating(JudgementRow):
     refers = {"assumption": "assumptions"}
 
     assumption: Code
-    probability: Annotated[
-        _Rating,
-        _class_or_number(_probability_class, PROBABILITY_CLASSES),
-        within(lambda p: 0 <= p <= 1, "a probability from 0 to 1"),
-    ] = Field(None, description="A class, or the probability that the assumption is false.")
+    probability: _Probability = Field(None, description="A class, or the probability that the assumption is false.")
     effect: _Ratio = Field(None, description="A signed class, or the factor on the risk when it is false.")
 
     def check_answer(self, study: Lookup) -> Iterator[Problem]:
-        for column in ("probability", "effect"):
-            if getattr(self, column) is None:
+        for column, rating in (("probability", self.probability), ("effect", self.effect)):
+            if rating is None:
                 yield Problem("This is empty. Give a class or a number.", column)
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
 from elicitation.tables.problems import Problem
 from elicitation.tables.rows import Row
-from elicitation.tables.rows.fields import Code, Prose, as_text, within
+from elicitation.tables.rows.fields import Code, Prose, as_text, within, words_of
 from elicitation.text.numbers import quoted
 from elicitation.text.wording import digits_for, rounded
 
@@ -17,26 +17,17 @@ _SEPARATORS = re.compile(r"[\s,;]+")
 
 
 def _codes(raw: object) -> tuple[str, ...]:
-    words = raw if isinstance(raw, list | tuple) else _SEPARATORS.split(as_text(raw))
-    return tuple(filter(None, map(as_text, words)))
-
-
-def _fits_a_cut_set(code: str) -> str:
-    if re.search(r"^[-−–]|\. |[.*]$", code):
-        raise ValueError(
-            f"{quoted(code)} cannot be written in a cut set, where “. ” joins codes, a leading “-” is the complement "
-            "and a trailing “*” is ignored. Choose another code."
-        )
-    return code
+    codes = map(as_text, words_of(raw, _SEPARATORS))
+    return tuple(code for code in codes if code)
 
 
 Codes = Annotated[tuple[str, ...], BeforeValidator(_codes)]
-CutSetCode = Annotated[Code, AfterValidator(_fits_a_cut_set)]
-NOT_NEGATIVE = within(lambda value: value >= 0, "zero or more")
 SHARE = within(lambda value: 0 <= value <= 1, "a number from 0 to 1")
 
 
 class Coded(Row):
+    """A row with a code and a description."""
+
     limit = 5000
     spellings = {"description": "text"}
 
@@ -45,14 +36,20 @@ class Coded(Row):
 
 
 def unlistable(codes: tuple[str, ...], column: str) -> Iterator[Problem]:
-    for code in filter(_SEPARATORS.search, codes):
-        yield Problem(
-            f"{quoted(code)} stands in a list of codes, so it cannot hold a space, comma or semicolon.", column
-        )
+    """A problem for each code that would be read back from its list as several."""
+    for code in codes:
+        if _SEPARATORS.search(code):
+            message = f"{quoted(code)} stands in a list of codes, so it cannot hold a space, comma or semicolon."
+            yield Problem(message, column)
+
+
+def with_code_replaced(codes: tuple[str, ...], old: str, new: str) -> tuple[str, ...]:
+    return tuple(new if code == old else code for code in codes)
 
 
 def valid_range(low: float, high: float) -> tuple[str, str]:
     """Both ends rounded inwards, so that either can be typed as it is shown."""
     digits = digits_for([low, high], least=4)
-    up, down = (Context(prec=digits, rounding=way) for way in (ROUND_CEILING, ROUND_FLOOR))
-    return rounded(float(up.create_decimal(low)), digits), rounded(float(down.create_decimal(high)), digits)
+    lowest = Context(prec=digits, rounding=ROUND_CEILING).create_decimal(low)
+    highest = Context(prec=digits, rounding=ROUND_FLOOR).create_decimal(high)
+    return rounded(float(lowest), digits), rounded(float(highest), digits)

@@ -3,9 +3,9 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
@@ -20,6 +20,16 @@ class Holds(Enum):
     PROSE = auto()
 
 
+# In characters.
+LONGEST_CODE = 100
+LONGEST_LINE = 200
+LONGEST_PROSE = 10_000
+VALUE_NEEDED = "This is empty, and a value is needed."
+
+# Between numbers, a comma separates only if a space follows. Otherwise it may be a decimal mark.
+NUMBER_SEPARATOR = re.compile(r"[,;]?\s+|;")
+
+_SPACES = re.compile(r"\s+")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
@@ -29,37 +39,54 @@ def slug(name: object) -> str:
 
 
 def is_blank(raw: object) -> bool:
+    """Whether a cell looks empty. Spaces of zero width, which come with pasted text, count for nothing."""
     return raw is None or (isinstance(raw, str) and not raw.strip().strip("\u200b\ufeff"))
 
 
 def as_text(raw: object) -> str:
-    """Spreadsheets store a code such as 12 as a number."""
+    """A cell as trimmed, printable text. Spreadsheets store a code such as 12 as a number."""
     if type(raw) is str and raw.isascii() and raw.isprintable():  # nearly every cell
         return raw.strip()
     if isinstance(raw, list | tuple | dict):
         raise ValueError(f"{quoted(raw)} is not text.")
     text = exact(raw) if isinstance(raw, float) else str(raw)
-    return unicodedata.normalize("NFC", _UNPRINTABLE.sub("", "\n".join(text.splitlines()))).strip()
+    printable = _UNPRINTABLE.sub("", "\n".join(text.splitlines()))
+    return unicodedata.normalize("NFC", printable).strip()
+
+
+def words_of(raw: object, separator: re.Pattern[str]) -> Sequence[object]:
+    """The parts of a cell that holds a list. The API sends a list, and people type one with separators."""
+    if isinstance(raw, list | tuple):
+        return raw
+    return [word for word in separator.split(as_text(raw)) if word]
 
 
 def limited_text(longest: int, one_line: bool = False) -> BeforeValidator:
+    """Text of at most `longest` characters. With `one_line`, each run of spaces and line ends becomes one space."""
+
     def read(raw: object) -> str:
-        value = " ".join(as_text(raw).split()) if one_line else as_text(raw)
-        if len(value) > longest:
-            raise ValueError(f"This has {len(value):,} characters, and the limit is {longest:,}.")
-        return value
+        text = as_text(raw)
+        if one_line:
+            text = " ".join(text.split())
+        if len(text) > longest:
+            raise ValueError(f"This has {len(text):,} characters, and the limit is {longest:,}.")
+        return text
 
     return BeforeValidator(read)
 
 
 def number(raw: object, info: ValidationInfo) -> float:
+    """A number, read with the decimal mark of the file that it came in."""
     if isinstance(raw, datetime.date | datetime.time):
         raise ValueError(f"The spreadsheet stored this as a date or time ({raw}). Format it as a number and retype it.")
-    return read_number(raw, (info.context or {}).get("convention"))
+    convention = info.context.get("convention") if info.context else None
+    return read_number(raw, convention)
 
 
 def within(test: Callable[[float], bool], valid: str) -> AfterValidator:
-    def check(value: Any) -> Any:
+    """Refuses a number that fails the test, and says what is `valid`. Anything else, such as a class, passes."""
+
+    def check(value: object) -> object:
         if isinstance(value, int | float) and not test(value):
             raise ValueError(f"{exact(value)} is not valid here. Give {valid}.")
         return value
@@ -68,10 +95,14 @@ def within(test: Callable[[float], bool], valid: str) -> AfterValidator:
 
 
 def whole(low: int, high: int) -> BeforeValidator:
+    """A whole number from `low` to `high`."""
+
     def read(raw: object) -> int:
-        if type(raw) is int and low <= raw <= high:
+        if type(raw) is int and low <= raw <= high:  # every stored one
             return raw
-        value = read_number(raw, "," if re.fullmatch(r"\d+\.000", str(raw)) and low > 1 else ".")
+        # Where only larger numbers are asked for, as with samples, 100.000 is a hundred thousand.
+        point_marks_thousands = low > 1 and re.fullmatch(r"\d+\.000", str(raw))
+        value = read_number(raw, "," if point_marks_thousands else ".")
         if not value.is_integer() or not low <= value <= high:
             raise ValueError(f"{quoted(as_text(raw))} is not valid here. Give a whole number from {low} to {high:,}.")
         return int(value)
@@ -81,12 +112,14 @@ def whole(low: int, high: int) -> BeforeValidator:
 
 def choice(*options: str, also: Mapping[str, str] | None = None) -> BeforeValidator:
     """One of the options in any letter case, or one of the other spellings in `also`."""
-    known = {slug(option): option for option in options} | dict(also or {})
+    known = {slug(option): option for option in options}
+    known.update(also or {})
 
     def read(raw: object) -> str:
-        if slug(raw) not in known:
+        spelling = slug(raw)
+        if spelling not in known:
             raise ValueError(f"{quoted(raw)} is not known. Use {listing(options, 'or')}.")
-        return known[slug(raw)]
+        return known[spelling]
 
     return BeforeValidator(read)
 
@@ -101,26 +134,28 @@ def _flag(raw: object) -> bool:
 
 
 def _numbers(raw: object) -> tuple[float, ...]:
-    return tuple(read_number(each, ".") for each in (raw if isinstance(raw, list | tuple) else as_text(raw).split()))
+    return tuple(read_number(word, ".") for word in words_of(raw, _SPACES))
 
 
 def _filled(value: str) -> str:
     if not value:
-        raise ValueError("This is empty, and a value is needed.")
+        raise ValueError(VALUE_NEEDED)
     return value
 
 
 FILLED = AfterValidator(_filled)
 ABOVE_ZERO = within(lambda value: value > 0, "a number above zero")
+NOT_NEGATIVE = within(lambda value: value >= 0, "zero or more")
+A_PROBABILITY = within(lambda value: 0 <= value <= 1, "a probability from 0 to 1")
 
-Code = Annotated[str, limited_text(100, one_line=True), FILLED]
-Line = Annotated[str, limited_text(200, one_line=True)]
-Prose = Annotated[str, limited_text(10_000), Holds.PROSE]
+Code = Annotated[str, limited_text(LONGEST_CODE, one_line=True), FILLED]
+Line = Annotated[str, limited_text(LONGEST_LINE, one_line=True)]
+Prose = Annotated[str, limited_text(LONGEST_PROSE), Holds.PROSE]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 # These two are None unless they say something, so that a row without them keeps its hash.
 Mark = Annotated[bool | None, BeforeValidator(lambda raw: _flag(raw) or None)]
-Remark = Annotated[str | None, limited_text(10_000), Holds.PROSE]
+Remark = Annotated[str | None, limited_text(LONGEST_PROSE), Holds.PROSE]
 Number = Annotated[float, BeforeValidator(number), Holds.NUMBER]
 OptionalNumber = Annotated[float | None, BeforeValidator(number), Holds.NUMBER]
 Numbers = Annotated[tuple[float, ...] | None, BeforeValidator(_numbers)]
-Probability = Annotated[Number, within(lambda value: 0 <= value <= 1, "a probability from 0 to 1")]
+Probability = Annotated[Number, A_PROBABILITY]

@@ -7,19 +7,22 @@ from typing import Annotated, Self
 from pydantic import Field
 
 from elicitation.fitting.injury import MARGIN, possible_bounds
+from elicitation.rounding import TIE
 from elicitation.tables.problems import Problem
-from elicitation.tables.rows import Asked, JudgementRow, Lookup, MethodTables, WideRow
-from elicitation.tables.rows.coded import Coded, Codes, unlistable, valid_range
-from elicitation.tables.rows.fields import Code, OptionalNumber, Probability, slug, within
+from elicitation.tables.rows import Asked, JudgementRow, Lookup, MethodTables, Reference, WideRow
+from elicitation.tables.rows.coded import Coded, Codes, unlistable, valid_range, with_code_replaced
+from elicitation.tables.rows.fields import VALUE_NEEDED, Code, OptionalNumber, Probability, slug, within
 from elicitation.text.wording import exact, rounded
 
 INJURY_LEVELS = ("none", "minor", "major", "fatal")
 MAX_HAZARDS = 10
 # Any other heading among the rule sets is taken for an atom, so that a misspelt one is not skipped.
-_ASIDES = ("remark", "note", "comment")
+_REMARK_HEADINGS = ("remark", "note", "comment")
 
 
 class Atom(Coded):
+    """One way of being hurt, with an uncertain chance."""
+
     table = "atoms"
     noun = "injury atom"
     limit = 500
@@ -35,7 +38,8 @@ class Atom(Coded):
         return [{"wording": row.text, "mean": f"{means.get(row.code, 0):.6g}"} for row in rows]
 
     def check(self, study: Lookup) -> Iterator[Problem]:
-        if RuleSet.column_for(self.code) in (None, *RuleSet.model_fields):
+        column = RuleSet.column_for(self.code)
+        if column is None or column in RuleSet.model_fields:
             yield Problem(f"“{self.code}” cannot head an atom’s column in the rule sets. Choose another code.", "code")
 
 
@@ -56,22 +60,33 @@ class Hazard(Coded):
 
     @property
     def transitions(self) -> list[list[float]]:
-        return [[getattr(self, f"{start}_to_{end}", 0.0) for end in INJURY_LEVELS] for start in INJURY_LEVELS]
+        """The chance of moving from each of INJURY_LEVELS (the rows) to each worse one (the columns)."""
+        return [
+            [0.0, self.none_to_minor, self.none_to_major, self.none_to_fatal],
+            [0.0, 0.0, self.minor_to_major, self.minor_to_fatal],
+            [0.0, 0.0, 0.0, self.major_to_fatal],
+            [0.0, 0.0, 0.0, 0.0],
+        ]
 
     @property
     def largest_row_sum(self) -> float:
+        """The largest chance of leaving any one level."""
         return max(map(math.fsum, self.transitions))
 
     def check(self, study: Lookup) -> Iterator[Problem]:
-        atom, total = study.get(Atom, self.atom), self.largest_row_sum
+        atom = study.get(Atom, self.atom)
         assert atom
-        sums = f"The chances of leaving one level add up to {rounded(total, 9)}"
+        total = self.largest_row_sum
         if total < MARGIN:
             yield Problem("This hazard hurts nobody. Give at least one chance of 1e-9 or more.")
         elif total > 1 - MARGIN:
-            yield Problem(f"{sums}. They must stay below 1.")
-        elif atom.mean and total > atom.mean * (1 + 1e-12):
-            yield Problem(f"{sums}, above the mean of {atom.code}. Empty that mean, and the hazards set it.", "atom")
+            yield Problem(f"The chances of leaving one level add up to {rounded(total, 9)}. They must stay below 1.")
+        elif atom.mean and total > atom.mean * (1 + TIE):
+            message = (
+                f"The chances of leaving one level add up to {rounded(total, 9)}, above the mean of {atom.code}. "
+                "Empty that mean, and the hazards set it."
+            )
+            yield Problem(message, "atom")
 
 
 class RuleSet(Coded, WideRow):
@@ -90,9 +105,11 @@ class RuleSet(Coded, WideRow):
 
     @classmethod
     def column_for(cls, heading: object) -> str | None:
-        return None if slug(heading).removesuffix("s") in _ASIDES else super().column_for(heading)
+        if slug(heading).removesuffix("s") in _REMARK_HEADINGS:
+            return None
+        return super().column_for(heading)
 
-    def references(self) -> Iterator[tuple[str, str, str]]:
+    def references(self) -> Iterator[Reference]:
         yield from super().references()
         for code in self.hazards:
             yield "hazards", Hazard.table, code
@@ -100,7 +117,7 @@ class RuleSet(Coded, WideRow):
     def renamed(self, table: str, old: str, new: str) -> Self:
         if table != Hazard.table:
             return super().renamed(table, old, new)
-        return self.model_copy(update={"hazards": tuple(new if code == old else code for code in self.hazards)})
+        return self.model_copy(update={"hazards": with_code_replaced(self.hazards, old, new)})
 
     def check(self, study: Lookup) -> Iterator[Problem]:
         yield from unlistable(self.hazards, "hazards")
@@ -114,6 +131,8 @@ class RuleSet(Coded, WideRow):
 
 
 class InjuryBound(JudgementRow):
+    """A panelist's 99th percentile of an atom's chance."""
+
     table = "injury_bounds"
     noun = "injury bound"
     refers = {"atom": "atoms"}
@@ -124,20 +143,27 @@ class InjuryBound(JudgementRow):
 
     def check_answer(self, study: Lookup) -> Iterator[Problem]:
         if self.p99 is None:
-            yield Problem("This is empty, and a value is needed.", "p99")
+            yield Problem(VALUE_NEEDED, "p99")
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
         means = atom_means(study)
         for row in rows:
-            if row.p99 is not None and (mean := means.get(row.atom)):
-                low, high = possible_bounds(mean)
-                if not low <= row.p99 <= high:
-                    message = (
-                        f"{exact(row.p99)} is too {'low' if row.p99 < low else 'high'} for a chance whose mean is "
-                        f"{rounded(mean, 6)}. Possible answers run from {' to '.join(valid_range(low, high))}."
-                    )
-                    yield row, Problem(message, "p99")
+            if row.p99 is None or row.atom not in means:
+                continue
+            if objection := _objection_to_bound(row.p99, means[row.atom]):
+                yield row, Problem(objection, "p99")
+
+
+def _objection_to_bound(p99: float, mean: float) -> str | None:
+    low, high = possible_bounds(mean)
+    if low <= p99 <= high:
+        return None
+    lowest, highest = valid_range(low, high)
+    advice = f"Possible answers run from {lowest} to {highest}."
+    if p99 < low:
+        return f"{exact(p99)} is too low for a chance whose mean is {rounded(mean, 6)}. {advice}"
+    return f"{exact(p99)} is too high for a chance whose mean is {rounded(mean, 6)}. {advice}"
 
 
 def atom_means(study: Lookup) -> dict[str, float]:

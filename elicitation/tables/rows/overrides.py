@@ -7,14 +7,7 @@ from pydantic import Field
 
 from elicitation.tables.problems import Problem
 from elicitation.tables.rows import Lookup, Row
-from elicitation.tables.rows.fields import (
-    FILLED,
-    Code,
-    Flag,
-    Line,
-    Prose,
-    choice,
-)
+from elicitation.tables.rows.fields import FILLED, Code, Flag, Line, Prose, choice
 from elicitation.tables.rows.methods import METHODS
 
 _POOLED = [method.key for method in METHODS if method.pooled]
@@ -40,6 +33,7 @@ class Override(Row):
 
     @property
     def subject(self) -> str:
+        """The question, gate or sequence. Empty for a method that has a single result."""
         return self.question or self.output
 
     def check(self, study: Lookup) -> Iterator[Problem]:

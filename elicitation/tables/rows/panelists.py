@@ -8,13 +8,7 @@ from pydantic import AfterValidator, Field
 
 from elicitation.tables.problems import Problem
 from elicitation.tables.rows import AGREED, Lookup, Row
-from elicitation.tables.rows.fields import (
-    Code,
-    Line,
-    OptionalNumber,
-    limited_text,
-    within,
-)
+from elicitation.tables.rows.fields import NOT_NEGATIVE, Code, Line, OptionalNumber, limited_text
 
 
 def _address(text: str) -> str:
@@ -30,6 +24,8 @@ def _letters(text: str) -> str:
 
 
 class PanelistRow(Row):
+    """A member of the panel."""
+
     table = "panelists"
     noun = "panelist"
     key_columns = ("name",)
@@ -40,7 +36,7 @@ class PanelistRow(Row):
     email: Annotated[Line, AfterValidator(_address)] = Field(
         "", title="E-mail address", description="For invitations and reminders."
     )
-    weight: Annotated[OptionalNumber, within(lambda weight: weight >= 0, "zero or more")] = Field(
+    weight: Annotated[OptionalNumber, NOT_NEGATIVE] = Field(
         None, title="Own weight", description="For the weighting “own”. Weights are scaled to add up to 1."
     )
     letter: Annotated[str, limited_text(3), AfterValidator(_letters)] = Field(
@@ -55,5 +51,8 @@ class PanelistRow(Row):
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
         owners: dict[str, str] = {}
         for row in rows:
-            if row.letter and owners.setdefault(row.letter, row.name) != row.name:
-                yield row, Problem(f"{owners[row.letter]} already has the letter {row.letter}.", "letter")
+            if not row.letter:
+                continue
+            owner = owners.setdefault(row.letter, row.name)
+            if owner != row.name:
+                yield row, Problem(f"{owner} already has the letter {row.letter}.", "letter")

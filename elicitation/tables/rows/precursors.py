@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import Field, create_model
 
 from elicitation.fitting import waiting
+from elicitation.rounding import TIE
 from elicitation.tables.problems import Problem
-from elicitation.tables.rows import Asked, JudgementRow, Lookup
-from elicitation.tables.rows.coded import NOT_NEGATIVE, Coded, Codes, CutSetCode, unlistable, valid_range
-from elicitation.tables.rows.fields import ABOVE_ZERO, Code, Line, Number, OptionalNumber, choice
+from elicitation.tables.rows import Asked, JudgementRow, Lookup, Reference
+from elicitation.tables.rows.coded import Coded, Codes, unlistable, valid_range, with_code_replaced
+from elicitation.tables.rows.cut_sets import CutSetCode
+from elicitation.tables.rows.fields import ABOVE_ZERO, NOT_NEGATIVE, Code, Line, Number, OptionalNumber, choice
 from elicitation.text.wording import exact
 
 if TYPE_CHECKING:
@@ -20,10 +22,16 @@ else:
     _CLASS = Field("", title="Class", description="Factors of one class may be correlated. Others are independent.")
     _Classed = create_model("Classed", __base__=Coded, **{"class": (Line, _CLASS)})
 
-_UNITS = {spelling: unit for unit in waiting.PER_YEAR for spelling in (unit[:-1], unit[0])}
+_UNIT_SPELLINGS = {
+    **dict.fromkeys(("day", "d"), "days"),
+    **dict.fromkeys(("month", "mo", "m"), "months"),
+    **dict.fromkeys(("year", "yrs", "yr", "y"), "years"),
+}
 
 
 class Factor(_Classed):
+    """An uncertain cause that moves several precursors at once."""
+
     table = "factors"
     noun = "factor"
 
@@ -33,6 +41,8 @@ class Factor(_Classed):
 
 
 class Family(Coded):
+    """Precursors whose total rate is judged as one, by a waiting time."""
+
     table = "families"
     noun = "family"
 
@@ -52,25 +62,32 @@ class Family(Coded):
         yearly = events_per_year(study)
         return [{"wording": row.text, "expected rate": f"{yearly.get(row.code, 0):.6g} a year"} for row in rows]
 
-    def references(self) -> Iterator[tuple[str, str, str]]:
+    @property
+    def is_tied(self) -> bool:
+        """Whether anything makes the members move together."""
+        return self.residual == "shared" or bool(self.invariant)
+
+    def references(self) -> Iterator[Reference]:
         for code in self.invariant:
             yield "invariant", Factor.table, code
 
     def renamed(self, table: str, old: str, new: str) -> Self:
         if table != Factor.table:
             return self
-        return self.model_copy(update={"invariant": tuple(new if code == old else code for code in self.invariant)})
+        return self.model_copy(update={"invariant": with_code_replaced(self.invariant, old, new)})
 
     def check(self, study: Lookup) -> Iterator[Problem]:
         yield from unlistable(self.invariant, "invariant")
         if len(set(self.invariant)) < len(self.invariant):
             yield Problem("A factor is listed twice.", "invariant")
-        if self.residual == "own" and not self.invariant:
+        if not self.is_tied:
             message = "Nothing ties the members together. Name an invariant factor, or make the residual shared."
             yield Problem(message, "invariant")
 
 
 class Precursor(Coded):
+    """A term of the cut sets whose value is uncertain, with the spread that the panel gives it."""
+
     table = "precursors"
     noun = "precursor"
     refers = {"family": "families"}
@@ -83,6 +100,8 @@ class Precursor(Coded):
 
 
 class WaitingTime(JudgementRow):
+    """A panelist's 95th percentile of the wait for a family's next event."""
+
     table = "waiting_times"
     noun = "waiting time"
     refers = {"family": "families"}
@@ -94,7 +113,7 @@ class WaitingTime(JudgementRow):
     )
     unit: Annotated[
         Literal["days", "months", "years"] | None,
-        choice(*waiting.PER_YEAR, also=_UNITS | {"mo": "months", "yr": "years", "yrs": "years"}),
+        choice(*waiting.PER_YEAR, also=_UNIT_SPELLINGS),
     ] = Field(None, description="days, months or years")
     rate: Annotated[Literal["normal", "gamma"] | None, choice("normal", "gamma")] = Field(
         None, description="normal (if empty), or gamma for more spread than a normal rate allows."
@@ -104,7 +123,8 @@ class WaitingTime(JudgementRow):
         """σ/μ, for a family that expects `per_year` events."""
         assert self.t95
         assert self.unit
-        return waiting.spread_for(per_year * self.t95 / waiting.PER_YEAR[self.unit], self.rate == "gamma")
+        expected_events = per_year * self.t95 / waiting.PER_YEAR[self.unit]
+        return waiting.spread_for(expected_events, self.rate == "gamma")
 
     def check_answer(self, study: Lookup) -> Iterator[Problem]:
         if self.t95 is None:
@@ -114,25 +134,36 @@ class WaitingTime(JudgementRow):
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
-        yearly = events_per_year(study) if rows else {}
-        for row in rows:
-            if row.t95 and row.unit and yearly.get(row.family):
-                yield from ((row, problem) for problem in row._out_of_range(row.t95, row.unit, yearly[row.family]))
-
-    def _out_of_range(self, t95: float, unit: str, per_year: float) -> Iterator[Problem]:
-        low, high = valid_waits(per_year, unit)
-        if not 0 < low < high < math.inf:
-            yield Problem(f"{self.family} is too rare or too frequent for a waiting time. Check its means.", "t95")
+        if not rows:
             return
-        valid = f"The valid range is {' to '.join(valid_range(low, high))} {unit}."
-        if t95 < low * (1 - 1e-12):
-            why = "Even if the rate were known exactly, chance alone would make one wait in twenty longer than that."
-            yield Problem(f"{exact(t95)} {unit} is too short. {why} {valid}", "t95")
-        elif t95 > high * (1 + 1e-12) and self.rate != "gamma":
-            why = "is more spread than a normal rate can have without often being negative."
-            yield Problem(f"{exact(t95)} {unit} {why} {valid} If you believe in more, choose the gamma rate.", "t95")
-        elif t95 > low * waiting.MAX_GAMMA_EVENTS:
-            yield Problem(f"{exact(t95)} {unit} is too long even for a gamma rate. Check the number and unit.", "t95")
+        yearly = events_per_year(study)
+        for row in rows:
+            if objection := row._objection(yearly.get(row.family, 0)):
+                yield row, Problem(objection, "t95")
+
+    def _objection(self, per_year: float) -> str | None:
+        """Why no spread in a rate of `per_year` gives this wait, if none does."""
+        if not self.t95 or not self.unit or not per_year:
+            return None
+        low, high = valid_waits(per_year, self.unit)
+        if not 0 < low < high < math.inf:
+            return f"{self.family} is too rare or too frequent for a waiting time. Check its means."
+        wait = f"{exact(self.t95)} {self.unit}"
+        shortest, longest = valid_range(low, high)
+        advice = f"The valid range is {shortest} to {longest} {self.unit}."
+        if self.t95 < low * (1 - TIE):
+            return (
+                f"{wait} is too short. Even if the rate were known exactly, "
+                f"chance alone would make one wait in twenty longer than that. {advice}"
+            )
+        if self.t95 > high * (1 + TIE) and self.rate != "gamma":
+            return (
+                f"{wait} is more spread than a normal rate can have without often being negative. {advice} "
+                "If you believe in more, choose the gamma rate."
+            )
+        if self.t95 > low * waiting.MAX_GAMMA_EVENTS:
+            return f"{wait} is too long even for a gamma rate. Check the number and unit."
+        return None
 
 
 def valid_waits(per_year: float, unit: str) -> tuple[float, float]:
@@ -142,21 +173,30 @@ def valid_waits(per_year: float, unit: str) -> tuple[float, float]:
 
 
 def events_per_year(study: Lookup) -> dict[str, float]:
-    """For each family that has members."""
-    means: dict[str, list[float]] = {}
+    """The events that each family expects in a year. A family with no members is left out."""
+    means_by_family: dict[str, list[float]] = {}
     for precursor in study.rows(Precursor):
-        means.setdefault(precursor.family, []).append(precursor.mean)
+        means_by_family.setdefault(precursor.family, []).append(precursor.mean)
     exposure = study.study.exposure_per_year
-    return {family: math.fsum(some) * exposure for family, some in means.items()}
+    return {family: math.fsum(means) * exposure for family, means in means_by_family.items()}
 
 
 def factor_classes(study: Lookup) -> dict[str, list[str]]:
-    """The classes of two or more factors. Letter case does not make a second class."""
-    found: dict[str, list[Factor]] = {}
+    """The codes in each class of two or more factors. Letter case does not make a second class."""
+    by_class: dict[str, list[Factor]] = {}
     for factor in study.rows(Factor):
-        found.setdefault(factor.class_name.casefold(), []).append(factor)
-    return {some[0].class_name: [row.code for row in some] for name, some in found.items() if name and len(some) > 1}
+        if factor.class_name:
+            by_class.setdefault(factor.class_name.casefold(), []).append(factor)
+    classes = {}
+    for members in by_class.values():
+        if len(members) > 1:
+            classes[members[0].class_name] = [factor.code for factor in members]
+    return classes
 
 
 def class_of_factors(study: Lookup) -> dict[str, str]:
-    return {factor: name for name, factors in factor_classes(study).items() for factor in factors}
+    """The class of each factor that shares one with another."""
+    classes: dict[str, str] = {}
+    for name, factors in factor_classes(study).items():
+        classes.update(dict.fromkeys(factors, name))
+    return classes

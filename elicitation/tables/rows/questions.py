@@ -13,8 +13,9 @@ from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.roulette import bin_edges
 from elicitation.fitting.scales import Scale
 from elicitation.tables.problems import Problem
-from elicitation.tables.rows import Asked, JudgementRow, Lookup, MethodTables, Row
+from elicitation.tables.rows import Asked, JudgementRow, Lookup, MethodTables, Reference, Row
 from elicitation.tables.rows.fields import (
+    NUMBER_SEPARATOR,
     Code,
     Line,
     Number,
@@ -41,28 +42,42 @@ FIXED_LEVELS = {
     "tertiles": (1, 33.3333, 50, 66.6667, 99),
     "roulette": (5, 25, 50, 75, 95),
 }
-_LEVEL = re.compile(r"(p ?_?)?([0-9]{1,2}(?:[._,][0-9]{1,4})?) ?(%|th|st|nd|rd)?(?: ?percentile)?")
+_LEVEL = re.compile(
+    r"(?P<prefix>p ?_?)?(?P<number>[0-9]{1,2}(?:[._,][0-9]{1,4})?) ?(?P<suffix>%|th|st|nd|rd)?(?: ?percentile)?"
+)
 
 
 def read_level(name: object, marked: bool = False) -> float | None:
-    """The level in `p5`, `5%` or `5th`; also in a bare `5` unless it must be `marked`."""
+    """The level in `p5`, `5%` or `5th`; also in a bare `5` unless it must be `marked`. Zero is no level."""
     match = _LEVEL.fullmatch(as_text(name).lower())
-    if not match or (marked and not match[1] and not match[3]):
+    if not match:
         return None
-    return float(re.sub("[_,]", ".", match[2])) or None
+    if marked and not (match["prefix"] or match["suffix"]):
+        return None
+    return float(re.sub("[_,]", ".", match["number"])) or None
 
 
 def level_column(level: float) -> str:
+    """Such as `p97.5`."""
     return f"p{level:g}"
 
 
+def _column_level(column: str) -> float:
+    return float(column[1:])
+
+
+def _level_words(raw: object) -> Sequence[object]:
+    words = raw if isinstance(raw, list | tuple) else NUMBER_SEPARATOR.split(as_text(raw).replace(" %", "%"))
+    if len(words) == 1:  # one level is never enough, so the commas in 5,50,95 are no decimal marks
+        return as_text(words[0]).split(",")
+    return words
+
+
 def _read_levels(raw: object) -> tuple[float, ...]:
-    words = list(raw) if isinstance(raw, list | tuple) else re.split(r"[,;]?\s+|;", as_text(raw).replace(" %", "%"))
-    if len(words) == 1:
-        words = as_text(words[0]).split(",")
     levels = set()
-    for word in words:
-        if (level := read_level(word)) is None:
+    for word in _level_words(raw):
+        level = read_level(word)
+        if level is None:
             raise ValueError(f"{quoted(word)} is not a level. Give percentages above 0 and below 100, as in 5 50 95.")
         levels.add(level)
     if not 2 <= len(levels) <= MAX_LEVELS:
@@ -78,6 +93,8 @@ def _checked_formula(formula: str) -> str:
 
 
 class Question(Row):
+    """An unknown quantity that panelists are asked about, or that a formula derives from their answers."""
+
     table = "questions"
     noun = "question"
     limit = 5000
@@ -135,11 +152,12 @@ class Question(Row):
         """Of the roulette's bins."""
         return bin_edges(self.scale, self.lower or 0, self.upper or 0, self.bins)
 
-    def references(self) -> Iterator[tuple[str, str, str]]:
+    def references(self) -> Iterator[Reference]:
         for code in self.inputs():
             yield "formula", self.table, code
 
     def inputs(self) -> list[str]:
+        """The codes that its formula uses."""
         return parse_formula(self.formula).codes if self.formula else []
 
     def renamed(self, table: str, old: str, new: str) -> Self:
@@ -148,29 +166,33 @@ class Question(Row):
         return self.model_copy(update={"formula": rename_in_formula(self.formula, old, new)})
 
     def check(self, study: Lookup) -> Iterator[Problem]:
-        for column in ("target", "realization"):
-            value = getattr(self, column)
-            if value is not None and (objection := self.scale.objection(value)):
+        for column, value in (("target", self.target), ("realization", self.realization)):
+            if value is None:
+                continue
+            if objection := self.scale.objection(value):
                 yield Problem(objection, column)
         if self.method == "roulette":
             yield from self._check_bins()
 
     def _check_bins(self) -> Iterator[Problem]:
         if self.lower is None or self.upper is None:
-            yield Problem("Roulette needs a lowest and a highest value.", "lower" if self.lower is None else "upper")
+            column = "lower" if self.lower is None else "upper"
+            yield Problem("Roulette needs a lowest and a highest value.", column)
         elif self.upper - self.lower <= 1e-9 * abs(self.upper):
             yield Problem(f"This must be above the lowest value, {exact(self.lower)}.", "upper")
         elif self.scale is Scale.LOG and self.lower <= 0:
             yield Problem("On a log scale the bins must start above zero.", "lower")
         elif self.scale is Scale.PROBABILITY and not 0 <= self.lower < self.upper <= 1:
-            yield Problem("The bins of a probability must lie from 0 to 1.", "lower" if self.lower < 0 else "upper")
+            column = "lower" if self.lower < 0 else "upper"
+            yield Problem("The bins of a probability must lie from 0 to 1.", column)
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
         try:
             graphlib.TopologicalSorter({row.code: row.inputs() for row in rows}).prepare()
         except graphlib.CycleError as error:
-            cycle = error.args[1][::-1]
+            _, inputs_first = error.args
+            cycle = list(reversed(inputs_first))
             row = next(row for row in rows if row.code == cycle[0])
             yield row, Problem(f"The formula depends on itself: {' → '.join(cycle)}.", "formula")
 
@@ -201,25 +223,32 @@ class Percentiles(JudgementRow):
 
     @classmethod
     def column_order(cls, extra: set[str]) -> list[str]:
-        by_level = iter(sorted(extra, key=lambda column: float(column[1:])))
-        return [next(by_level) if column in extra else column for column in super().column_order(extra)]
+        """The percentiles stand where any extra columns would, but by level and not by name."""
+        by_level = iter(sorted(extra, key=_column_level))
+        columns = []
+        for column in super().column_order(extra):
+            columns.append(next(by_level) if column in extra else column)
+        return columns
 
     @model_validator(mode="before")
     @classmethod
     def _only_levels(cls, cells: dict[str, Any]) -> dict[str, Any]:
+        """Gives each percentile its usual heading, and refuses any other extra column."""
         named = {}
         for heading, cell in cells.items():
-            if (column := cls._column(heading)) in named:
+            column = cls._column(heading)
+            if column in named:
                 raise ValueError(f"{column} is given twice.")
             named[column] = cell
         return named
 
     @classmethod
-    @lru_cache(maxsize=1000)
+    @lru_cache(maxsize=1000)  # asked for every cell of every answer
     def _column(cls, heading: str) -> str:
         if heading in cls.model_fields:
             return heading
-        if (level := read_level(heading, marked=True)) is None:
+        level = read_level(heading, marked=True)
+        if level is None:
             raise ValueError(f"There is no column {quoted(heading)}. Name percentiles like p5 or p97.5.")
         return level_column(level)
 
@@ -238,13 +267,17 @@ class Percentiles(JudgementRow):
 
     @property
     def stated(self) -> dict[float, float]:
-        return dict(sorted((float(column[1:]), value) for column, value in self.__pydantic_extra__.items()))
+        """The value at each level, in percent, from the lowest level up."""
+        pairs = [(_column_level(column), value) for column, value in self.__pydantic_extra__.items()]
+        return dict(sorted(pairs))
 
     def distribution(self, scale: Scale) -> Distribution:
         return Distribution.from_percentiles(scale, self.stated)
 
     def too_thin(self) -> str | None:
-        return "it has fewer than two percentiles" if not self.declined and len(self.stated) < 2 else None
+        if not self.declined and len(self.stated) < 2:
+            return "it has fewer than two percentiles"
+        return None
 
     def check_answer(self, study: Lookup) -> Iterator[Problem]:
         question = study.get(Question, self.question)
@@ -253,19 +286,26 @@ class Percentiles(JudgementRow):
             yield Problem(f"{question.code} has a formula, so it is computed and takes no answers.", "question")
         if self.too_thin():
             yield Problem("Give at least two percentiles.")
-        chips, edges = self.chips or (), self.edges or ()
-        if (chips or edges) and (len(edges) != len(chips) + 1 or not all(n in range(MAX_CHIPS + 1) for n in chips)):
+        if (self.chips or self.edges) and not self._chips_fit_bins():
             yield Problem("Give a whole number of chips for each bin, and one more edge than there are bins.", "chips")
-        allowed = {}
+        yield from self._check_values(question.scale)
+
+    def _chips_fit_bins(self) -> bool:
+        chips = self.chips or ()
+        edges = self.edges or ()
+        return len(edges) == len(chips) + 1 and all(count in range(MAX_CHIPS + 1) for count in chips)
+
+    def _check_values(self, scale: Scale) -> Iterator[Problem]:
+        on_scale = {}
         for level, value in self.stated.items():
-            if objection := question.scale.objection(value):
+            if objection := scale.objection(value):
                 yield Problem(objection, level_column(level))
             else:
-                allowed[level] = value
-        for (lower, below), (level, value) in pairwise(allowed.items()):
-            if value < below:
+                on_scale[level] = value
+        for (lower_level, lower_value), (level, value) in pairwise(on_scale.items()):
+            if value < lower_value:
                 yield Problem(
-                    f"{exact(value)} is below {exact(below)}, the {ordinal(lower)} percentile. "
+                    f"{exact(value)} is below {exact(lower_value)}, the {ordinal(lower_level)} percentile. "
                     "Values must rise, or stay equal, from the lowest percentile to the highest.",
                     level_column(level),
                 )

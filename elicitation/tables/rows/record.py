@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from elicitation.tables.problems import InputError, Problem, suggestion
-from elicitation.tables.rows.fields import Holds, is_blank, slug
+from elicitation.tables.rows.fields import VALUE_NEEDED, Holds, is_blank, slug
 from elicitation.text.numbers import Convention
 from elicitation.text.wording import listing
 
@@ -17,6 +17,7 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
+    # Other headings for a column, as `slug` writes them.
     spellings: ClassVar[Mapping[str, str]] = {}
 
     @classmethod
@@ -30,8 +31,10 @@ class Record(BaseModel):
 
     @classmethod
     def column_for(cls, heading: object) -> str | None:
-        name = cls.spellings.get(slug(heading), slug(heading))
-        return name if name in cls.model_fields else None
+        """The column that a heading in a file means, if any."""
+        spelling = slug(heading)
+        column = cls.spellings.get(spelling, spelling)
+        return column if column in cls.model_fields else None
 
     @classmethod
     def required_columns(cls) -> list[str]:
@@ -39,6 +42,7 @@ class Record(BaseModel):
 
     @classmethod
     def holds_number(cls, column: str) -> bool:
+        """Columns that are not declared, such as `p5`, always do."""
         return column not in cls.model_fields or Holds.NUMBER in cls.model_fields[column].metadata
 
     def cells(self) -> dict[str, Any]:
@@ -47,10 +51,11 @@ class Record(BaseModel):
 
     @classmethod
     def _problem(cls, error: ErrorDetails) -> Problem:
+        """Pydantic's error in our own words."""
         column = str(error["loc"][0]) if error["loc"] else None
         match error["type"]:
             case "missing":
-                return Problem("This is empty, and a value is needed.", column)
+                return Problem(VALUE_NEEDED, column)
             case "extra_forbidden":
                 hint = suggestion(column or "", cls.model_fields) or f" Use {listing(list(cls.model_fields), 'or')}."
                 return Problem(f"There is no such column.{hint}", column)

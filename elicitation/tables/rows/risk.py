@@ -4,37 +4,47 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field
 
-from elicitation.tables.problems import Problem, suggestion
+from elicitation.tables.problems import MAX_HINTS, Problem, suggestion
 from elicitation.tables.rows import Lookup, MethodTables, Row, covariance, injuries
-from elicitation.tables.rows.coded import NOT_NEGATIVE, SHARE, Coded, CutSetCode
-from elicitation.tables.rows.fields import FILLED, Code, Holds, Line, Number, OptionalNumber, limited_text, within
+from elicitation.tables.rows.coded import SHARE, Coded
+from elicitation.tables.rows.cut_sets import SEPARATOR, CutSetCode, code_in, read_word
+from elicitation.tables.rows.fields import (
+    FILLED,
+    NOT_NEGATIVE,
+    Code,
+    Holds,
+    Line,
+    Number,
+    OptionalNumber,
+    limited_text,
+    within,
+)
 from elicitation.tables.rows.injuries import RuleSet
 from elicitation.tables.rows.precursors import Precursor
 from elicitation.text.numbers import quoted
 from elicitation.text.wording import counted, exact, rounded
 
 MAX_UNCERTAIN_CROWDS = 2000
-_MAX_HINTS = 100
-_WORD = re.compile(r"([-−–]?) ?(.*?)[ *]*")
+_OBSERVATIONS = within(lambda count: 0.1 <= count <= 1e9, "a number from 0.1 to 1e9")
 
 
 class Event(Coded):
+    """A term of the cut sets whose value is given, and not judged by the panel."""
+
     table = "events"
     noun = "event"
     limit = 100_000
 
     code: CutSetCode = Field(title="Code", description="As the cut sets spell it.")
     value: Annotated[Number, NOT_NEGATIVE] = Field(title="Value", description="A frequency or a probability.")
-    observations: Annotated[OptionalNumber, within(lambda count: 0.1 <= count <= 1e9, "a number from 0.1 to 1e9")] = (
-        Field(
-            None,
-            title="Observations",
-            description="Makes a probability uncertain, as if it had been estimated from this many observations.",
-        )
+    observations: Annotated[OptionalNumber, _OBSERVATIONS] = Field(
+        None,
+        title="Observations",
+        description="Makes a probability uncertain, as if it had been estimated from this many observations.",
     )
     group: Line = Field(
         "", title="Group", description="Outcomes of one branch point, which exclude each other, share a group name."
@@ -55,16 +65,25 @@ class Event(Coded):
         for row in rows:
             if row.group:
                 groups.setdefault(row.group.casefold(), []).append(row)
-        for first, *rest in groups.values():
-            if rest and (total := math.fsum(row.value for row in (first, *rest))) > 1 + 1e-9:
-                message = f"The outcomes of {first.group} add up to {rounded(total, 10)}, and the most is 1."
-                yield rest[-1], Problem(message, "value")
-            for row in rest:
-                if row.observations != first.observations:
-                    yield row, Problem(f"Give the same number as for {first.code}, in the same group.", "observations")
+        for outcomes in groups.values():
+            if len(outcomes) > 1:
+                yield from cls._check_group(outcomes)
+
+    @classmethod
+    def _check_group(cls, outcomes: list[Self]) -> Iterator[tuple[Self, Problem]]:
+        first = outcomes[0]
+        total = math.fsum(row.value for row in outcomes)
+        if total > 1 + 1e-9:
+            message = f"The outcomes of {first.group} add up to {rounded(total, 10)}, and the most is 1."
+            yield outcomes[-1], Problem(message, "value")
+        for row in outcomes[1:]:
+            if row.observations != first.observations:
+                yield row, Problem(f"Give the same number as for {first.code}, in the same group.", "observations")
 
 
 class Consequence(Coded):
+    """Where a scenario ends: how many people are exposed, and the rule set by which they are hurt."""
+
     table = "consequences"
     noun = "consequence"
     limit = 100_000
@@ -98,20 +117,18 @@ class Consequence(Coded):
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
-        if len(uncertain := [row for row in rows if row.people_sd]) > MAX_UNCERTAIN_CROWDS:
+        uncertain = [row for row in rows if row.people_sd]
+        if len(uncertain) > MAX_UNCERTAIN_CROWDS:
             message = f"At most {MAX_UNCERTAIN_CROWDS:,} consequences can have an uncertain number of people."
             yield uncertain[MAX_UNCERTAIN_CROWDS], Problem(message, "people_sd")
 
 
-def read_word(word: str) -> tuple[str, bool]:
-    """The code in one word of a cut set, and whether it is complemented."""
-    match = _WORD.fullmatch(word.strip())
-    assert match
-    return match[2], bool(match[1])
-
-
 class Inputs(dict[str, tuple[Precursor | Event | None, bool]]):
-    """Maps a word of a cut set to what it names and whether that is complemented. Letter case only breaks ties."""
+    """Maps a word of a cut set to what it names and whether that is complemented.
+
+    Letter case matters only between codes that differ in nothing else. It is a dictionary that fills itself, for
+    speed: a large model has millions of words, and few different ones.
+    """
 
     def __init__(self, study: Lookup) -> None:
         rows: list[Precursor | Event] = [*study.rows(Event), *study.rows(Precursor)]
@@ -120,9 +137,10 @@ class Inputs(dict[str, tuple[Precursor | Event | None, bool]]):
         self._folded = {code.casefold(): row for code, row in self.codes.items() if spellings[code.casefold()] == 1}
 
     def __missing__(self, word: str) -> tuple[Precursor | Event | None, bool]:
-        code, complement = read_word(word)
-        self[word] = self.codes.get(code) or self._folded.get(code.casefold()), complement
-        return self[word]
+        code, complemented = read_word(word)
+        row = self.codes.get(code) or self._folded.get(code.casefold())
+        self[word] = (row, complemented)
+        return row, complemented
 
 
 class Scenario(Row):
@@ -148,7 +166,7 @@ class Scenario(Row):
     consequence: Code = Field(title="Consequence")
 
     @property
-    def key(self) -> tuple[Any, ...]:
+    def key(self) -> tuple[()]:
         """None, because different paths through a tree can give the same row."""
         return ()
 
@@ -158,47 +176,75 @@ class Scenario(Row):
 
     @property
     def words(self) -> list[str]:
-        return self.cut_set.split(". ")
+        return self.cut_set.split(SEPARATOR)
 
     def uses(self, table: str, code: str) -> bool:
         if table not in (Precursor.table, Event.table):
             return super().uses(table, code)
-        return code in self.cut_set and any(read_word(word)[0] == code for word in self.words)
+        # The search in the text spares most cut sets from being split.
+        return code in self.cut_set and any(code_in(word) == code for word in self.words)
 
     def renamed(self, table: str, old: str, new: str) -> Self:
         if table not in (Precursor.table, Event.table):
             return super().renamed(table, old, new)
-        words = [word.replace(old, new, 1) if read_word(word)[0] == old else word for word in self.words]
-        return self.model_copy(update={"cut_set": ". ".join(words)})
+        words = [word.replace(old, new, 1) if code_in(word) == old else word for word in self.words]
+        return self.model_copy(update={"cut_set": SEPARATOR.join(words)})
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
-        """A wrong code is reported once, however many cut sets hold it."""
+        """A fault is reported once, however many cut sets have it."""
         inputs = Inputs(study)
-        unknown: dict[str, list[Self]] = {}
-        faults: dict[str, list[Self]] = {}
+        by_message: dict[str, list[Self]] = {}
+        by_unknown_code: dict[str, list[Self]] = {}
         for row in rows:
-            seen: dict[tuple[str, str], str] = {}
-            for word in row.words:
-                found, complement = inputs[word]
-                if found is None:
-                    unknown.setdefault(read_word(word)[0], []).append(row)
-                    continue
-                value, group = (found.value, found.group) if isinstance(found, Event) else (found.mean, "")
-                if complement and value > 1:
-                    faults.setdefault(f"{found.code} is above 1, so it has no complement.", []).append(row)
-                if (slot := (group.casefold(), "" if group else found.code)) in seen:
-                    faults.setdefault(_repeated(seen[slot], found.code), []).append(row)
-                seen[slot] = found.code
-        for at, (code, users) in enumerate(unknown.items()):
-            hint = suggestion(code, inputs.codes) if at < _MAX_HINTS else ""
-            parts = re.split(r"[ .,;*+&]+", code)
-            if parts[1:] and (not hint or any(inputs[part][0] for part in parts if part)):
-                hint = " Join codes with a full stop and a space."
-            faults[f"There is no precursor or event {quoted(code)}.{hint or ' Add it to one of those tables.'}"] = users
-        for message, users in faults.items():
-            more = f" The same goes for {counted(len(users) - 1, 'more scenario')}." if users[1:] else ""
-            yield users[0], Problem(message + more, "cut_set")
+            messages, unknown_codes = _check_cut_set(row.words, inputs)
+            for message in messages:
+                by_message.setdefault(message, []).append(row)
+            for code in unknown_codes:
+                by_unknown_code.setdefault(code, []).append(row)
+        for count, (code, scenarios) in enumerate(by_unknown_code.items()):
+            by_message[_unknown(code, inputs, suggest=count < MAX_HINTS)] = scenarios
+        for message, scenarios in by_message.items():
+            if len(scenarios) > 1:
+                message += f" The same goes for {counted(len(scenarios) - 1, 'more scenario')}."
+            yield scenarios[0], Problem(message, "cut_set")
+
+
+def _check_cut_set(words: list[str], inputs: Inputs) -> tuple[list[str], list[str]]:
+    """A message for each fault among the words that name something, and the codes of those that do not."""
+    messages = []
+    unknown_codes = []
+    # A cut set has room for each code once, and for one outcome of each group.
+    taken: dict[tuple[str, str], str] = {}
+    for word in words:
+        named, complemented = inputs[word]
+        if named is None:
+            unknown_codes.append(code_in(word))
+            continue
+        if isinstance(named, Event):
+            value = named.value
+            slot = ("group", named.group.casefold()) if named.group else ("code", named.code)
+        else:
+            value = named.mean
+            slot = ("code", named.code)
+        if complemented and value > 1:
+            messages.append(f"{named.code} is above 1, so it has no complement.")
+        if slot in taken:
+            messages.append(_repeated(taken[slot], named.code))
+        taken[slot] = named.code
+    return messages, unknown_codes
+
+
+def _unknown(code: str, inputs: Inputs, suggest: bool) -> str:
+    hint = suggestion(code, inputs.codes) if suggest else ""
+    # It may be several codes, joined in some other way.
+    parts = re.split(r"[ .,;*+&]+", code)
+    if len(parts) > 1:
+        has_known_part = any(inputs[part][0] for part in parts if part)
+        if has_known_part or not hint:
+            hint = " Join codes with a full stop and a space."
+    advice = hint or " Add it to one of those tables."
+    return f"There is no precursor or event {quoted(code)}.{advice}"
 
 
 def _repeated(first: str, second: str) -> str:

@@ -19,6 +19,7 @@ from elicitation.tables.rows.fields import (
 )
 from elicitation.tables.rows.record import Record
 
+# The version of the tables that this release writes, and the newest that it reads.
 FORMAT = 1
 UNTITLED = "Untitled study"
 PROBABILITY_CLASSES = ("Typical", "Regular", "Occasional", "Infrequent", "Unlikely")
@@ -116,7 +117,13 @@ class StudyInfo(Record):
     @property
     def probability_scale(self) -> dict[str, float]:
         """The classes in which experts rate how often an assumption is false."""
-        return {name: getattr(self, f"probability_{name.lower()}") for name in PROBABILITY_CLASSES}
+        return {
+            "Typical": self.probability_typical,
+            "Regular": self.probability_regular,
+            "Occasional": self.probability_occasional,
+            "Infrequent": self.probability_infrequent,
+            "Unlikely": self.probability_unlikely,
+        }
 
     @model_validator(mode="after")
     def _falling_scale(self) -> Self:

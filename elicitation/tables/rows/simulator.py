@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from elicitation.tables.problems import Problem
 from elicitation.tables.rows import Lookup, MethodTables, WideRow, bias
 from elicitation.tables.rows.bias import Parameter
-from elicitation.tables.rows.fields import Line, OptionalNumber, Prose, as_text, choice, whole
+from elicitation.tables.rows.fields import LONGEST_LINE, Line, OptionalNumber, Prose, as_text, choice, whole
 from elicitation.text.numbers import quoted
 from elicitation.text.wording import exact, listing
 
@@ -43,12 +43,18 @@ class ModelRun(WideRow):
     @classmethod
     def _failure_in_place_of_risk(cls, cells: Any) -> Any:
         risk = cells.get("risk") if isinstance(cells, dict) else None
-        if isinstance(risk, str | float) and _NO_RISK.fullmatch(said := as_text(risk)):
-            return {"failure": said[:200]} | {column: cell for column, cell in cells.items() if column != "risk"}
-        return cells
+        if not isinstance(risk, str | float):
+            return cells
+        text = as_text(risk)
+        if not _NO_RISK.fullmatch(text):
+            return cells
+        others = {column: cell for column, cell in cells.items() if column != "risk"}
+        # A reason in the failure column itself takes precedence.
+        return {"failure": text[:LONGEST_LINE]} | others
 
     @property
     def key(self) -> tuple[Any, ...]:
+        """A run with no number may repeat another."""
         return () if self.run is None else super().key
 
     @property
@@ -57,10 +63,12 @@ class ModelRun(WideRow):
 
     @property
     def usable(self) -> bool:
+        """Whether it has a risk of which a logarithm can be taken."""
         return self.risk is not None and self.risk > 0
 
     @property
     def waiting(self) -> bool:
+        """Whether it has not come back yet."""
         return self.risk is None and not self.failure
 
     @classmethod
@@ -69,10 +77,12 @@ class ModelRun(WideRow):
 
     @classmethod
     def clashes(cls, study: Lookup) -> Iterator[Problem]:
-        for row in study.rows(Parameter):
-            if (column := cls.column_for(row.code)) in cls.model_fields:
+        """A problem for each parameter whose code is also the heading of one of this table's own columns."""
+        for parameter in study.rows(Parameter):
+            column = cls.column_for(parameter.code)
+            if column in cls.model_fields:
                 yield Problem(
-                    f"The parameter {quoted(row.code)} would be taken for the {column} column of the model runs. "
+                    f"The parameter {quoted(parameter.code)} would be taken for the {column} column of the model runs. "
                     "Give it another code."
                 )
 
@@ -80,27 +90,48 @@ class ModelRun(WideRow):
         if self.purpose is None:
             yield Problem(f"This is empty. Use {listing(PURPOSES, 'or')}.", "purpose")
         for code, value in self.numbers.items():
-            nominal = getattr(study.get(Parameter, code), "nominal", None)
-            if nominal is not None and (value > 0, value < 0) != (nominal > 0, nominal < 0):
+            parameter = study.get(Parameter, code)
+            nominal = parameter.nominal if parameter else None
+            if nominal is not None and not _same_sign(value, nominal):
                 message = f"{exact(value)} is not a positive multiple of the value in the model, {exact(nominal)}."
                 yield Problem(message, code)
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
-        yield from ((row, problem) for row in rows[:1] for problem in cls.clashes(study))
-        for code in (parameter.code for parameter in study.rows(Parameter) if parameter.nominal is None):
-            if user := next((row for row in rows if code in row.numbers), None):
-                yield user, Problem(f"The runs use {code}, so it needs a nominal value in the parameters table.", code)
-        first: dict[int, Self] = {}
+        if not rows:
+            return
+        for problem in cls.clashes(study):
+            yield rows[0], problem
+        yield from cls._check_nominal_values(rows, study)
+        yield from cls._check_parts_of_runs(rows)
+
+    @classmethod
+    def _check_nominal_values(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
+        without_nominal = [parameter.code for parameter in study.rows(Parameter) if parameter.nominal is None]
+        for code in without_nominal:
+            first_use = next((row for row in rows if code in row.numbers), None)
+            if first_use:
+                message = f"The runs use {code}, so it needs a nominal value in the parameters table."
+                yield first_use, Problem(message, code)
+
+    @classmethod
+    def _check_parts_of_runs(cls, rows: list[Self]) -> Iterator[tuple[Self, Problem]]:
+        first_parts: dict[int, Self] = {}
         for row in rows:
-            other = first.setdefault(row.run, row) if row.run else row
-            if (other.purpose, other.numbers, bool(other.contribution)) != (
-                row.purpose,
-                row.numbers,
-                bool(row.contribution),
-            ) and other.contribution != row.contribution:
+            if row.run is None:
+                continue
+            first = first_parts.setdefault(row.run, row)
+            if row.contribution == first.contribution:  # the first itself, or a repeated key, which is reported as such
+                continue
+            same_point = row.purpose == first.purpose and row.numbers == first.numbers
+            if not (same_point and row.contribution and first.contribution):
                 message = f"The rows of run {row.run} need the same purpose and values, and each a contribution."
                 yield row, Problem(message, "run")
+
+
+def _same_sign(first: float, second: float) -> bool:
+    """Zero has a sign of its own."""
+    return (first > 0) == (second > 0) and (first < 0) == (second < 0)
 
 
 METHOD = MethodTables("simulation", setup=(ModelRun,), settings=bias.METHOD.settings, builds_on=(bias.METHOD,))

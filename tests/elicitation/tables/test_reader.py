@@ -121,7 +121,7 @@ def test_a_file_that_is_not_what_its_name_says(name):
 
 
 def test_a_zip_that_unpacks_too_far(monkeypatch):
-    monkeypatch.setattr("elicitation.tables.files.LARGEST_UNPACKED", 1_000_000)
+    monkeypatch.setattr("elicitation.tables.archives.LARGEST_UNPACKED", 1_000_000)
     [problem] = problems(read_files, [archive({"questions.csv": " " * 3_000_000})])
     assert "unpacks to 3 MB, and the limit is 1 MB" in problem
 
