@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from pydantic import Field
 
@@ -15,8 +14,8 @@ from assessment.engine.covariance.method import METHOD as COVARIANCE
 from assessment.engine.covariance.results import Covariances
 from assessment.engine.injuries.method import METHOD as INJURIES
 from assessment.engine.injuries.results import Injuries
-from assessment.engine.job import Gather, Job, Progress, Result, one_by_one
-from assessment.engine.method import Method
+from assessment.engine.job import Gather, Job, Progress, Result, ignore_progress, one_by_one, part_of
+from assessment.engine.method import Method, Sections
 from assessment.engine.panel import Panel
 from assessment.engine.panel.movement import Standing, standings
 from assessment.engine.questions.method import METHOD as QUESTIONS
@@ -62,17 +61,24 @@ class Results(Result):
     )
 
     def to_json(self, indent: int | None = None) -> str:
-        return self.model_dump_json(exclude={name for name, section in self if section is None}, indent=indent)
+        """The results as JSON, without the sections that are absent."""
+        absent = {name for name, section in self if section is None}
+        return self.model_dump_json(exclude=absent, indent=indent)
 
 
 def obstacles(snapshot: Snapshot) -> list[Problem]:
     """Everything that keeps a run from starting. One method that is ready is enough."""
-    needs = [list(method.missing(snapshot)) for method in METHODS if method.applies(snapshot)]
-    if not needs:
-        return [
-            Problem("The study has nothing to assess yet. Add a question, or set up another method.", table="questions")
-        ]
-    return [problem for problems in needs for problem in problems] if all(needs) else []
+    methods = [method for method in METHODS if method.applies(snapshot)]
+    if not methods:
+        message = "The study has nothing to assess yet. Add a question, or set up another method."
+        return [Problem(message, table="questions")]
+    problems = []
+    for method in methods:
+        missing = list(method.missing(snapshot))
+        if not missing:
+            return []
+        problems += missing
+    return problems
 
 
 def assess(
@@ -83,51 +89,74 @@ def assess(
     progress: Progress | None = None,
     gather: Gather = one_by_one,
 ) -> Results:
-    """Compute a study's results. `samples` and `seed` default to its settings. Raises InputError if nothing can run."""
+    """Compute a study's results. Raises InputError if nothing can run.
+
+    `samples` and `seed` default to the study's settings. `progress` is told the share of the work that is done.
+    `gather` computes the subtasks of large methods, and may share them with other processes.
+    """
     if problems := obstacles(snapshot):
         raise InputError(problems)
-    samples = snapshot.study.samples if samples is None else samples
-    seed = snapshot.study.seed if seed is None else seed
+    if samples is None:
+        samples = snapshot.study.samples
+    if seed is None:
+        seed = snapshot.study.seed
+    job = Job(snapshot, samples, seed, progress or ignore_progress, gather)
+
     notes = unconfirmed_notes(snapshot)
-    *earlier, last = snapshot.rounds or [1]
-    rounds: dict[str, list[Standing]] = {}
-    for done, round in enumerate([*earlier, last]):
-
-        def report(share: float, step: str, done: int = done) -> None:
-            if progress:
-                progress((done + share) / (len(earlier) + 1), step)
-
-        if round == last:
-            sections = _sections(Job(snapshot, samples, seed, report, gather), METHODS, notes)
-        else:
-            job = Job(snapshot.up_to(round), samples, seed, report, gather)
-            sections = _sections(job, [method for method in METHODS if method.tables.pooled], [])
-        for key, standing in standings(round, sections if earlier else {}):
-            rounds.setdefault(key, []).append(standing)
-    return Results(
-        title=snapshot.study.title,
-        origin=snapshot.study.origin,
-        version=VERSION,
-        snapshot_sha256=snapshot.sha256(),
-        samples=samples,
-        seed=seed,
-        notes=notes,
-        rounds=rounds or None,
-        **sections,
+    by_round = _sections_by_round(job, notes)
+    latest = by_round[max(by_round)]
+    return Results.model_validate(
+        {
+            "title": snapshot.study.title,
+            "origin": snapshot.study.origin,
+            "version": VERSION,
+            "snapshot_sha256": snapshot.sha256(),
+            "samples": samples,
+            "seed": seed,
+            "notes": notes,
+            "rounds": _movement(by_round),
+            **latest,
+        }
     )
 
 
-def _sections(job: Job, methods: Sequence[Method], notes: list[str]) -> dict[str, Any]:
-    methods = [method for method in methods if method.applies(job.snapshot)]
-    sections: dict[str, Any] = {}
-    efforts = [method.effort for method in methods]
-    for done, method in enumerate(methods):
-
-        def report(share: float, step: str, done: int = done) -> None:
-            job.progress((sum(efforts[:done]) + share * efforts[done]) / sum(efforts), step)
-
-        if needs := list(method.missing(job.snapshot)):
-            notes += [f"Part of the study was not assessed. {problem.message}" for problem in needs]
+def _sections_by_round(job: Job, notes: list[str]) -> dict[int, Sections]:
+    """The latest round gets every method. Earlier ones only show how the panel moved, so they get the pooled ones."""
+    rounds = job.snapshot.rounds or [1]
+    pooled_methods = [method for method in METHODS if method.tables.pooled]
+    by_round = {}
+    for done, round in enumerate(rounds):
+        progress = part_of(job.progress, start=done, size=1, total=len(rounds))
+        if round == rounds[-1]:
+            by_round[round] = _sections(replace(job, progress=progress), METHODS, notes)
         else:
-            sections |= method.compute(replace(job, progress=report), notes)
+            earlier = Job(job.snapshot.up_to(round), job.samples, job.seed, progress, job.gather)
+            by_round[round] = _sections(earlier, pooled_methods, notes=[])
+    return by_round
+
+
+def _sections(job: Job, methods: Sequence[Method], notes: list[str]) -> Sections:
+    """Run those of the methods that apply. One that still lacks something leaves a note instead."""
+    methods = [method for method in methods if method.applies(job.snapshot)]
+    total_effort = sum(method.effort for method in methods)
+    effort_done = 0
+    sections = Sections()
+    for method in methods:
+        if missing := list(method.missing(job.snapshot)):
+            notes.extend(f"Part of the study was not assessed. {problem.message}" for problem in missing)
+        else:
+            progress = part_of(job.progress, start=effort_done, size=method.effort, total=total_effort)
+            sections.update(method.compute(replace(job, progress=progress), notes))
+        effort_done += method.effort
     return sections
+
+
+def _movement(by_round: dict[int, Sections]) -> dict[str, list[Standing]] | None:
+    """Each pooled result after each round, if there were several rounds."""
+    if len(by_round) == 1:
+        return None
+    movement: dict[str, list[Standing]] = {}
+    for round, sections in by_round.items():
+        for key, standing in standings(round, sections).items():
+            movement.setdefault(key, []).append(standing)
+    return movement or None

@@ -4,7 +4,7 @@ import math
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar, cast
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict
@@ -14,10 +14,31 @@ from elicitation.tables import Snapshot
 # Called with the share of the work that is done, and what is being worked on.
 Progress = Callable[[float, str], None]
 
-# Results are JSON, which has no infinity.
-Finite = Annotated[float | None, AfterValidator(lambda value: value if value is None or math.isfinite(value) else None)]
+
+def ignore_progress(share: float, step: str) -> None:
+    """The `Progress` for when nobody is watching."""
 
 
+def part_of(progress: Progress, *, start: float, size: float, total: float) -> Progress:
+    """For one part of the work: its shares from 0 to 1 are reported as `start` to `start + size`, out of `total`."""
+
+    def report(share: float, step: str) -> None:
+        progress((start + share * size) / total, step)
+
+    return report
+
+
+def _finite_or_none(value: float | None) -> float | None:
+    if value is None or math.isfinite(value):
+        return value
+    return None
+
+
+# Results are JSON, which has no infinity and no NaN.
+Finite = Annotated[float | None, AfterValidator(_finite_or_none)]
+
+
+# The base of everything in the results. A docstring on such a class is its description in the API's schema.
 class Result(BaseModel):
     model_config = ConfigDict(frozen=True)
 
@@ -38,8 +59,10 @@ def shareable(work: Work) -> Work:
 class Subtask:
     """A call of a `shareable` function, which any process can make, any number of times, with the same outcome."""
 
+    # The function's name.
     work: str
     arguments: Sequence[str | int]
+    # What the progress bar says meanwhile.
     step: str = ""
 
     def compute(self, job: "Job", progress: Callable[[float], None]) -> str:
@@ -53,30 +76,51 @@ Gather = Callable[["Job", Sequence[Subtask]], list[str]]
 
 
 def one_by_one(job: "Job", subtasks: Sequence[Subtask]) -> list[str]:
-    def computed(done: int, subtask: Subtask) -> str:
-        job.progress(done / len(subtasks), subtask.step)
-        return subtask.compute(job, lambda share: job.progress((done + share) / len(subtasks), subtask.step))
+    """The `Gather` that computes every subtask in this process."""
+    results = []
+    for done, subtask in enumerate(subtasks):
+        progress = part_of(job.progress, start=done, size=1, total=len(subtasks))
+        results.append(_compute_here(job, subtask, progress))
+    return results
 
-    return [computed(done, subtask) for done, subtask in enumerate(subtasks)]
+
+def _compute_here(job: "Job", subtask: Subtask, progress: Progress) -> str:
+    progress(0, subtask.step)
+    return subtask.compute(job, lambda share: progress(share, subtask.step))
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    """What `Job.once` made, and the snapshot that it was made from."""
+
+    snapshot: Snapshot
+    value: object
 
 
 @dataclass(frozen=True)
 class Job:
-    """`gather` is for work that is large enough to be worth sharing with other processes."""
+    """A study to assess, with the run's settings.
+
+    `gather` is for work that is large enough to be worth sharing with other processes.
+    """
 
     snapshot: Snapshot
     samples: int
     seed: int
     progress: Progress
     gather: Gather = one_by_one
-    _prepared: dict[object, Any] = field(default_factory=dict, repr=False, compare=False)
+    _prepared: dict[object, _Prepared] = field(default_factory=dict, repr=False, compare=False)
 
     def rng(self, *purpose: str) -> np.random.Generator:
         """A stream that depends only on the seed and its purpose, so no result depends on the order of the work."""
-        return np.random.default_rng([self.seed, *(zlib.crc32(word.encode()) for word in purpose)])
+        checksums = [zlib.crc32(word.encode()) for word in purpose]
+        return np.random.default_rng([self.seed, *checksums])
 
     def once(self, prepare: Callable[[Snapshot], T]) -> T:
         """What several subtasks need, made once in each process."""
-        if self._prepared.get(prepare, [None])[0] is not self.snapshot:
-            self._prepared[prepare] = self.snapshot, prepare(self.snapshot)
-        return self._prepared[prepare][1]
+        prepared = self._prepared.get(prepare)
+        # A copy of the job shares this cache, and may have another snapshot.
+        if prepared is None or prepared.snapshot is not self.snapshot:
+            prepared = _Prepared(self.snapshot, prepare(self.snapshot))
+            self._prepared[prepare] = prepared
+        return cast(T, prepared.value)

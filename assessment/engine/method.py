@@ -9,11 +9,13 @@ from elicitation.tables.rows import MethodTables
 
 
 class Sections(dict[str, object]):
-    """What a method returns when it fills several sections of the results, by their keys."""
+    """Sections of the results, by their keys. A method returns this when it fills several."""
 
 
 @dataclass(frozen=True)
 class Method:
+    """A method's declaration in the engine. Each package makes one, and `assess.METHODS` lists them."""
+
     tables: MethodTables
     # Whether the study is set up for this method.
     applies: Callable[[Snapshot], bool]
@@ -28,9 +30,12 @@ class Method:
 
     @property
     def sections(self) -> tuple[str, ...]:
+        """The keys of all the sections that it fills."""
         return (*self.other_sections, self.tables.key)
 
     def compute(self, job: Job, notes: list[str]) -> Mapping[str, object]:
-        """The sections, by their keys."""
-        found = self.run(job, notes)
-        return found if isinstance(found, Sections) else {self.tables.key: found}
+        """Run the method, and return its sections by their keys."""
+        outcome = self.run(job, notes)
+        if isinstance(outcome, Sections):
+            return outcome
+        return {self.tables.key: outcome}

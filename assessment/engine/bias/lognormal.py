@@ -12,6 +12,7 @@ from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import zero_if_noise
 
+# The most random numbers that are held at once.
 _BLOCK = 2_000_000
 
 
@@ -32,34 +33,39 @@ class Assessment:
 
     @cached_property
     def slopes(self) -> Array:
-        return np.nan_to_num(self.model.sensitivities(self.ratings.parameters[2]))
+        """s, by contribution and parameter."""
+        return np.nan_to_num(self.model.sensitivities(self.ratings.sensitivity))
 
     @cached_property
     def spreads(self) -> Array:
         """s·ln l, by contribution and parameter."""
-        return self.slopes * np.nan_to_num(self.ratings.parameters[0])
+        return self.slopes * np.nan_to_num(self.ratings.ln_uncertainty)
 
     @cached_property
     def shifts(self) -> Array:
         """s·ln b, by contribution and parameter."""
-        return self.slopes * np.nan_to_num(self.ratings.parameters[1])
+        return self.slopes * np.nan_to_num(self.ratings.ln_bias)
 
     @cached_property
     def ln_assumptions(self) -> Array:
         """ln[1 + p(q − 1)], written as ln[(1 − p) + pq] so that a tiny q survives."""
-        chance, ln_effect = np.nan_to_num(self.ratings.assumptions)
-        return np.log(1 - chance + chance * np.exp(ln_effect))
+        p = np.nan_to_num(self.ratings.probability)
+        q = np.exp(np.nan_to_num(self.ratings.ln_effect))
+        return np.log(1 - p + p * q)
 
     @cached_property
     def ln_medians(self) -> Array:
+        """ln(Rκ·Π b^sκ), for each contribution."""
         return self.model.ln_starts + self.shifts.sum(axis=1)
 
     @cached_property
     def ln_means(self) -> Array:
+        """ln mκ, for each contribution."""
         return self.ln_medians + (self.spreads**2).sum(axis=1) / 8
 
     @cached_property
     def weights(self) -> Array:
+        """Each contribution's share of the expected risk."""
         return softmax(self.ln_means)
 
     def weighted(self, by_contribution: Array) -> Array:
@@ -68,10 +74,12 @@ class Assessment:
 
     @cached_property
     def covariance(self) -> Array:
+        """G/4: the covariance of the contributions' logarithms."""
         return self.spreads @ self.spreads.T / 4
 
     @cached_property
     def variance(self) -> float:
+        """σ² = ln(u₂/u₁²)."""
         if not self.covariance.any():  # the weights add up to 1 only to within rounding
             return 0.0
         ln_weights = self.ln_means - logsumexp(self.ln_means)
@@ -79,18 +87,22 @@ class Assessment:
 
     @property
     def ln_bias(self) -> float:
+        """ln B: the sum of the contributions' medians, over the model's risk."""
         return float(logsumexp(self.ln_medians) - logsumexp(self.model.ln_risks))
 
     def distribution(self) -> Distribution:
+        """The lognormal, with knots at its median and at the ends of its 95% credibility interval."""
         ln_median = self.ln_assumptions.sum() + logsumexp(self.ln_means) - self.variance / 2
         z = np.array([-2.0, 0.0, 2.0])
         return Distribution(Scale.LOG, z, ln_median + np.sqrt(self.variance) * z)
 
-    def simulate(self, samples: int, rng: np.random.Generator) -> Array:
+    def sample_sum(self, samples: int, rng: np.random.Generator) -> Array:
         """ln of the sum of the contributions at the levels Φ(−2), ½ and Φ(2), with no approximation."""
-        values, vectors = np.linalg.eigh(self.covariance)
-        kept = values > 1e-12 * values.max()
-        axes, spreads = vectors[:, kept], np.sqrt(values[kept])
+        eigenvalues, eigenvectors = np.linalg.eigh(self.covariance)
+        # The covariance is often singular, and rounding leaves its zero eigenvalues a little off zero.
+        kept = eigenvalues > 1e-12 * eigenvalues.max()
+        axes = eigenvectors[:, kept]
+        spreads = np.sqrt(eigenvalues[kept])
         step = max(1, _BLOCK // len(axes))
         sums = []
         for done in range(0, samples, step):

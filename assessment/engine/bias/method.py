@@ -1,39 +1,28 @@
 """The `bias` section: every panelist's assessment, pooled."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from assessment.engine.bias.differences import differences
+from assessment.engine.bias.effects import Influence, above_negligible, assumption_effects
 from assessment.engine.bias.lognormal import Assessment
 from assessment.engine.bias.model import RiskModel, risk_model, states_risk
-from assessment.engine.bias.ratings import panel_ratings
-from assessment.engine.bias.results import BiasPanel, Simulated
+from assessment.engine.bias.notes import TOLERANCE, on_model, on_panelists, on_unassessed
+from assessment.engine.bias.ratings import Ratings, panel_ratings
+from assessment.engine.bias.results import AssumptionEffect, BiasMember, BiasPanel, PanelParameter, Simulated
 from assessment.engine.job import Job
+from assessment.engine.masks import Mask
 from assessment.engine.method import Method
-from assessment.engine.panel import pool_panel
-from assessment.engine.simulator.runs import Mask
-from elicitation.fitting.classes import FACTORS, signed_class
-from elicitation.fitting.scales import Array, Scale
-from elicitation.rounding import TIE, zero_if_noise
+from assessment.engine.panel import Member, pool_panel
+from elicitation.fitting.scales import Scale
 from elicitation.tables import Problem, Snapshot
-from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.bias import METHOD as TABLES
-from elicitation.tables.rows.bias import (
-    Assumption,
-    AssumptionRating,
-    Contribution,
-    Parameter,
-    ParameterRating,
-    Sensitivity,
-)
-from elicitation.text.wording import counted, listing, times
+from elicitation.tables.rows.bias import Assumption, AssumptionRating, Contribution, Parameter, ParameterRating
 
-# The simulated sum and its lognormal stand-in differ when an end of the interval is off by more than this.
-TOLERANCE = 0.1
-exp = Scale.LOG.inverse
+T = TypeVar("T")
 
 
 def applies(snapshot: Snapshot) -> bool:
@@ -41,163 +30,137 @@ def applies(snapshot: Snapshot) -> bool:
 
 
 def missing(snapshot: Snapshot) -> Iterator[Problem]:
-    if not states_risk(snapshot) and not risk_model(snapshot, panel_ratings(snapshot).panel).swept.any():
+    if not states_risk(snapshot) and not _has_sweep(snapshot):
         yield Problem("The bias assessment needs the model risk, or a table of contributions.", table="study")
-    rated = (snapshot.answers(ParameterRating, row.code) for row in snapshot.rows(Parameter))
-    if not any(rated) and not any(snapshot.answers(AssumptionRating, row.code) for row in snapshot.rows(Assumption)):
+    if not _has_rating(snapshot):
         yield Problem("Nobody has rated a parameter or an assumption yet.", table=ParameterRating.table)
 
 
+def _has_sweep(snapshot: Snapshot) -> bool:
+    model = risk_model(snapshot, panel_ratings(snapshot).panel)
+    return bool(model.swept.any())
+
+
+def _has_rating(snapshot: Snapshot) -> bool:
+    if any(snapshot.answers(ParameterRating, row.code) for row in snapshot.rows(Parameter)):
+        return True
+    return any(snapshot.answers(AssumptionRating, row.code) for row in snapshot.rows(Assumption))
+
+
 def run(job: Job, notes: list[str]) -> BiasPanel:
+    """The pooled realistic risk, with what lies behind each panelist's and the panel's."""
     snapshot = job.snapshot
-    parameters, assumptions = ([row.own_code for row in snapshot.rows(kind)] for kind in (Parameter, Assumption))
-    ratings = panel_ratings(snapshot)
-    model = risk_model(snapshot, ratings.panel)
-    # A parameter needs both an uncertainty and a sensitivity from someone.
-    rated = np.isfinite(ratings.panel.parameters[0]) & (model.measured | np.isfinite(ratings.panel.parameters[2]))
-    judged = np.isfinite(ratings.panel.assumptions[0])
-    assessed = {name: Assessment(model, given.filled(ratings.panel)) for name, given in ratings.given.items()}
-    voters = ratings.voters
+    study = _BiasStudy(snapshot)
+    distributions = {name: assessment.distribution() for name, assessment in study.assessments.items()}
+    panel = pool_panel(job, distributions, result="bias", scale=Scale.LOG, target=snapshot.study.target)
 
-    members: dict[str, dict[str, Any]] = {}
-    for done, name in enumerate(voters):
-        job.progress(done / len(voters), "Bias and uncertainty")
-        own, given = assessed[name], ratings.given[name]
-        skipped = np.isnan(given.parameters[0]) | (np.isnan(given.parameters[2]) & ~model.measured)
-        members[name] = {
-            "psi": exp(own.ln_assumptions.sum()),
-            "b": exp(own.ln_bias),
-            "u": 4 * own.variance,
-            "parameters": _parameter_effects(parameters, rated, _overall(own)),
-            "assumptions": _assumption_effects(assumptions, judged, own.ln_assumptions),
-            "skipped_parameters": list(compress(parameters, skipped & rated)),
-            "skipped_assumptions": list(compress(assumptions, np.isnan(given.assumptions[0]) & judged)),
-            "simulated": _cross_check(job, own) if len(model.ln_risks) > 1 else None,
-            "differences": differences(
-                own, [assessed[who].ratings for who in voters if who != name], parameters, assumptions
-            ),
-        }
+    members = {}
+    for done, name in enumerate(study.voters):
+        job.progress(done / len(study.voters), "Bias and uncertainty")
+        members[name] = study.member(job, name, panel.panelists[name])
 
-    unassessed = {
-        "unassessed_parameters": list(compress(parameters, ~rated)),
-        "unassessed_assumptions": list(compress(assumptions, ~judged)),
-    }
-    panel = pool_panel(
-        job,
-        {name: each.distribution() for name, each in assessed.items()},
-        result="bias",
-        scale=Scale.LOG,
-        target=snapshot.study.target,
-        notes=[*_warnings(snapshot, members, *unassessed.values()), *_model_warnings(snapshot, model)],
-    )
-    effects = np.array([_overall(assessed[name]) for name in voters])
-    pooled = _parameter_effects(parameters, rated, zero_if_noise(effects.mean(axis=0), np.abs(effects).mean(axis=0)))
-    for code, measured, slope in compress(
-        zip(parameters, model.measured, ratings.panel.parameters[2], strict=True), rated
-    ):
-        above = [name for name in voters if _above_negligible(members[name]["parameters"][code])]
-        pooled[code] |= {"measured": bool(measured), "rated_sensitivity": slope, "above_negligible": above}
-    ln_assumptions = np.mean([assessed[name].ln_assumptions for name in voters], axis=0)
+    unassessed_parameters = list(compress(study.parameters, ~study.rated_parameters))
+    unassessed_assumptions = list(compress(study.assumptions, ~study.rated_assumptions))
     return BiasPanel.model_validate(
-        dict(panel)
-        | unassessed
-        | {
-            "panelists": {name: dict(panel.panelists[name]) | members[name] for name in voters},
-            "model_risk": (not snapshot.rows(Contribution) and snapshot.study.model_risk) or exp(model.ln_risks).sum(),
-            "parameters": pooled,
-            "assumptions": _assumption_effects(assumptions, judged, ln_assumptions),
+        {
+            **dict(panel),
+            "panelists": members,
+            "model_risk": _model_risk(snapshot, study.model),
+            "parameters": study.panel_parameters(members),
+            "assumptions": study.panel_assumptions(),
+            "unassessed_parameters": unassessed_parameters,
+            "unassessed_assumptions": unassessed_assumptions,
+            "notes": [
+                *on_unassessed(unassessed_parameters, unassessed_assumptions),
+                *on_panelists(members),
+                *on_model(snapshot, study.model),
+                *panel.notes,
+            ],
         }
     )
 
 
-def worth_measuring(snapshot: Snapshot) -> Mask:
-    """The parameters that some panelist puts above Negligible, and those whose sensitivity nobody knows."""
-    ratings, codes = panel_ratings(snapshot), [row.code for row in snapshot.rows(Parameter)]
-    model = risk_model(snapshot, ratings.panel)
-    worth = ~model.measured & np.isnan(ratings.panel.parameters[2])
-    for name in ratings.voters if codes else ():
-        overall = _overall(Assessment(model, ratings.given[name].filled(ratings.panel)))
-        worth |= [_above_negligible(each) for each in _parameter_effects(codes, codes, overall).values()]
-    return worth
+class _BiasStudy:
+    """A study's items and everyone's assessment of them. `parameters` and `assumptions` are the codes."""
 
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.parameters = [row.own_code for row in snapshot.rows(Parameter)]
+        self.assumptions = [row.own_code for row in snapshot.rows(Assumption)]
+        self.ratings = panel_ratings(snapshot)
+        self.voters = self.ratings.voters
+        self.model = risk_model(snapshot, self.ratings.panel)
+        self.assessments = {name: Assessment(self.model, self.ratings.held_by(name)) for name in self.ratings.given}
+        self.influences = {name: Influence.of(self.assessments[name]) for name in self.voters}
+        self.rated_parameters = self._complete_parameters(self.ratings.panel)
+        self.rated_assumptions = np.isfinite(self.ratings.panel.probability)
 
-def _overall(own: Assessment) -> Array:
-    """For each parameter: ln of its risk uncertainty and risk bias, its sensitivity, and its share of U."""
-    spread = np.abs(own.weighted(own.spreads))
-    shares = spread**2 / ((spread**2).sum() or 1)
-    return np.array([spread, own.weighted(own.shifts), own.weighted(own.slopes), shares])
-
-
-def _parameter_effects(codes: Sequence[str], rated: Any, overall: Array) -> dict[str, dict[str, Any]]:
-    columns = zip(codes, *exp(overall[:2]).tolist(), *overall[2:].tolist(), strict=True)
-    return {
-        code: {
-            "risk_uncertainty": FACTORS.name(uncertainty),
-            "risk_bias": signed_class(bias),
-            "uncertainty_factor": uncertainty,
-            "bias_factor": bias,
-            "sensitivity": slope,
-            "share": share,
-        }
-        for code, uncertainty, bias, slope, share in compress(columns, rated)
-    }
-
-
-def _assumption_effects(codes: Sequence[str], judged: Any, ln_factors: Array) -> dict[str, dict[str, Any]]:
-    columns = compress(zip(codes, exp(ln_factors).tolist(), strict=True), judged)
-    return {code: {"risk_bias": signed_class(factor), "bias_factor": factor} for code, factor in columns}
-
-
-def _above_negligible(effect: dict[str, Any]) -> bool:
-    return effect["risk_uncertainty"] != "Negligible" or not effect["risk_bias"].startswith("Negligible")
-
-
-def _cross_check(job: Job, own: Assessment) -> Simulated:
-    sampled = own.simulate(job.samples, job.rng("bias"))
-    # The standard error of a percentile two standard scores out is 2.8σ/√n.
-    allowed = np.log1p(TOLERANCE) + 3 * 2.8 * np.sqrt(own.variance / job.samples)
-    low, median, high = exp(sampled)
-    return Simulated(
-        low=low, p50=median, high=high, agrees=bool(np.abs(sampled - own.distribution().y).max() <= allowed)
-    )
-
-
-def _warnings(snapshot: Snapshot, members: dict[str, dict[str, Any]], *unassessed: list[str]) -> Iterator[str]:
-    for codes, noun, need in zip(
-        unassessed, ("parameter", "assumption"), (" both uncertainty and sensitivity", ""), strict=True
-    ):
-        if codes:
-            yield (
-                f"Not assessed, because nobody rated{need or ' them'}: {counted(len(codes), noun)} "
-                f"({listing(codes, limit=12)}). The risk leaves out their effect, so the interval may be too narrow."
-            )
-    skips = {name: len(each["skipped_parameters"] + each["skipped_assumptions"]) for name, each in members.items()}
-    if skipping := [f"{name} ({count})" for name, count in skips.items() if count and name != AGREED]:
-        skipped = listing(skipping, limit=12)
-        yield f"Skipped items were filled in with the agreed answer, or else the panel’s: {skipped}."
-    if differing := [name for name, each in members.items() if each["simulated"] and not each["simulated"].agrees]:
-        yield (
-            f"For {listing(differing, limit=12)}, the lognormal approximation differs from the simulated sum of "
-            f"contributions by more than {TOLERANCE:.0%}. Compare the two intervals before relying on the result."
+    def member(self, job: Job, name: str, summary: Member) -> BiasMember:
+        """A panelist's summary, with what lies behind it."""
+        own = self.assessments[name]
+        others = [self.assessments[other].ratings for other in self.voters if other != name]
+        given = self.ratings.given[name]
+        skipped_parameters = self.rated_parameters & ~self._complete_parameters(given)
+        skipped_assumptions = self.rated_assumptions & np.isnan(given.probability)
+        return BiasMember(
+            **dict(summary),
+            psi=Scale.LOG.inverse(own.ln_assumptions.sum()),
+            b=Scale.LOG.inverse(own.ln_bias),
+            u=4 * own.variance,
+            parameters=_by_code(self.parameters, self.influences[name].effects(), self.rated_parameters),
+            assumptions=_by_code(self.assumptions, assumption_effects(own.ln_assumptions), self.rated_assumptions),
+            skipped_parameters=list(compress(self.parameters, skipped_parameters)),
+            skipped_assumptions=list(compress(self.assumptions, skipped_assumptions)),
+            simulated=_cross_check(job, own),
+            differences=differences(own, others, self.parameters, self.assumptions),
         )
 
+    def panel_parameters(self, members: Mapping[str, BiasMember]) -> dict[str, PanelParameter]:
+        """Each rated parameter's effect, averaged over the panel."""
+        effects = Influence.mean(list(self.influences.values())).effects()
+        pooled = {}
+        for column in np.flatnonzero(self.rated_parameters).tolist():
+            code = self.parameters[column]
+            concerned = [name for name, member in members.items() if above_negligible(member.parameters[code])]
+            pooled[code] = PanelParameter(
+                **effects[column].model_dump(),
+                measured=bool(self.model.measured[column]),
+                rated_sensitivity=self.ratings.panel.sensitivity[column],
+                above_negligible=concerned,
+            )
+        return pooled
 
-def _model_warnings(snapshot: Snapshot, model: RiskModel) -> Iterator[str]:
-    if not states_risk(snapshot):
-        yield "The study states no model risk, so it is worked out from the simulator’s base run."
-    elif abs(model.ln_gap) > np.log1p(TOLERANCE) + TIE:
-        gap = times(float(exp(np.array(model.ln_gap))))
-        yield (
-            f"The simulator’s base run differs from the stated model risk ({gap}), and the stated one is used."
-            if model.ln_starts is model.ln_risks
-            else f"The simulator’s base run differs ({gap}) from what the model risk and the sensitivities predict "
-            "there. The result follows the run, and the difference counts as parameter bias."
-        ) + " Check that both give the same risk in the same unit."
-    listed = {row.parameter for row in snapshot.rows(Sensitivity)}
-    unswept = compress(snapshot.rows(Parameter), ~model.swept)
-    if listed and (zero := [row.code for row in unswept if row.code not in listed]):
-        unlisted = listing(zero, limit=12)
-        yield f"The table of sensitivities has no row for {unlisted}, so their sensitivity is taken as 0."
+    def panel_assumptions(self) -> dict[str, AssumptionEffect]:
+        """Each rated assumption's effect, as a geometric mean over the panel."""
+        ln_factors = np.mean([self.assessments[name].ln_assumptions for name in self.voters], axis=0)
+        return _by_code(self.assumptions, assumption_effects(ln_factors), self.rated_assumptions)
+
+    def _complete_parameters(self, ratings: Ratings) -> Mask:
+        """A parameter needs an uncertainty, and a sensitivity that is rated or measured."""
+        has_sensitivity = self.model.measured | np.isfinite(ratings.sensitivity)
+        return np.isfinite(ratings.ln_uncertainty) & has_sensitivity
+
+
+def _by_code(codes: Sequence[str], values: Sequence[T], wanted: Mask) -> dict[str, T]:
+    return dict(compress(zip(codes, values, strict=True), wanted))
+
+
+def _model_risk(snapshot: Snapshot, model: RiskModel) -> float:
+    # A single stated risk is given back as it was typed, without the rounding of exp(ln x).
+    if snapshot.study.model_risk and not snapshot.rows(Contribution):
+        return snapshot.study.model_risk
+    return Scale.LOG.inverse(model.ln_risks).sum()
+
+
+def _cross_check(job: Job, assessment: Assessment) -> Simulated | None:
+    """Sample the sum of the contributions, and compare it with the lognormal that stands in for it."""
+    if len(assessment.model.ln_risks) == 1:
+        return None
+    sampled = assessment.sample_sum(job.samples, job.rng("bias"))
+    largest_gap = np.abs(sampled - assessment.distribution().y).max()
+    # The standard error of a percentile two standard scores out is 2.8σ/√n. Three of those are put down to chance.
+    allowed_gap = np.log1p(TOLERANCE) + 3 * 2.8 * np.sqrt(assessment.variance / job.samples)
+    low, median, high = Scale.LOG.inverse(sampled)
+    return Simulated(low=low, p50=median, high=high, agrees=bool(largest_gap <= allowed_gap))
 
 
 METHOD = Method(TABLES, applies, missing, run)

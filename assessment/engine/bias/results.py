@@ -1,9 +1,13 @@
+"""The `bias` section."""
+
 from typing import Literal
 
 from pydantic import Field
 
 from assessment.engine.job import Finite, Result
 from assessment.engine.panel import Member, Panel
+
+Aspect = Literal["bias", "uncertainty", "assumption"]
 
 
 class ParameterEffect(Result):
@@ -40,7 +44,7 @@ class Simulated(Result):
 class Difference(Result):
     """A judgement that sets a panelist apart. `own` and `others` hold (b, s), (l, s) or (p, q)."""
 
-    aspect: Literal["bias", "uncertainty", "assumption"]
+    aspect: Aspect
     code: str
     factor: Finite = Field(description="The expected risk, over what it would be with the other panelists’ median.")
     own: tuple[float, float]
@@ -49,6 +53,7 @@ class Difference(Result):
 
 
 class BiasMember(Member):
+    # Ψ, B and U, as `lognormal.Assessment` defines them.
     psi: Finite
     b: Finite
     u: Finite

@@ -1,1 +1,5 @@
-"""Performance weights: Cooke's classical model (Cooke 1991, Experts in Uncertainty)."""
+"""Performance weights: Cooke's classical model (Cooke 1991, Experts in Uncertainty).
+
+`answers` turns a study's rows into the arrays of `items`, and `scoring` finds the scores and weights from those.
+`weighted` then pools each question, and `robustness` repeats the scoring with something left out.
+"""

@@ -1,155 +1,193 @@
 """From a study's rows to arrays: which answers count, and at which levels."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtri
 
-from assessment.engine.classical.items import SAME, TIE_WIDTH, Items
+from assessment.engine.classical.items import Items
 from assessment.engine.classical.scoring import Scoring
 from elicitation.fitting.piecewise import value_at
-from elicitation.fitting.scales import Scale
+from elicitation.fitting.scales import Array, Scale
+from elicitation.rounding import TIE
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import USUAL_LEVELS, Percentiles, Question
-from elicitation.text.wording import exact, listing
 
+# In percent, ascending.
 Levels = tuple[float, ...]
-Stated = tuple[Levels, tuple[float, ...]]
+
+
+# Not frozen, because one is made for every answer and a frozen one takes longer to make.
+@dataclass(slots=True)
+class Answer:
+    """One panelist's percentiles: a value for each level."""
+
+    levels: Levels
+    values: list[float]
 
 
 @dataclass(frozen=True)
-class Asked:
+class QuestionAnswers:
     """One question's answers. `levels` is the set that most of them state, and a partial answer gives only some."""
 
     question: Question
     levels: Levels
-    full: dict[str, Stated]
-    partial: dict[str, Stated]
+    full: dict[str, Answer]
+    partial: dict[str, Answer]
 
 
-def asked(snapshot: Snapshot, question: Question) -> Asked:
-    """The latest answers, without declined ones and without the agreed answer."""
-    code, stated = question.code, {}
+def answers_to(snapshot: Snapshot, question: Question) -> QuestionAnswers:
+    """The latest answers, without declined ones and without the agreed answer.
+
+    An answer is partial if it gives only some of the commonest levels, or only two of three or more that were asked.
+    """
+    answers = _latest_answers(snapshot, question.code)
+    counts = Counter([answer.levels for answer in answers.values()])
+    if len(counts) == 1 and question.levels in counts:
+        return QuestionAnswers(question, question.levels, full=answers, partial={})
+
+    too_few = {levels for levels in counts if len(levels) < 3 and set(levels) < set(question.levels)}
+    for levels in too_few:
+        del counts[levels]
+    commonest = _commonest(counts, default=question.levels)
+    full = {}
+    partial = {}
+    for name, answer in answers.items():
+        if answer.levels in too_few or set(answer.levels) < set(commonest):
+            partial[name] = answer
+        else:
+            full[name] = answer
+    return QuestionAnswers(question, commonest, full, partial)
+
+
+def _latest_answers(snapshot: Snapshot, code: str) -> dict[str, Answer]:
+    answers = {}
     for name in snapshot.panelists:
         row = snapshot.answer(Percentiles, name, code)
         if row is not None and not row.declined:
             # Values never fall as the level rises, so sorting pairs them up. That is far quicker than `row.stated`.
             cells = row.__pydantic_extra__
-            stated[name] = _levels(tuple(cells)), tuple(sorted(cells.values()))
-    sets = Counter([levels for levels, _ in stated.values()])
-    if len(sets) == 1 and question.levels in sets:
-        return Asked(question, question.levels, stated, {})
-    scraps = {each for each in sets if len(each) < 3 and set(each) < set(question.levels)}
-    levels = _commonest(Counter({each: sets[each] for each in sets.keys() - scraps}), question.levels)
-    short = scraps | {each for each in sets if set(each) < set(levels)}
-    partial = {name: answer for name, answer in stated.items() if answer[0] in short}
-    return Asked(question, levels, {name: answer for name, answer in stated.items() if name not in partial}, partial)
+            answers[name] = Answer(_levels_of(tuple(cells)), sorted(cells.values()))
+    return answers
 
 
 @lru_cache(maxsize=256)
-def _levels(columns: tuple[str, ...]) -> Levels:
+def _levels_of(columns: tuple[str, ...]) -> Levels:
+    """From headings such as p5."""
     return tuple(sorted(float(column[1:]) for column in columns))
 
 
-def _commonest(sets: Counter[Levels], default: Levels) -> Levels:
-    return max(sets, key=lambda levels: (sets[levels], len(levels), levels), default=default)
+def _commonest(counts: Counter[Levels], default: Levels) -> Levels:
+    """A tie goes to the longer set, and then to the higher one, so the order of the answers has no effect."""
+    return max(counts, key=lambda levels: (counts[levels], len(levels), levels), default=default)
 
 
-class Answers:
-    """The panelists who answered something, and the asked questions that have a full answer."""
+class StudyAnswers:
+    """The answers to all the asked questions.
+
+    `usable` are the questions with a full answer, and `calibration` those of them that have a realization.
+    `names` are the panelists who answered something, in the order of the arrays.
+    """
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
-        self.all = [asked(snapshot, question) for question in snapshot.rows(Question) if not question.formula]
-        self.usable = [each for each in self.all if each.full]
-        self.seeds = [each for each in self.usable if each.question.realization is not None]
-        present = {name for each in self.all for name in (*each.full, *each.partial)}
-        self.names = [name for name in snapshot.panelists if name in present]
-        # The χ² test needs the same bins on every calibration question.
-        self.levels = _commonest(Counter(one for each in self.seeds for one, _ in each.full.values()), USUAL_LEVELS)
+        self.asked = [answers_to(snapshot, question) for question in snapshot.rows(Question) if not question.formula]
+        self.usable = [each for each in self.asked if each.full]
+        self.calibration = [each for each in self.usable if each.question.realization is not None]
+
+        answering: set[str] = set()
+        for each in self.asked:
+            answering.update(each.full, each.partial)
+        self.names = [name for name in snapshot.panelists if name in answering]
+
+    @cached_property
+    def calibration_levels(self) -> Levels:
+        """One set for all calibration questions, because the χ² test needs the same bins on each."""
+        stated = []
+        for each in self.calibration:
+            stated += [answer.levels for answer in each.full.values()]
+        return _commonest(Counter(stated), default=USUAL_LEVELS)
 
     @cached_property
     def scoring(self) -> Scoring:
-        realizations = np.array([each.question.scale.forward(each.question.realization or 0) for each in self.seeds])
+        """The panel on its calibration questions."""
+        questions = [each.question for each in self.calibration]
+        realizations = np.array([question.scale.forward(question.realization or 0) for question in questions])
         # A relative change in a value is an absolute change in its logarithm.
-        sizes = np.where([each.question.scale is Scale.LINEAR for each in self.seeds], np.abs(realizations), 1)
-        weights = {row.name: row.weight or 0.0 for row in self.snapshot.rows(PanelistRow)}
-        own = np.array([weights[name] for name in self.names])
-        items = replace(self._items(self.seeds, self.levels), realizations=realizations)
-        alpha = self.snapshot.study.alpha if self.seeds else 0
-        return Scoring(items, realizations - SAME * sizes, own / (own.max() or 1), alpha)
+        is_linear = [question.scale is Scale.LINEAR for question in questions]
+        tolerances = TIE * np.where(is_linear, np.abs(realizations), 1)
+        items = _as_items(self.calibration, self.names, self.calibration_levels)
+        return Scoring(
+            items=replace(items, realizations=realizations),
+            thresholds=realizations - tolerances,
+            own_weights=self._own_weights(),
+            # Without calibration questions every score is 0, and a cut-off would leave nobody.
+            alpha=self.snapshot.study.alpha if self.calibration else 0,
+        )
 
     @cached_property
     def groups(self) -> list[Items]:
         """All usable questions, by their levels. Ranges ignore realizations, or a pool's tail would reveal them."""
-        by_levels: dict[Levels, list[Asked]] = {}
+        by_levels: dict[Levels, list[QuestionAnswers]] = {}
         for each in self.usable:
             by_levels.setdefault(each.levels, []).append(each)
-        return [self._items(group, levels) for levels, group in by_levels.items()]
+        return [_as_items(group, self.names, levels) for levels, group in by_levels.items()]
 
-    def _items(self, questions: Sequence[Asked], levels: Levels) -> Items:
-        probabilities, absent = np.array(levels) / 100, [np.nan] * len(levels)
-        flat: list[float] = []
-        others = []
-        for item, each in enumerate(questions):
-            for at, name in enumerate(self.names):
-                answer = each.full.get(name)
-                if answer and answer[0] == levels:
-                    flat += answer[1]
-                    continue
+    def _own_weights(self) -> Array:
+        """The facilitator's weights, scaled so that the largest is 1."""
+        by_name = {row.name: row.weight or 0.0 for row in self.snapshot.rows(PanelistRow)}
+        weights = np.array([by_name[name] for name in self.names])
+        return weights / (weights.max() or 1)
+
+
+def _as_items(questions: Sequence[QuestionAnswers], names: Sequence[str], levels: Levels) -> Items:
+    """The answers at these levels, on each question's transformed scale, with no realizations."""
+    probabilities = np.array(levels) / 100
+    values = _transformed(_stated_at(questions, names, levels), questions)
+    lowest = values[..., 0].copy()
+    highest = values[..., -1].copy()
+
+    # What is left are the gaps, and the few answers that are partial or at other levels.
+    for item, panelist in np.argwhere(np.isnan(lowest)).tolist():
+        answers = questions[item]
+        name = names[panelist]
+        answer = answers.full.get(name) or answers.partial.get(name)
+        if answer is None:
+            continue
+        y = answers.question.scale.forward(answer.values)
+        if name in answers.full:
+            z = ndtri(np.array(answer.levels) / 100)
+            values[item, panelist] = value_at(z, y, ndtri(probabilities))
+        lowest[item, panelist] = np.fmin(y[0], values[item, panelist, 0])
+        highest[item, panelist] = np.fmax(y[-1], values[item, panelist, -1])
+
+    codes = [each.question.code for each in questions]
+    return Items(codes, probabilities, values, lowest, highest, realizations=np.full(len(questions), np.nan))
+
+
+def _stated_at(questions: Sequence[QuestionAnswers], names: Sequence[str], levels: Levels) -> Array:
+    """By item, panelist and level: the full answers that state exactly these levels, and NaN elsewhere."""
+    absent = [np.nan] * len(levels)
+    # One flat list is much quicker to turn into an array than nested ones.
+    flat: list[float] = []
+    for each in questions:
+        for name in names:
+            answer = each.full.get(name)
+            if answer is not None and answer.levels == levels:
+                flat += answer.values
+            else:
                 flat += absent
-                if answer := answer or each.partial.get(name):
-                    others.append((item, at, answer))
-        values = np.array(flat).reshape(len(questions), len(self.names), len(levels))
-        scales = [each.question.scale for each in questions]
-        for scale in set(scales):
-            on_scale = [each is scale for each in scales]
-            values[on_scale] = scale.forward(values[on_scale])
-        lowest, highest = values[..., 0].copy(), values[..., -1].copy()
-        for item, at, (own_levels, stated) in others:
-            y = scales[item].forward(stated)
-            if self.names[at] in questions[item].full:
-                values[item, at] = value_at(ndtri(np.array(own_levels) / 100), y, ndtri(probabilities))
-            lowest[item, at], highest[item, at] = (
-                np.fmin(y[0], values[item, at, 0]),
-                np.fmax(y[-1], values[item, at, -1]),
-            )
-        codes = [each.question.code for each in questions]
-        return Items(codes, probabilities, values, lowest, highest, np.full(len(questions), np.nan))
-
-    def notes(self) -> Iterator[str]:
-        """Each rule that had to be applied, and where."""
-        if partial := [(name, each) for each in self.all for name in each.partial]:
-            yield f"An answer that lacks some percentiles only widens its question’s range: {_places(partial)}."
-        full = [(name, each, one) for each in self.usable for name, one in each.full.items()]
-        if tied := [(name, each) for name, each, one in full if len(set(one[1])) < len(one[1])]:
-            yield (
-                "Equal percentiles would give infinite information, so the gap between them is scored as "
-                f"{TIE_WIDTH:.1%} of the question’s range. Check that they are meant: {_places(tied)}."
-            )
-        if other := [
-            (name, each)
-            for name, each, one in full
-            if one[0] != (each.levels if each.question.realization is None else self.levels)
-        ]:
-            scored = f" Calibration is scored at {listing([f'{exact(level)}%' for level in self.levels])}."
-            yield (
-                "Answers at other levels than most were read off the panelist’s own distribution at the common "
-                f"levels: {_places(other)}.{scored if self.seeds else ''}"
-            )
-        if chances := [each.question.code for each in self.usable if each.question.scale is Scale.PROBABILITY]:
-            yield f"Probabilities are weighted on the log-odds scale: {listing(chances, limit=6)}."
-        if unused := [
-            question.code
-            for question in self.snapshot.rows(Question)
-            if question.realization is not None and question.code not in self.scoring.items.codes
-        ]:
-            yield f"Not used for calibration, for lack of a full answer from a panelist: {listing(unused, limit=6)}."
+    return np.array(flat).reshape(len(questions), len(names), len(levels))
 
 
-def _places(answers: Sequence[tuple[str, Asked]]) -> str:
-    return listing([f"{name} on {each.question.code}" for name, each in answers], limit=6)
+def _transformed(values: Array, questions: Sequence[QuestionAnswers]) -> Array:
+    transformed = np.empty_like(values)
+    scales = [each.question.scale for each in questions]
+    for scale in set(scales):
+        on_scale = [each is scale for each in scales]
+        transformed[on_scale] = scale.forward(values[on_scale])
+    return transformed

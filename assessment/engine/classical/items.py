@@ -1,55 +1,73 @@
-"""Answers as arrays, with their ranges, information and weighted pools. Axes: item, panelist, level."""
+"""Answers as arrays, with their ranges, information and weighted pools. Axes: item, panelist, level.
+
+An item is Cooke's word for a question.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from assessment.engine.classical.cdfs import CdfTable, cdfs_at, tabulate
+from assessment.engine.masks import Mask
 from elicitation.fitting.scales import Array
-from elicitation.rounding import zero_if_noise
+from elicitation.rounding import TIE
 
-Mask = NDArray[np.bool_]
-
+# The share of the answers' span that the range adds on each side.
 OVERSHOOT = 0.1
 # The share of the range that a bin between tied percentiles is taken to cover.
 TIE_WIDTH = 1e-3
-# Numbers this close, relative to their size, are the same number.
-SAME = 1e-12
-_ROUNDING = 1e-14
 # The most values of distribution functions that are held at once.
 _BLOCK = 2_000_000
+_ALL = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class _Selection:
+    """The items and panelists that were kept of a larger whole."""
+
+    whole: "Items"
+    items: Mask | slice
+    panelists: Mask | slice
+
+    def of(self, array: Array) -> Array:
+        return array[self.items][:, self.panelists]
 
 
 @dataclass(frozen=True, eq=False)
 class Items:
-    """Questions that share their levels, on the transformed scale.
-
-    `values` is NaN without a full answer. `lowest` and `highest` are the ends of all that a panelist stated, partial
-    answers included. A realization of NaN plays no part in the range. `whole` is the panel that this is a part
-    of, with the items and the panelists that were kept.
-    """
+    """Questions that share their levels, on the transformed scale."""
 
     codes: Sequence[str]
+    # As probabilities.
     levels: Array
+    # NaN without a full answer.
     values: Array
+    # By item and panelist: the ends of all that was stated, partial answers included.
     lowest: Array
     highest: Array
+    # A realization of NaN plays no part in the range.
     realizations: Array
-    whole: "tuple[Items, Mask | slice, Mask | slice] | None" = None
+    # Set by `part`.
+    selection: _Selection | None = None
 
-    def part(self, items: Mask | slice = slice(None), panelists: Mask | slice = slice(None)) -> Self:
-        """It reuses the whole's work, and can be pooled only at `levels`."""
-        codes = np.array(self.codes, dtype=object)[items].tolist()
-        values, lowest, highest = (each[items][:, panelists] for each in (self.values, self.lowest, self.highest))
-        return type(self)(
-            codes, self.levels, values, lowest, highest, self.realizations[items], (self, items, panelists)
+    def part(self, items: Mask | slice = _ALL, panelists: Mask | slice = _ALL) -> "Items":
+        """Some of the items or panelists. The part reuses the whole's work, and can be pooled only at `levels`."""
+        selection = _Selection(self, items, panelists)
+        return Items(
+            codes=np.array(self.codes, dtype=object)[items].tolist(),
+            levels=self.levels,
+            values=selection.of(self.values),
+            lowest=selection.of(self.lowest),
+            highest=selection.of(self.highest),
+            realizations=self.realizations[items],
+            selection=selection,
         )
 
     @cached_property
     def answered(self) -> Mask:
+        """By item and panelist: whether there is a full answer."""
         return ~np.isnan(self.values[..., 0])
 
     @cached_property
@@ -63,14 +81,16 @@ class Items:
         low = np.fmin(np.fmin.reduce(self.lowest, axis=1), self.realizations)[:, None, None]
         high = np.fmax(np.fmax.reduce(self.highest, axis=1), self.realizations)[:, None, None]
         # If all agree on one value, any range around it gives everyone the same score.
-        margin = OVERSHOOT * np.where(_same(low, high), np.abs(high) + (high == 0), high - low)
+        any_span = np.where(high == 0, 1, np.abs(high))
+        margin = OVERSHOOT * np.where(_tied(low, high), any_span, high - low)
         return low - margin, high + margin
 
     @cached_property
     def knots(self) -> Array:
         """L, the percentiles and U. A missing answer is filled with the uniform distribution, and gets no weight."""
         low, high = self.range
-        return self._framed(np.where(self.answered[..., None], self.values, low + (high - low) * self.levels))
+        uniform = low + (high - low) * self.levels
+        return self._with_range(np.where(self.answered[..., None], self.values, uniform))
 
     @cached_property
     def information(self) -> Array:
@@ -79,11 +99,15 @@ class Items:
 
     def information_of(self, percentiles: Array) -> Array:
         """ln(U − L) + Σ p·ln(p/width): the relative entropy to the uniform distribution on the range."""
-        knots = self._framed(percentiles)
+        knots = self._with_range(percentiles)
+        starts = knots[..., :-1]
+        ends = knots[..., 1:]
         low, high = self.range
-        log_widths = np.log(np.maximum(knots[..., 1:] - knots[..., :-1], 1e-320)) - np.log(high - low)
-        log_widths[_same(knots[..., :-1], knots[..., 1:])] = np.log(TIE_WIDTH)
-        return np.fmax((np.log(self.bins) - log_widths) @ self.bins, 0)
+        # The floor only keeps ln 0 from raising a warning: tied bins are overwritten.
+        ln_shares_of_range = np.log(np.maximum(ends - starts, 1e-320)) - np.log(high - low)
+        ln_shares_of_range[_tied(starts, ends)] = np.log(TIE_WIDTH)
+        # `fmax` also turns the NaN of a missing answer into 0.
+        return np.fmax((np.log(self.bins) - ln_shares_of_range) @ self.bins, 0)
 
     def pool(self, weights: Array, levels: Array) -> Array:
         """Percentiles of weighted averages of the distribution functions: (item, pool, panelist) → (item, pool, level).
@@ -91,83 +115,61 @@ class Items:
         Weights are renormalised over those who answered. Where none of them has weight, the percentiles are NaN.
         """
         shares = normalised(weights * self.answered[:, None])
-        if self._kept:
-            found = _invert(self._kept[0], shares @ self._kept[1], levels)
+        if self._table is not None:
+            percentiles = self._table.pooled_percentiles(shares, levels)
         else:
-            blocks = (slice(start, start + self._step) for start in range(0, len(shares), self._step))
-            tabulated = ((block, *self._tabulate(block)) for block in blocks)
-            found = np.concatenate([_invert(grid, shares[block] @ cdfs, levels) for block, grid, cdfs in tabulated])
-        return np.where(shares.any(axis=-1, keepdims=True), found, np.nan)
+            percentiles = self._pool_in_blocks(shares, levels)
+        return np.where(shares.any(axis=-1, keepdims=True), percentiles, np.nan)
+
+    def _pool_in_blocks(self, shares: Array, levels: Array) -> Array:
+        percentiles = []
+        for start in range(0, len(shares), self._items_per_block):
+            block = slice(start, start + self._items_per_block)
+            table = tabulate(self.knots[block], self.bins)
+            percentiles.append(table.pooled_percentiles(shares[block], levels))
+        return np.concatenate(percentiles)
 
     @property
-    def _step(self) -> int:
-        return max(1, _BLOCK // (self.values[0].size * self.values.shape[1]))
+    def _items_per_block(self) -> int:
+        _, panelists, levels = self.values.shape
+        grid_points = panelists * levels
+        return max(1, _BLOCK // (panelists * grid_points))
 
     @cached_property
-    def _kept(self) -> tuple[Array, Array] | None:
-        """The whole of `_tabulate`, unless it would take too much memory."""
-        if self.whole and (known := self.whole[0]._kept):
-            whole, items, panelists = self.whole
-            grid, cdfs = known[0][items], known[1][items][:, panelists]
-            # Only an item whose range has shrunk has new tails.
-            (low, high), (old_low, old_high) = self.range, whole.range
-            if (moved := ((low != old_low[items]) | (high != old_high[items])).ravel()).any():
-                cdfs[moved] = _cdfs(self.knots[moved], self.bins, grid[moved])
-            return grid, cdfs
-        return self._tabulate(slice(None)) if self._step >= len(self.values) else None
+    def _table(self) -> CdfTable | None:
+        """The distribution functions of all items, unless they would take too much memory."""
+        if self.selection and self.selection.whole._table:
+            return self._cut_from(self.selection.whole._table, self.selection)
+        if len(self.values) > self._items_per_block:
+            return None
+        return tabulate(self.knots, self.bins)
 
-    def _tabulate(self, block: slice) -> tuple[Array, Array]:
-        """Everyone's knots in order, and everyone's distribution function there."""
-        knots = self.knots[block]
-        inner = knots[..., 1:-1].reshape(len(knots), -1)
-        grid = np.sort(np.concatenate([knots[:, 0, :1], inner, knots[:, 0, -1:]], axis=1))
-        return grid, _cdfs(knots, self.bins, grid)
+    def _cut_from(self, table: CdfTable, selection: _Selection) -> CdfTable:
+        """This part of the whole's table. Only an item whose range has shrunk has new tails, and is tabulated again."""
+        grid = table.grid[selection.items]
+        cdfs = selection.of(table.cdfs)
+        low, high = self.range
+        whole_low, whole_high = selection.whole.range
+        shrunk = ((low != whole_low[selection.items]) | (high != whole_high[selection.items])).ravel()
+        if shrunk.any():
+            cdfs[shrunk] = cdfs_at(grid[shrunk], self.knots[shrunk], self.bins)
+        return CdfTable(grid, cdfs)
 
-    def _framed(self, percentiles: Array) -> Array:
+    def _with_range(self, percentiles: Array) -> Array:
+        """The percentiles, with L before them and U after them."""
+        low, high = self.range
         knots = np.empty((*percentiles.shape[:-1], len(self.levels) + 2))
-        knots[..., :1], knots[..., -1:] = self.range
+        knots[..., :1] = low
         knots[..., 1:-1] = percentiles
+        knots[..., -1:] = high
         return knots
 
 
 def normalised(weights: Array) -> Array:
+    """Shares that add up to 1 along the last axis. Weights that are all zero stay zero."""
     total = weights.sum(axis=-1, keepdims=True)
     return weights / np.where(total > 0, total, 1)
 
 
-def _same(low: Array, high: Array) -> Mask:
-    return high - low <= SAME * np.abs(high)
-
-
-def _cdfs(knots: Array, bins: Array, grid: Array) -> Array:
-    """Linear through (L, 0), the percentiles and (U, 1)."""
-    cdfs = np.zeros((*knots.shape[:2], grid.shape[1]))
-    along = np.empty_like(cdfs)
-    widths = knots[..., 1:] - knots[..., :-1]
-    tied = widths == 0
-    stretches, any_tied = np.where(tied, 1, widths / bins), tied.any()
-    for at, probability in enumerate(bins):
-        np.subtract(grid[:, None], knots[..., at, None], out=along)
-        np.clip(along, 0, widths[..., at, None], out=along)
-        along /= stretches[..., at, None]
-        if any_tied:
-            # A tied value is in the grid more than once. Its last copy takes the point mass.
-            item, panelist = np.nonzero(tied[..., at])
-            following = np.column_stack([grid[item, 1:], np.full(len(item), np.inf)])
-            along[item, panelist] = probability * (following > knots[item, panelist, at, None])
-        cdfs += along
-    return cdfs
-
-
-def _invert(grid: Array, cdfs: Array, levels: Array) -> Array:
-    """Exact, because an average of the functions is linear between the grid's points."""
-    after = np.maximum((cdfs[:, :, None] >= levels[:, None] - _ROUNDING).argmax(axis=-1), 1)
-    items, pools, points = cdfs.shape
-    in_grid = after + points * np.arange(items)[:, None, None]
-    in_cdfs = after + points * np.arange(items * pools).reshape(items, pools, 1)
-    left, right, below, above = grid.take(in_grid - 1), grid.take(in_grid), cdfs.take(in_cdfs - 1), cdfs.take(in_cdfs)
-    # A level that is reached at a knot gives that knot, so rounding cannot move it past a realization.
-    between = above > levels + _ROUNDING
-    back = np.divide(above - levels, above - below, out=np.zeros_like(above), where=between)
-    # A realization of 0 has no tolerance of its own, so a percentile that is 0 on paper must be exactly that.
-    return zero_if_noise(right - back * (right - left), np.abs(right))
+def _tied(low: Array, high: Array) -> Mask:
+    return high - low <= TIE * np.abs(high)

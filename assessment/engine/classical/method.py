@@ -1,41 +1,40 @@
 """Scores the panel, weights it in each way, and pools every asked question with the chosen weights."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
-import numpy as np
-
-from assessment.engine.classical import robustness
-from assessment.engine.classical.answers import Answers, asked
-from assessment.engine.classical.items import normalised
-from assessment.engine.classical.results import Classical, PanelistScore, PoolScore, Robustness, WeightedAnswer
-from assessment.engine.classical.scoring import PERFORMANCE, Scoring
-from assessment.engine.job import Job
+from assessment.engine.classical.answers import StudyAnswers, answers_to
+from assessment.engine.classical.notes import on_answers, on_calibration, on_robustness, on_weighting
+from assessment.engine.classical.results import Classical, PanelistScore, PoolScore
+from assessment.engine.classical.robustness import without_panelists, without_questions
+from assessment.engine.classical.scoring import PERFORMANCE
+from assessment.engine.classical.weighted import weighted_answers
+from assessment.engine.job import Job, part_of
 from assessment.engine.method import Method
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.rows.classical import METHOD as TABLES
 from elicitation.tables.rows.panelists import PanelistRow
-from elicitation.tables.rows.questions import USUAL_LEVELS, Percentiles, Question, level_column
+from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.tables.rows.settings import Weighting
-from elicitation.text.wording import counted, exact, listing
-
-_FEW_QUESTIONS = 8
 
 
 def applies(snapshot: Snapshot) -> bool:
-    weighted = snapshot.study.weighting == "own" or bool(_weighted(snapshot))
-    return any(weighted or row.realization is not None for row in snapshot.rows(Question) if not row.formula)
+    """Own weights apply to any asked question. Performance weights need one with a realization."""
+    questions = _asked_questions(snapshot)
+    if snapshot.study.weighting == "own" or _names_with_own_weight(snapshot):
+        return bool(questions)
+    return any(question.realization is not None for question in questions)
 
 
 def missing(snapshot: Snapshot) -> Iterator[Problem]:
-    questions = [row for row in snapshot.rows(Question) if not row.formula]
-    seeds = [row for row in questions if row.realization is not None]
-    weighted = _weighted(snapshot)
-    if any(asked(snapshot, row).full for row in seeds):
+    """One full answer is enough: to a calibration question, or from a panelist who has an own weight."""
+    questions = _asked_questions(snapshot)
+    calibration = [question for question in questions if question.realization is not None]
+    weighted = _names_with_own_weight(snapshot)
+    if any(answers_to(snapshot, question).full for question in calibration):
         return
-    if any(weighted & asked(snapshot, row).full.keys() for row in questions):
+    if any(weighted.intersection(answers_to(snapshot, question).full) for question in questions):
         return
-    if seeds:
+    if calibration:
         yield Problem("Performance weights need a full answer to a calibration question.", table=Percentiles.table)
     elif weighted:
         yield Problem("Own weights need a full answer from a panelist who has a weight.", table=Percentiles.table)
@@ -44,145 +43,93 @@ def missing(snapshot: Snapshot) -> Iterator[Problem]:
 
 
 def run(job: Job, notes: list[str]) -> Classical:
-    study, answers = job.snapshot.study, Answers(job.snapshot)
-    scoring, names = answers.scoring, answers.names
+    """Every possible weighting is scored. The weighted answers and the robustness tables are the chosen one's."""
+    answers = StudyAnswers(job.snapshot)
+    scoring = answers.scoring
     job.progress(0, "Performance weights")
-    possible: list[Weighting] = [*PERFORMANCE] if answers.seeds else []
-    if scoring.own.any():
-        possible.append("own")
-    pools = {weighting: scoring.pool(weighting) for weighting in possible}
-    chosen: Weighting = study.weighting
-    if chosen not in pools:
-        chosen = "global_optimised" if answers.seeds else "own"
-    questions = _weighted_answers(answers, chosen, pools[chosen])
+    pools = {weighting: scoring.pool(weighting) for weighting in _possible_weightings(answers)}
+    chosen = _chosen_weighting(answers)
+    questions = weighted_answers(answers, chosen, pools[chosen])
 
-    by_panelist = by_question = None
+    by_panelist = None
+    by_question = None
     if pools[chosen].combined is not None:
-        by_panelist = robustness.without_panelists(
-            scoring, names, chosen, study.robustness, lambda share: job.progress(share / 2, "Leaving out panelists")
-        )
-        by_question = robustness.without_questions(
-            scoring, chosen, study.robustness, lambda share: job.progress((1 + share) / 2, "Leaving out questions")
-        )
-    scores: dict[str, Any] = {str(weighting): score for weighting, score in pools.items()}
+        depth = job.snapshot.study.robustness
+        first_half = part_of(job.progress, start=0, size=1, total=2)
+        second_half = part_of(job.progress, start=1, size=1, total=2)
+        by_panelist = without_panelists(scoring, answers.names, chosen, depth, first_half)
+        by_question = without_questions(scoring, chosen, depth, second_half)
+
     return Classical(
         weighting=chosen,
-        calibration_questions=len(answers.seeds),
-        effective_questions=scoring.count,
-        levels=list(answers.levels) if answers.seeds else [],
-        panelists=dict(zip(names, _panelists(scoring, pools), strict=True)),
+        calibration_questions=len(answers.calibration),
+        effective_questions=scoring.effective_count,
+        levels=list(answers.calibration_levels) if answers.calibration else [],
+        panelists=_panelist_scores(answers, pools),
+        equal=pools.get("equal"),
+        global_=pools.get("global"),
+        global_optimised=pools.get("global_optimised"),
+        item=pools.get("item"),
+        item_optimised=pools.get("item_optimised"),
+        own=pools.get("own"),
         questions=questions,
         without_panelists=by_panelist,
         without_questions=by_question,
         notes=[
-            *_weighting_notes(answers, chosen, questions),
-            *_calibration_notes(answers),
-            *answers.notes(),
-            *_bound_note("panelists", by_panelist),
-            *_bound_note("calibration questions", by_question),
+            *on_weighting(answers, chosen, questions),
+            *on_calibration(answers),
+            *on_answers(answers),
+            *on_robustness("panelists", by_panelist),
+            *on_robustness("calibration questions", by_question),
         ],
-        **scores,
     )
 
 
-def _weighted_answers(answers: Answers, weighting: Weighting, score: PoolScore) -> dict[str, WeightedAnswer]:
-    """The pool on each question. One on which nobody with a weight has a full answer is skipped."""
-    found = {}
-    questions = {each.question.code: each for each in answers.usable}
-    for items in answers.groups:
-        stated = questions[items.codes[0]].levels
-        levels = sorted({*stated, *USUAL_LEVELS})
-        columns = [level_column(level) for level in levels]
-        asked_columns = [level_column(level) for level in stated]
-        beyond = [level_column(level) for level in USUAL_LEVELS if not stated[0] <= level <= stated[-1]]
-        by_item = answers.scoring.shares(weighting, score, items)
-        pooled = items.pool(by_item[:, None], np.array(levels) / 100)[:, 0]
-        for code, row, shares in zip(items.codes, pooled, by_item.tolist(), strict=True):
-            if any(shares):
-                # Twelve digits undo the rounding of exp(ln x), unless they would turn a probability into 1.
-                exactly = questions[code].question.scale.inverse(row).tolist()
-                values = {
-                    key: x if 1 - 1e-11 < x < 1 else float(f"{x:.12g}") for key, x in zip(columns, exactly, strict=True)
-                }
-                found[code] = WeightedAnswer(
-                    p5=values["p5"],
-                    p50=values["p50"],
-                    p95=values["p95"],
-                    percentiles={column: values[column] for column in asked_columns},
-                    extrapolated=beyond,
-                    weights={name: share for name, share in zip(answers.names, shares, strict=True) if share},
-                )
-    return {code: found[code] for code in questions if code in found}
+def _asked_questions(snapshot: Snapshot) -> list[Question]:
+    return [question for question in snapshot.rows(Question) if not question.formula]
 
 
-def _weighted(snapshot: Snapshot) -> set[str]:
+def _names_with_own_weight(snapshot: Snapshot) -> set[str]:
     return {row.name for row in snapshot.rows(PanelistRow) if row.weight}
 
 
-def _panelists(scoring: Scoring, pools: Mapping[Weighting, PoolScore]) -> Iterator[PanelistScore]:
-    shares = {}
-    for weighting, score in pools.items():
-        if weighting.startswith("item"):
-            shares[weighting] = normalised(scoring.shares(weighting, score, scoring.items).sum(axis=0))
-        else:
-            shares[weighting] = normalised(scoring.overall(weighting) * (scoring.calibration >= (score.alpha or 0)))
-    for at, answered in enumerate(scoring.answered):
-        calibration, information = scoring.calibration[at], scoring.information[at]
-        yield PanelistScore(
-            calibration=calibration if answered else None,
-            information=information if answered else None,
-            combined=calibration * information if answered else None,
-            answered=int(answered),
-            weights={weighting: share[at] for weighting, share in shares.items()},
-        )
+def _possible_weightings(answers: StudyAnswers) -> list[Weighting]:
+    possible: list[Weighting] = []
+    if answers.calibration:
+        possible += PERFORMANCE
+    if answers.scoring.own_weights.any():
+        possible.append("own")
+    return possible
 
 
-def _weighting_notes(answers: Answers, chosen: Weighting, pooled: Mapping[str, WeightedAnswer]) -> Iterator[str]:
-    study, scoring = answers.snapshot.study, answers.scoring
-    if study.weighting == "own" != chosen:
-        yield "Nobody who answered has an own weight above zero, so optimised global weights are shown instead."
-    elif chosen != study.weighting:
-        yield "No calibration question has been answered, so the facilitator’s own weights are shown."
-    if scoring.alpha > scoring.calibration.max():
-        yield (
-            f"Nobody’s calibration reaches the cut-off of {exact(scoring.alpha)}, so only the optimised weightings "
-            "have a result. Lower the cut-off in the settings."
-        )
-    blank = [row.name for row in answers.snapshot.rows(PanelistRow) if row.weight is None and row.name in answers.names]
-    if blank and scoring.own.any():
-        yield f"An empty own weight counts as zero: {listing(blank, limit=6)}."
-    if skipped := [each.question.code for each in answers.all if each.question.code not in pooled]:
-        yield f"No weighted answer, because nobody with a weight answered in full: {listing(skipped, limit=6)}."
-    if study.overconfidence:
-        yield "Weights and weighted answers use the percentiles as stated, without the overconfidence adjustment."
+def _chosen_weighting(answers: StudyAnswers) -> Weighting:
+    """The one in the settings, or a stand-in if that lacks its inputs."""
+    wanted = answers.snapshot.study.weighting
+    if wanted in _possible_weightings(answers):
+        return wanted
+    return "global_optimised" if answers.calibration else "own"
 
 
-def _calibration_notes(answers: Answers) -> Iterator[str]:
+def _panelist_scores(answers: StudyAnswers, pools: Mapping[Weighting, PoolScore]) -> dict[str, PanelistScore]:
     scoring = answers.scoring
-    if not answers.seeds:
-        return
-    counts = dict(zip(answers.names, scoring.answered, strict=True))
-    if unscored := [name for name, count in counts.items() if not count]:
-        yield f"No score and no performance weight without a calibration answer: {listing(unscored, limit=6)}."
-    if scoring.count < len(answers.seeds):
-        fewest = [name for name, count in counts.items() if count == scoring.count]
-        yield (
-            f"{listing(fewest, limit=6)} answered only {scoring.count} of the {len(answers.seeds)} calibration "
-            f"questions. To keep scores comparable, everyone’s test has the strength of {scoring.count}."
+    shares = {weighting: scoring.overall_shares(weighting, score) for weighting, score in pools.items()}
+    scores = {}
+    for index, name in enumerate(answers.names):
+        weights = {weighting: by_panelist[index] for weighting, by_panelist in shares.items()}
+        answered = int(scoring.answered[index])
+        if not answered:
+            scores[name] = PanelistScore(answered=0, weights=weights)
+            continue
+        calibration = scoring.calibration[index]
+        information = scoring.information[index]
+        scores[name] = PanelistScore(
+            calibration=calibration,
+            information=information,
+            combined=calibration * information,
+            answered=answered,
+            weights=weights,
         )
-    if scoring.count < _FEW_QUESTIONS:
-        yield (
-            f"With {counted(scoring.count, 'calibration question')}, luck plays a large part in the scores. "
-            "Ten or more are usual."
-        )
-
-
-def _bound_note(what: str, table: Robustness | None) -> Iterator[str]:
-    if table and not table.complete:
-        yield (
-            f"To bound the work, the robustness table for {what} has only {counted(len(table.cases), 'case')}, "
-            f"with at most {table.depth} left out at once."
-        )
+    return scores
 
 
 METHOD = Method(TABLES, applies, missing, run)

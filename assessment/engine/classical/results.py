@@ -67,4 +67,5 @@ class Classical(Result):
 
     @property
     def pools(self) -> dict[str, PoolScore]:
+        """The weightings that were scored, by their names in the settings."""
         return {name.rstrip("_"): value for name, value in self if isinstance(value, PoolScore)}

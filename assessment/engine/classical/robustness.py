@@ -1,15 +1,17 @@
 """How much a pool's scores depend on single panelists and calibration questions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, combinations, islice
+from itertools import combinations, islice
 from math import comb
 
 import numpy as np
 
-from assessment.engine.classical.items import Mask
+from assessment.engine.classical.items import Items
 from assessment.engine.classical.results import Omission, Robustness
 from assessment.engine.classical.scoring import Scoring
+from assessment.engine.job import Progress, ignore_progress
+from assessment.engine.masks import Mask
 from elicitation.rounding import largest_first
 from elicitation.tables.rows.settings import Weighting
 
@@ -17,57 +19,94 @@ from elicitation.tables.rows.settings import Weighting
 MAX_CASES = 6000
 MAX_WORK = 2_000_000_000
 
-Tick = Callable[[float], None]
-
 
 def without_panelists(
-    scoring: Scoring, names: Sequence[str], weighting: Weighting, depth: int, tick: Tick = lambda share: None
+    scoring: Scoring, names: Sequence[str], weighting: Weighting, depth: int, progress: Progress = ignore_progress
 ) -> Robustness | None:
-    """Ranges, information and an optimised cut-off are recomputed. N stays, so the calibration scores compare."""
+    """The pool's scores with up to `depth` panelists left out.
 
-    def reduced(kept: Mask) -> Scoring:
-        items = scoring.items.part(panelists=kept)
-        return replace(scoring, items=items, own=scoring.own[kept], fixed_count=scoring.count)
+    Ranges, information and an optimised cut-off are recomputed. N stays, so the calibration scores compare.
+    """
 
-    heaviest_first = largest_first(scoring.overall(weighting))
-    return _table(scoring, names, heaviest_first, reduced, weighting, depth, tick)
+    def omit(left_out: Sequence[int]) -> Omission:
+        kept = _all_but(left_out, len(names))
+        reduced = replace(
+            scoring,
+            items=scoring.items.part(panelists=kept),
+            own_weights=scoring.own_weights[kept],
+            fixed_count=scoring.effective_count,
+        )
+        return _omission(reduced, weighting, names, left_out)
+
+    heaviest_first = largest_first(scoring.overall_weights(weighting))
+    return _table(omit, heaviest_first, depth, _case_limit(scoring.items), progress, "Leaving out panelists")
 
 
 def without_questions(
-    scoring: Scoring, weighting: Weighting, depth: int, tick: Tick = lambda share: None
+    scoring: Scoring, weighting: Weighting, depth: int, progress: Progress = ignore_progress
 ) -> Robustness | None:
-    """N, every panelist's scores and an optimised cut-off are recomputed."""
+    """The pool's scores with up to `depth` calibration questions left out.
 
-    def reduced(kept: Mask) -> Scoring:
-        return replace(scoring, items=scoring.items.part(items=kept), thresholds=scoring.thresholds[kept])
-
+    N, every panelist's scores and an optimised cut-off are recomputed.
+    """
     codes = scoring.items.codes
-    return _table(scoring, codes, range(len(codes)), reduced, weighting, depth, tick)
+
+    def omit(left_out: Sequence[int]) -> Omission:
+        kept = _all_but(left_out, len(codes))
+        reduced = replace(scoring, items=scoring.items.part(items=kept), thresholds=scoring.thresholds[kept])
+        return _omission(reduced, weighting, codes, left_out)
+
+    return _table(omit, range(len(codes)), depth, _case_limit(scoring.items), progress, "Leaving out questions")
 
 
 def _table(
-    scoring: Scoring,
-    labels: Sequence[str],
-    order: Sequence[int],
-    reduced: Callable[[Mask], Scoring],
-    weighting: Weighting,
-    depth: int,
-    tick: Tick,
+    omit: Callable[[Sequence[int]], Omission],
+    candidates: Sequence[int],
+    wanted_depth: int,
+    case_limit: int,
+    progress: Progress,
+    step: str,
 ) -> Robustness | None:
-    """The depth falls until all its cases fit the bounds. If single cases do not fit, the first in `order` are run."""
-    wanted = depth = min(depth, len(labels) - 1)
-    if depth < 1:
+    """The depth falls until all its cases fit the limit. If single cases do not fit, the first candidates are run."""
+    # Something must be left to score.
+    wanted_depth = min(wanted_depth, len(candidates) - 1)
+    if wanted_depth < 1:
         return None
-    items, panelists, levels = scoring.items.values.shape
-    most = min(MAX_CASES, max(1, MAX_WORK // (items * panelists**2 * levels * (levels + 1))))
-    while depth > 1 and sum(comb(len(labels), size) for size in range(1, depth + 1)) > most:
+    depth = wanted_depth
+    while depth > 1 and _case_count(len(candidates), depth) > case_limit:
         depth -= 1
-    omitted = list(islice(chain.from_iterable(combinations(order, size) for size in range(1, depth + 1)), most))
+
+    subsets = list(islice(_subsets(candidates, depth), case_limit))
     cases = []
-    for done, left_out in enumerate(omitted):
-        tick(done / len(omitted))
-        kept = np.ones(len(labels), dtype=bool)
-        kept[list(left_out)] = False
-        score = reduced(kept).pool(weighting)
-        cases.append(Omission(left_out=[labels[at] for at in sorted(left_out)], **dict(score)))
-    return Robustness(depth=depth, complete=depth == wanted and len(labels) <= most, cases=cases)
+    for done, left_out in enumerate(subsets):
+        progress(done / len(subsets), step)
+        cases.append(omit(left_out))
+    complete = len(cases) == _case_count(len(candidates), wanted_depth)
+    return Robustness(depth=depth, complete=complete, cases=cases)
+
+
+def _case_limit(items: Items) -> int:
+    questions, panelists, levels = items.values.shape
+    # Each bin of each panelist's distribution function is evaluated at everyone's percentiles.
+    work_per_case = questions * panelists**2 * levels * (levels + 1)
+    return min(MAX_CASES, max(1, MAX_WORK // work_per_case))
+
+
+def _case_count(candidates: int, depth: int) -> int:
+    return sum(comb(candidates, size) for size in range(1, depth + 1))
+
+
+def _subsets(candidates: Sequence[int], depth: int) -> Iterator[tuple[int, ...]]:
+    for size in range(1, depth + 1):
+        yield from combinations(candidates, size)
+
+
+def _all_but(left_out: Sequence[int], count: int) -> Mask:
+    kept = np.ones(count, dtype=bool)
+    kept[list(left_out)] = False
+    return kept
+
+
+def _omission(reduced: Scoring, weighting: Weighting, labels: Sequence[str], left_out: Sequence[int]) -> Omission:
+    score = reduced.pool(weighting)
+    return Omission(left_out=[labels[index] for index in sorted(left_out)], **dict(score))

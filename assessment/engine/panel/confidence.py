@@ -8,12 +8,13 @@ from scipy.stats import bootstrap
 from assessment.engine.panel.pools import Pool
 from assessment.engine.panel.results import Interval, MeanConfidence
 from elicitation.fitting import piecewise
+from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import TIE, merge_ties, zero_if_noise
 
 LEVEL = 0.95
 RESAMPLES = 4999
-FEWEST = 3
+MIN_PANELISTS = 3
 
 
 def mean_confidence(pool: Pool, rng: np.random.Generator) -> MeanConfidence | None:
@@ -24,60 +25,92 @@ def mean_confidence(pool: Pool, rng: np.random.Generator) -> MeanConfidence | No
     BCa corrects for the share of resamples below the estimate, in which a tie counts half. Ties are common: of three
     panelists, two resamples in nine only reorder the panel. So they are found here, and not left to rounding.
     """
-    if len(pool.members) < FEWEST:
+    if len(pool.members) < MIN_PANELISTS:
         return None
-    order = _by_answer(pool)
-    y, members = pool.y[order], [pool.members[index] for index in order]
-    count, log = len(members), pool.scale is Scale.LOG
-    own = np.array([[member.mean(), *([member.mean_lower()] if log else [])] for member in members])
-    equal_shares = np.full((1, count), 1 / count)
-
-    def pooled_means(shares: Array) -> Array:
-        """A row for each row of shares, and a column for each kind of mean."""
-        consensus = shares @ y
-        means = [piecewise.mean(pool.scale, pool.z, consensus)]
-        if log:
-            means.append(pool.scale.inverse(piecewise.log_triangular_mean(pool.z, consensus)))
-        return np.column_stack([*means, shares @ own])
-
-    def statistic(drawn: Array, axis: int) -> Array:
-        shares = _counts(drawn, count) / drawn.shape[-1]
-        # The whole panel goes in too, since a probability's mean is integrated on a grid that depends on the batch.
-        means = pooled_means(np.vstack([equal_shares, shares])) / size
-        whole, resampled = means[0], means[1:]
-        # The jackknife leaves a panelist out. It counts no ties, and needs even the smallest differences.
-        if drawn.shape[-1] == count:
-            resampled = np.where(np.abs(resampled - whole) < tolerance, estimate / size, resampled)
-        return resampled.T.reshape(-1, *drawn.shape[:-1])
-
+    # A mean may overflow, and BCa may be undefined. The results show either as null.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        (estimate,) = pooled_means(equal_shares)
-        size, tolerance = _size_and_tolerance(pool, estimate)
+        ends = _Bootstrap(pool).interval_ends(rng)
+    if pool.scale is Scale.LINEAR:
+        smallest_answer = np.abs(pool.y).max(axis=1).min()
+        ends = zero_if_noise(ends, smallest_answer)
+    consensus_ends, mixture_ends = np.hsplit(ends, 2)
+    return MeanConfidence(level=LEVEL, geometric=_union(consensus_ends), mixture=_union(mixture_ends))
+
+
+def _union(ends: Array) -> Interval:
+    lows, highs = ends
+    return Interval(low=lows.min(), high=highs.max())
+
+
+class _Bootstrap:
+    """Resamples the panelists, and follows several means at once: first the consensus's, then the mixture's.
+
+    Each pool has a `mean`, and on a log scale a `mean_lower` after it.
+    """
+
+    def __init__(self, pool: Pool) -> None:
+        order = _order_by_answer(pool)
+        self.scale = pool.scale
+        self.z = pool.z
+        self.y = pool.y[order]
+        self.count = len(order)
+        self.own_means = np.array([_own_means(pool.members[index]) for index in order])
+        self.equal_shares = np.full((1, self.count), 1 / self.count)
+        self.estimate = self._pooled_means(self.equal_shares)[0]
+        self.unit, self.tolerance = _unit_and_tolerance(pool, self.estimate)
+
+    def interval_ends(self, rng: np.random.Generator) -> Array:
+        """A row of lower ends and a row of upper ends, with a column for each mean."""
         result = bootstrap(
-            (np.arange(count, dtype=float),),
-            statistic,
+            (np.arange(self.count, dtype=float),),
+            self._statistic,
             n_resamples=RESAMPLES,
             batch=1000,
             confidence_level=LEVEL,
             rng=rng,
         )
         # When all panelists have one mean, BCa is undefined and the interval is that point.
-        same = np.ptp(result.bootstrap_distribution, axis=-1) < tolerance
-        ends = np.where(same, estimate, np.array(result.confidence_interval) * size)
-    if pool.scale is Scale.LINEAR:
-        ends = zero_if_noise(ends, np.abs(y).max(axis=1).min())
-    low, high = ends.reshape(2, 2, -1)
-    geometric, mixture = (Interval(low=low[index].min(), high=high[index].max()) for index in range(2))
-    return MeanConfidence(level=LEVEL, geometric=geometric, mixture=mixture)
+        constant = np.ptp(result.bootstrap_distribution, axis=-1) < self.tolerance
+        return np.where(constant, self.estimate, np.array(result.confidence_interval) * self.unit)
+
+    def _statistic(self, drawn: Array, axis: int) -> Array:
+        """The means of each resample, in their units. The last axis of `drawn` holds a resample's panelists."""
+        resample_size = drawn.shape[-1]
+        shares = _counts(drawn, self.count) / resample_size
+        # The whole panel goes in too, since a probability's mean is integrated on a grid that depends on the batch.
+        means = self._pooled_means(np.vstack([self.equal_shares, shares])) / self.unit
+        whole_panel = means[0]
+        resampled = means[1:]
+        # The jackknife leaves a panelist out. It counts no ties, and needs even the smallest differences.
+        is_jackknife = resample_size < self.count
+        if not is_jackknife:
+            tied = np.abs(resampled - whole_panel) < self.tolerance
+            resampled = np.where(tied, self.estimate / self.unit, resampled)
+        return resampled.T.reshape(-1, *drawn.shape[:-1])
+
+    def _pooled_means(self, shares: Array) -> Array:
+        """A row for each row of shares, and a column for each mean."""
+        consensus = shares @ self.y
+        columns = [piecewise.mean(self.scale, self.z, consensus)]
+        if self.scale is Scale.LOG:
+            columns.append(self.scale.inverse(piecewise.log_triangular_mean(self.z, consensus)))
+        columns.append(shares @ self.own_means)
+        return np.column_stack(columns)
 
 
-def _by_answer(pool: Pool) -> list[int]:
+def _own_means(member: Distribution) -> list[float]:
+    if member.scale is Scale.LOG:
+        return [member.mean(), member.mean_lower()]
+    return [member.mean()]
+
+
+def _order_by_answer(pool: Pool) -> list[int]:
     """The panelists in order of their answers, so that the order in which they were listed has no effect."""
     sizes = pool.scale.error_size(np.abs(pool.y).max(axis=1))
     return np.lexsort([merge_ties(level, sizes) for level in pool.y.T]).tolist()
 
 
-def _size_and_tolerance(pool: Pool, estimate: Array) -> tuple[Array, float]:
+def _unit_and_tolerance(pool: Pool, estimate: Array) -> tuple[Array, float]:
     """A unit for each mean, and the distance in that unit within which two means tie.
 
     The acceleration cubes the statistic, which without a unit underflows for means such as 1e-150.
@@ -85,12 +118,15 @@ def _size_and_tolerance(pool: Pool, estimate: Array) -> tuple[Array, float]:
     largest = float(np.abs(pool.y).max())
     if pool.scale is Scale.LINEAR:
         return np.full_like(estimate, largest or 1), TIE
+    unit = np.where(np.isfinite(estimate) & (estimate != 0), estimate, 1)
     # An absolute error in a logarithm is a relative error in the value.
-    return np.where(np.isfinite(estimate) & (estimate != 0), estimate, 1), TIE * max(largest, 1)
+    return unit, TIE * max(largest, 1)
 
 
-def _counts(drawn: Array, size: int) -> Array:
+def _counts(drawn: Array, panelists: int) -> Array:
     """How often each panelist is in each resample."""
-    rows = drawn.reshape(-1, drawn.shape[-1]).astype(int)
-    cells = rows + size * np.arange(len(rows))[:, None]
-    return np.bincount(cells.ravel(), minlength=size * len(rows)).reshape(-1, size).astype(float)
+    resamples = drawn.reshape(-1, drawn.shape[-1]).astype(int)
+    # Each resample gets its own stretch of bins, so that one call counts them all.
+    bins = resamples + panelists * np.arange(len(resamples))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=panelists * len(resamples))
+    return counts.reshape(-1, panelists).astype(float)

@@ -17,33 +17,46 @@ PANEL = ""
 
 
 def average(values: ArrayLike) -> Array:
-    """Along the first axis. Neither the panelists' order nor rounding of equal answers changes a digit."""
+    """The mean along the first axis. Neither the panelists' order nor rounding of equal answers changes a digit."""
     ordered = np.sort(values, axis=0)
     return ordered[0] + (ordered - ordered[0]).mean(axis=0)
 
 
 @dataclass(frozen=True)
 class Answers(Generic[T]):
-    """The answers to one item, by name. There is at least one."""
+    """The answers to one item, by name, and the panel's average of them. There is at least one."""
 
     given: Mapping[str, T]
     panel: T
 
     @classmethod
     def of(cls, given: Mapping[str, T], pool: Callable[[list[T]], T]) -> "Answers[T]":
-        return cls(given, pool([value for name, value in given.items() if name != AGREED] or list(given.values())))
+        """`pool` averages the panelists' answers. The agreed answer enters it only if there is no other."""
+        pooled = [answer for name, answer in given.items() if name != AGREED]
+        if not pooled:
+            pooled = list(given.values())
+        return cls(given, pool(pooled))
 
     def held_by(self, name: str) -> T:
-        return self.panel if name == PANEL else self.given.get(name, self.given.get(AGREED, self.panel))
+        """The answer that counts for a panelist: their own, or else the agreed one, or else the panel's."""
+        if name == PANEL:
+            return self.panel
+        if name in self.given:
+            return self.given[name]
+        return self.given.get(AGREED, self.panel)
 
 
 def borrowing(name: str, what: str, items: Mapping[str, Answers[T]]) -> Iterator[str]:
     """Says which of the items the panelist skipped, and whose answer counts instead."""
-    for agreed, source in ((True, "The agreed answer"), (False, "The panel’s average")):
-        codes = [code for code, item in items.items() if name not in item.given and (AGREED in item.given) == agreed]
-        if codes:
-            yield f"{who(name)} gave no {what} {listing(codes, limit=8)}. {source} stands in."
+    skipped = [code for code, item in items.items() if name not in item.given]
+    agreed = [code for code in skipped if AGREED in items[code].given]
+    averaged = [code for code in skipped if AGREED not in items[code].given]
+    if agreed:
+        yield f"{who(name)} gave no {what} {listing(agreed, limit=8)}. The agreed answer stands in."
+    if averaged:
+        yield f"{who(name)} gave no {what} {listing(averaged, limit=8)}. The panel’s average stands in."
 
 
 def who(name: str) -> str:
+    """The name as it starts a sentence."""
     return "The group" if name == AGREED else name

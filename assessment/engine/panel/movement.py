@@ -1,7 +1,6 @@
 """How the panel moved from round to round."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from assessment.engine.job import Finite, Result
 from assessment.engine.panel import Panel, Summary
@@ -17,23 +16,27 @@ class Standing(Result):
     outliers: list[str]
 
 
-def standings(round: int, sections: Mapping[str, Any]) -> Iterator[tuple[str, Standing]]:
-    """For every panel in the sections, keyed as `bias` or `questions:CODE`."""
+def standings(round: int, sections: Mapping[str, object]) -> dict[str, Standing]:
+    """The standing of every panel in one round's sections, keyed as `bias` or `questions:CODE`."""
+    return {key: _standing(round, panel) for key, panel in _panels(sections)}
+
+
+def _panels(sections: Mapping[str, object]) -> Iterator[tuple[str, Panel]]:
+    """A section may be a panel, hold panels by their codes, or have none."""
     for name, section in sections.items():
-        entries = (
-            {f"{name}:{code}": each for code, each in section.items()} if isinstance(section, dict) else {name: section}
-        )
-        for key, panel in entries.items():
-            if isinstance(panel, Panel):
-                geometric = Summary(**{field: getattr(panel.geometric, field) for field in Summary.model_fields})
-                medians = {who: member.p50 for who, member in panel.panelists.items()}
-                yield (
-                    key,
-                    Standing(
-                        round=round,
-                        geometric=geometric,
-                        mixture=panel.mixture,
-                        medians=medians,
-                        outliers=panel.outliers,
-                    ),
-                )
+        if isinstance(section, Panel):
+            yield name, section
+        elif isinstance(section, dict):
+            for code, entry in section.items():
+                if isinstance(entry, Panel):
+                    yield f"{name}:{code}", entry
+
+
+def _standing(round: int, panel: Panel) -> Standing:
+    return Standing(
+        round=round,
+        geometric=panel.geometric.summary(),
+        mixture=panel.mixture,
+        medians={name: member.p50 for name, member in panel.panelists.items()},
+        outliers=panel.outliers,
+    )

@@ -8,13 +8,14 @@ from assessment.engine.panel.results import Dissent, Rule
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.piecewise import Z95
 from elicitation.fitting.scales import Scale
+from elicitation.rounding import TIE
 from elicitation.tables.rows.overrides import Override
 
+# The smallest panel that can have an outlier.
 FEWEST = 3
+# How many times the consensus mean, or every other panelist's mean, makes an outlier.
 OVER_CONSENSUS = 100
 OVER_OTHERS = 10
-# Rounding must not decide a tie: intervals that touch overlap, and exactly ten times is at least ten times.
-_TIE = 1e-12
 
 
 def find_dissent(
@@ -42,21 +43,35 @@ def proposed(members: Mapping[str, Distribution], consensus: Distribution) -> di
     rules: dict[str, list[Rule]] = {name: [] for name in members}
     if len(members) < FEWEST:
         return rules
-    low, high = consensus.transformed([-Z95, Z95])
-    slack = _TIE * max(abs(low), abs(high))
     for name, member in members.items():
-        own_low, own_high = member.transformed([-Z95, Z95])
-        if own_low > high + slack:
-            rules[name].append("above")
-        elif own_high < low - slack:
-            rules[name].append("below")
+        rules[name] += _interval_rules(member, consensus)
     if consensus.scale is Scale.LOG:
-        means = {name: member.log_mean() for name, member in members.items()}
-        pooled, second = consensus.log_mean(), sorted(means.values())[-2]
-        for name, mean in means.items():
-            slack = _TIE * max(1, abs(mean))
-            if mean - pooled >= np.log(OVER_CONSENSUS) - slack:
-                rules[name].append("mean_over_consensus")
-            if mean - second >= np.log(OVER_OTHERS) - slack:
-                rules[name].append("mean_over_others")
+        ln_means = {name: member.log_mean() for name, member in members.items()}
+        ln_consensus = consensus.log_mean()
+        ln_second_largest = sorted(ln_means.values())[-2]
+        for name, ln_mean in ln_means.items():
+            rules[name] += _mean_rules(ln_mean, ln_consensus, ln_second_largest)
+    return rules
+
+
+def _interval_rules(member: Distribution, consensus: Distribution) -> list[Rule]:
+    low, high = consensus.transformed([-Z95, Z95])
+    own_low, own_high = member.transformed([-Z95, Z95])
+    # Rounding must not decide a tie: intervals that touch overlap.
+    slack = TIE * max(abs(low), abs(high))
+    if own_low > high + slack:
+        return ["above"]
+    if own_high < low - slack:
+        return ["below"]
+    return []
+
+
+def _mean_rules(ln_mean: float, ln_consensus: float, ln_second_largest: float) -> list[Rule]:
+    # Rounding must not decide a tie: exactly ten times is at least ten times.
+    slack = TIE * max(1, abs(ln_mean))
+    rules: list[Rule] = []
+    if ln_mean - ln_consensus >= np.log(OVER_CONSENSUS) - slack:
+        rules.append("mean_over_consensus")
+    if ln_mean - ln_second_largest >= np.log(OVER_OTHERS) - slack:
+        rules.append("mean_over_others")
     return rules

@@ -1,25 +1,22 @@
-"""From one distribution per panelist to the three views of a panel."""
+"""From one distribution per panelist to the three views of a panel: consensus, full spread and dissent."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from assessment.engine.job import Job
 from assessment.engine.panel.confidence import mean_confidence
 from assessment.engine.panel.outliers import find_dissent
 from assessment.engine.panel.pools import Pool
-from assessment.engine.panel.results import Group, Member, Panel, Summary
+from assessment.engine.panel.results import Dissent, Panel
+from assessment.engine.panel.summaries import Summariser
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.piecewise import Z_5_50_95
 from elicitation.fitting.scales import Scale
-from elicitation.rounding import twelve_digits, zero_if_noise
+from elicitation.rounding import zero_if_noise
+from elicitation.tables import Snapshot
 from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.overrides import Override
-
-PERCENTILES = ("p5", "p50", "p95")
-_SCORES = np.array([*Z_5_50_95, -2, 2])
 
 
 def pool_panel(
@@ -35,49 +32,68 @@ def pool_panel(
     """Pool on `scale`, or on the linear scale if a simulated distribution leaves it.
 
     Outliers stay in the consensus and the full spread. The agreed answer is described but not pooled, unless it is
-    the only answer.
+    the only answer. `result` and `question` name what is pooled, as the facilitator's overrides do.
     """
     notes = list(notes)
-    if not all(each.scale is scale or scale.holds(each.scale.inverse(each.y)) for each in distributions.values()):
+    if not all(_fits(distribution, scale) for distribution in distributions.values()):
         notes.append(f"Some simulated values lie outside the {scale} scale, so the panel is pooled on a linear scale.")
         scale = Scale.LINEAR
-    everyone = {name: each if each.scale is scale else each.on(scale) for name, each in distributions.items()}
-    members = {name: each for name, each in everyone.items() if name != AGREED} or everyone
-    describe = _Describer(members, target, job.snapshot.study.truncation)
+    members = {name: _on_scale(distribution, scale) for name, distribution in distributions.items()}
+    agreed = None
+    if AGREED in members and len(members) > 1:
+        agreed = members.pop(AGREED)
+
+    names = list(members)
     pool = Pool(list(members.values()))
-    whole = describe.group(list(members))
-    overrides = [row for row in job.snapshot.rows(Override) if (row.result, row.subject) == (result, question)]
-    dissent = find_dissent(members, pool.consensus, overrides)
+    dissent = find_dissent(members, pool.consensus, _overrides(job.snapshot, result, question))
     outliers = [name for name, entry in dissent.items() if entry.outlier]
-    central = [name for name in members if name not in outliers]
-    groups: dict[str, list[str]] = {}
-    for name in outliers:
-        if dissent[name].group:
-            groups.setdefault(dissent[name].group, []).append(name)
-    with np.errstate(all="ignore"):
-        spread = np.ptp(pool.mixture_transformed([0.05, 0.95]))
-        disagreement = spread / np.ptp(pool.consensus.transformed(Z_5_50_95)) if spread else 1.0
+    central = [name for name in names if name not in outliers]
+
+    summarise = Summariser(members, target, job.snapshot.study.truncation)
+    everyone = summarise.group(names)
     return Panel(
         scale=scale,
         target=target,
-        panelists=describe.panelists,
-        geometric=whole.geometric,
-        mixture=whole.mixture,
+        panelists=summarise.panelists,
+        geometric=everyone.geometric,
+        mixture=everyone.mixture,
         outliers=outliers,
         no_consensus=2 * len(outliers) > len(members),
         dissent=dissent,
-        central=describe.group(central) if outliers and central else None,
-        groups={group: describe.group(names) for group, names in groups.items()},
-        typical=describe.member(pool.typical, pooled=list(members)),
-        agreed=describe.member(everyone[AGREED]) if AGREED in everyone and AGREED not in members else None,
+        central=summarise.group(central) if outliers and central else None,
+        groups={label: summarise.group(group) for label, group in _outlier_groups(dissent).items()},
+        typical=summarise.pooled(pool.typical, names),
+        agreed=summarise.individual(agreed) if agreed else None,
         mean_confidence=mean_confidence(pool, job.rng("bootstrap", result, question)),
         diversity=_diversity(pool),
-        disagreement=disagreement,
+        disagreement=_disagreement(pool),
         notes=notes,
     )
 
 
+def _fits(distribution: Distribution, scale: Scale) -> bool:
+    return distribution.scale is scale or scale.holds(distribution.scale.inverse(distribution.y))
+
+
+def _on_scale(distribution: Distribution, scale: Scale) -> Distribution:
+    return distribution if distribution.scale is scale else distribution.on(scale)
+
+
+def _overrides(snapshot: Snapshot, result: str, question: str) -> list[Override]:
+    return [row for row in snapshot.rows(Override) if row.result == result and row.subject == question]
+
+
+def _outlier_groups(dissent: Mapping[str, Dissent]) -> dict[str, list[str]]:
+    """The outliers whom the facilitator has put together, by the group's label."""
+    groups: dict[str, list[str]] = {}
+    for name, entry in dissent.items():
+        if entry.outlier and entry.group:
+            groups.setdefault(entry.group, []).append(name)
+    return groups
+
+
 def _diversity(pool: Pool) -> float | None:
+    """The standard deviation of the transformed medians."""
     if len(pool.members) == 1:
         return None
     medians = np.array([member.transformed(0) for member in pool.members])
@@ -85,44 +101,10 @@ def _diversity(pool: Pool) -> float | None:
         return float(zero_if_noise(np.std(medians, ddof=1), pool.scale.error_size(medians).max()))
 
 
-class _Describer:
-    def __init__(self, members: Mapping[str, Distribution], target: float | None, tail: float) -> None:
-        self.members, self.target, self.tail = members, target, tail
-        self.panelists = {name: self.member(member) for name, member in members.items()}
-
-    def member(self, distribution: Distribution, pooled: list[str] | None = None) -> Member:
-        beyond = (distribution.z[0] - 1e-9 > Z_5_50_95) | (distribution.z[-1] + 1e-9 < Z_5_50_95)
-        return Member(
-            **_percentiles(distribution.scale.inverse(distribution.transformed(_SCORES))),
-            mean=distribution.mean(),
-            mean_lower=distribution.mean_lower() if distribution.scale is Scale.LOG else None,
-            mean_truncated=distribution.truncated_mean(self.tail),
-            above_target=None if self.target is None else distribution.above(self.target),
-            extrapolated=self._extrapolated(pooled) if pooled else [PERCENTILES[at] for at in np.flatnonzero(beyond)],
-            z=distribution.z.tolist(),
-            y=distribution.y.tolist(),
-        )
-
-    def group(self, names: list[str]) -> Group:
-        pool = Pool([self.members[name] for name in names])
-        mixture = Summary(
-            **_percentiles(pool.scale.inverse(pool.mixture_transformed(ndtr(_SCORES)))),
-            **{key: self._average(names, key) for key in ("mean", "mean_lower", "mean_truncated", "above_target")},
-            extrapolated=self._extrapolated(names),
-        )
-        return Group(members=names, geometric=self.member(pool.consensus, pooled=names), mixture=mixture)
-
-    def _average(self, names: list[str], key: str) -> Any:
-        values = [getattr(self.panelists[name], key) for name in names]
-        if None in values:
-            return None
-        terms = [value / len(values) for value in values]
-        return float(zero_if_noise(sum(terms), max(map(abs, terms))))
-
-    def _extrapolated(self, names: list[str]) -> list[str]:
-        return [key for key in PERCENTILES if any(key in self.panelists[name].extrapolated for name in names)]
-
-
-def _percentiles(values: Iterable[float]) -> dict[str, Any]:
-    # Twelve digits undo the rounding of exp(ln x), so a stated percentile comes back as it was typed.
-    return {key: twelve_digits(value) for key, value in zip((*PERCENTILES, "low", "high"), values, strict=True)}
+def _disagreement(pool: Pool) -> float:
+    """The width of the full spread's 90% interval over that of the consensus, on the transformed scale."""
+    with np.errstate(all="ignore"):
+        full_width = np.ptp(pool.mixture_transformed([0.05, 0.95]))
+        if not full_width:
+            return 1.0
+        return full_width / np.ptp(pool.consensus.transformed(Z_5_50_95))

@@ -12,18 +12,23 @@ from elicitation.fitting import piecewise
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array
 
+# Normal scores closer than this belong to the same level.
+SAME_SCORE = 1e-9
 # Where the mixture's distribution function is within this of the wanted probability, it counts as flat.
 _FLAT = 1e-12
 
 
 class Pool:
-    """Distributions on one scale, restated at the union of their levels, which changes none of them."""
+    """Distributions on one scale, restated at the union of their levels, which changes none of them.
+
+    `z` holds the normal scores of those levels, and `y` a row of transformed values for each member.
+    """
 
     def __init__(self, members: Sequence[Distribution]) -> None:
         self.members = members
         self.scale = members[0].scale
         z = np.unique(np.concatenate([member.z for member in members]))
-        self.z = z[np.diff(z, prepend=-np.inf) > 1e-9]
+        self.z = z[np.diff(z, prepend=-np.inf) > SAME_SCORE]
         self.y = np.array([member.transformed(self.z) for member in members])
 
     @cached_property
@@ -33,39 +38,53 @@ class Pool:
         On a log scale these are the geometric means of the percentiles. Its mean is that distribution's own,
         which is not the geometric mean of the panelists' means.
         """
-        return self.members[0] if len(self.members) == 1 else Distribution(self.scale, self.z, self.y.mean(axis=0))
+        if len(self.members) == 1:
+            return self.members[0]
+        return Distribution(self.scale, self.z, self.y.mean(axis=0))
 
     @cached_property
     def typical(self) -> Distribution:
         """The median of each percentile. With an even count, the middle two are averaged on the transformed scale."""
-        z = np.union1d(self.z, [s for s in piecewise.Z_5_50_95 if np.abs(self.z - s).min() > 1e-9])
-        y = np.median(piecewise.value_at(self.z, self.y, z), axis=0)
-        return self.members[0] if len(self.members) == 1 else Distribution(self.scale, z, y)
+        if len(self.members) == 1:
+            return self.members[0]
+        # The reported percentiles need knots, because a median between two knots is not on the line that joins them.
+        unstated = [score for score in piecewise.Z_5_50_95 if np.abs(self.z - score).min() > SAME_SCORE]
+        z = np.union1d(self.z, unstated)
+        return Distribution(self.scale, z, np.median(piecewise.value_at(self.z, self.y, z), axis=0))
 
     def mixture_transformed(self, probabilities: ArrayLike) -> Array:
-        """The mixture's quantiles on the transformed scale. A flat stretch gives its middle."""
+        """The quantiles of the average distribution function, on the transformed scale.
+
+        Where that function is flat at the wanted probability, the quantile is the middle of the flat stretch.
+        """
         wanted = np.asarray(probabilities, dtype=float)
-        each = piecewise.value_at(self.z, self.y, ndtri(wanted))
-        unanimous = (each == each[0]).all(axis=0)
+        own_quantiles = piecewise.value_at(self.z, self.y, ndtri(wanted))
+        unanimous = (own_quantiles == own_quantiles[0]).all(axis=0)
         if unanimous.all():
-            return each[0]
-        margin = np.ptp(each) + 1e-9 * np.abs(each).max()
-        tolerance = 1e-14 * margin
-        ends = elementwise.find_root(
-            lambda y, target: self._cdf(y) - target,
-            (each.min() - margin, each.max() + margin),
-            args=(np.concatenate([wanted - _FLAT, wanted + _FLAT]),),
+            return own_quantiles[0]
+
+        # The mixture's quantiles lie among the members' own. The margin puts them strictly inside the bracket.
+        margin = np.ptp(own_quantiles) + 1e-9 * np.abs(own_quantiles).max()
+        bracket = (own_quantiles.min() - margin, own_quantiles.max() + margin)
+        either_side = np.concatenate([wanted - _FLAT, wanted + _FLAT])
+        ends = self._invert_cdf(either_side, bracket, tolerance=1e-14 * margin).reshape(2, -1)
+        middle = ends.mean(axis=0)
+        # A root at 0 has an end on either side, and their middle is only the error of the search.
+        at_zero = (ends[0] <= 0) & (ends[1] >= 0) & (np.abs(middle) < 1e-9 * margin)
+        return np.select([unanimous, at_zero], [own_quantiles[0], 0.0], middle)
+
+    def _invert_cdf(self, probabilities: Array, bracket: tuple[float, float], tolerance: float) -> Array:
+        roots = elementwise.find_root(
+            lambda y, probability: self._cdf(y) - probability,
+            bracket,
+            args=(probabilities,),
             tolerances={"xatol": tolerance},
         ).x
         # A root at a point mass is that value exactly.
         knots = self.y.ravel()
-        nearest = knots[np.abs(knots - ends[:, None]).argmin(axis=1)]
-        ends = np.where(np.isclose(ends, nearest, rtol=1e-14, atol=10 * tolerance), nearest, ends)
-        ends = ends.reshape(2, -1)
-        middle = ends.mean(axis=0)
-        # A root at 0 has an end on either side, and their middle is only the error of the search.
-        at_zero = (ends[0] <= 0) & (ends[1] >= 0) & (np.abs(middle) < 1e-9 * margin)
-        return np.select([unanimous, at_zero], [each[0], 0.0], middle)
+        nearest = knots[np.abs(knots - roots[:, None]).argmin(axis=1)]
+        on_knot = np.isclose(roots, nearest, rtol=1e-14, atol=10 * tolerance)
+        return np.where(on_knot, nearest, roots)
 
     def _cdf(self, transformed: Array) -> Array:
         return piecewise.cdf(self.z, self.y, transformed).mean(axis=0)

@@ -9,6 +9,7 @@ from assessment.engine.job import Finite, Result
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Scale
 
+# The grounds on which `outliers.proposed` flags a panelist.
 Rule = Literal["above", "below", "mean_over_consensus", "mean_over_others"]
 
 
@@ -32,7 +33,12 @@ class Member(Summary):
     y: list[float]
 
     def distribution(self, scale: Scale) -> Distribution:
+        """`scale` is the one on which the panel was pooled."""
         return Distribution(scale, np.array(self.z), np.array(self.y), self.mean)
+
+    def summary(self) -> Summary:
+        """The figures without the distribution."""
+        return Summary.model_validate(self.model_dump(include=set(Summary.model_fields)))
 
 
 class Dissent(Result):

@@ -1,15 +1,14 @@
-"""Questions answered with percentiles."""
+"""The `questions` section: a pooled panel for each asked or derived question."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from assessment.engine.job import Job
 from assessment.engine.method import Method
 from assessment.engine.panel import Panel, pool_panel
-from assessment.engine.panel.overconfidence import widen
 from assessment.engine.questions.derived import derive
+from assessment.engine.questions.stated import QuestionBeliefs, stated_beliefs
 from elicitation.fitting.distribution import Distribution
 from elicitation.tables import Problem, Snapshot
-from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.questions import METHOD as TABLES
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.text.wording import listing
@@ -25,31 +24,27 @@ def missing(snapshot: Snapshot) -> Iterator[Problem]:
 
 
 def run(job: Job, notes: list[str]) -> dict[str, Panel]:
+    """A panel for each question that has a usable answer. The others are named in the notes."""
     questions = job.snapshot.rows(Question)
-    answers: dict[str, dict[str, Distribution]] = {}
-    remarks: dict[str, list[str]] = {}
-    for question in questions:
-        if not question.formula:
-            answers[question.code], remarks[question.code] = _stated(job.snapshot, question)
-
-    panels, unanswered = {}, []
+    stated = stated_beliefs(job.snapshot)
+    panels = {}
+    unanswered = []
     for done, question in enumerate(questions):
-        code = question.code
-        job.progress(done / len(questions), f"Question {code}")
-        members, said = derive(job, question, answers) if question.formula else (answers[code], remarks[code])
-        if members:
-            panels[code] = pool_panel(
-                job,
-                members,
-                result="questions",
-                question=code,
-                scale=question.scale,
-                target=question.target,
-                notes=said,
-            )
-        else:
-            unanswered.append(code)
-            notes += [f"{code}: {note}" for note in said]
+        job.progress(done / len(questions), f"Question {question.code}")
+        beliefs = _beliefs(job, question, stated)
+        if not beliefs.distributions:
+            unanswered.append(question.code)
+            notes.extend(f"{question.code}: {note}" for note in beliefs.notes)
+            continue
+        panels[question.code] = pool_panel(
+            job,
+            beliefs.distributions,
+            result="questions",
+            question=question.code,
+            scale=question.scale,
+            target=question.target,
+            notes=beliefs.notes,
+        )
     if unanswered:
         notes.append(f"Not assessed, for lack of usable answers: {listing(unanswered)}.")
     return panels
@@ -57,22 +52,17 @@ def run(job: Job, notes: list[str]) -> dict[str, Panel]:
 
 def distributions_of(job: Job, codes: Collection[str]) -> dict[str, dict[str, Distribution]]:
     """Everyone's distribution of these questions, asked or derived, for other methods to use."""
-    questions = job.snapshot.rows(Question)
-    asked = {row.code: _stated(job.snapshot, row)[0] for row in questions if codes and not row.formula}
-    return {
-        row.code: derive(job, row, asked)[0] if row.formula else asked[row.code]
-        for row in questions
-        if row.code in codes
-    }
+    if not codes:
+        return {}
+    stated = stated_beliefs(job.snapshot)
+    wanted = [question for question in job.snapshot.rows(Question) if question.code in codes]
+    return {question.code: _beliefs(job, question, stated).distributions for question in wanted}
 
 
-def _stated(snapshot: Snapshot, question: Question) -> tuple[dict[str, Distribution], list[str]]:
-    rows = snapshot.answers(Percentiles, question.code)
-    members = {name: row.distribution(question.scale) for name, row in rows.items()}
-    panelists = {name: member for name, member in members.items() if name != AGREED}
-    if snapshot.study.overconfidence and panelists and (widened := widen(panelists)):
-        return members | widened, [f"Widened to adjust for overconfidence: {listing(list(widened))}."]
-    return members, []
+def _beliefs(job: Job, question: Question, stated: Mapping[str, QuestionBeliefs]) -> QuestionBeliefs:
+    if question.formula:
+        return derive(job, question, stated)
+    return stated[question.code]
 
 
 METHOD = Method(TABLES, applies, missing, run)

@@ -1,50 +1,106 @@
 """Which estimate to trust."""
 
-from assessment.engine.simulator.results import Chaos, Choice, FirstOrder, SmallSample, Surrogate
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from assessment.engine.simulator.results import Chaos, Choice, FirstOrder, Quality, SmallSample, Surrogate
 from assessment.engine.simulator.small_sample import ENOUGH
 from elicitation.text.wording import counted, rounded
 
+# With more parameters than this, a sound sample is trusted before any polynomial.
 MAX_FOR_CHAOS = 25
-_CHECK = "Plan a random sample of 30 runs to check it."
+_BEST_FIRST: tuple[Quality, ...] = ("accurate", "rough", "unchecked", "poor")
+_PLAN_A_CHECK = "Plan a random sample of 30 runs to check it."
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """The estimate to use, and why. A provisional one needs more runs, and its reason says which."""
+
+    choice: Choice
+    reason: str
+    provisional: bool
 
 
 def recommend(
-    parameters: int, linear: FirstOrder | None, polynomials: list[Chaos], sample: SmallSample | None
-) -> tuple[Choice, bool, str]:
-    """The choice, whether it is provisional, and the reason. There must be at least one estimate.
+    parameters: int, linear: FirstOrder | None, polynomials: Sequence[Chaos], sample: SmallSample | None
+) -> Recommendation:
+    """Choose among the estimates, of which there must be at least one. `parameters` is how many the runs vary.
 
     First order if it is accurate, else chaos for up to 25 parameters, else the small sample (Nurdin 2002).
     A sound sample also comes before a polynomial that is poor or unchecked, and rough first order before a poor one.
     """
-    if linear and linear.quality == "accurate" and not linear.omitted:
-        return "first_order", False, f"Use first order. {_checked(linear)}"
-    standing = ("accurate", "rough", "unchecked", "poor")
-    best = min(polynomials, key=lambda each: (standing.index(each.quality), each.error or 0), default=None)
-    sound = sample is not None and sample.runs >= ENOUGH and not sample.mismatched
-    passable = linear is not None and linear.quality == "rough" and not linear.omitted
-    if best and best.quality == "poor" and passable:
-        best = None
-    if best and not (sound and (parameters > MAX_FOR_CHAOS or best.quality in standing[2:])):
-        choice: Choice = "chaos" if best.order == 2 else "chaos3"
-        name = f"polynomial chaos of order {best.order}"
-        if best.quality == "unchecked":
-            return choice, True, f"For now, use {name}. Too few runs are spare to measure its error. {_CHECK}"
-        if best.quality == "poor":
-            return choice, True, f"For now, use {name}. {_checked(best)} Plan a random sample of {ENOUGH} runs."
-        return choice, False, f"Use {name}. {_checked(best)}"
-    if sample and sound:
-        return "small_sample", False, f"Use the small sample of {sample.runs:,} runs, which needs no fitted model."
-    untried = parameters <= MAX_FOR_CHAOS and not polynomials
-    further = "the collocation points" if untried else f"a random sample of {ENOUGH} runs"
-    if linear and (sample is None or sample.mismatched or passable):
-        if linear.quality == "unchecked":
-            return "first_order", True, f"For now, use first order. Too few other runs can show its error. {_CHECK}"
-        return "first_order", True, f"For now, use first order. {_checked(linear)} Plan {further} to improve on it."
-    flaw = "does not follow the present ratings" if sample and sample.mismatched else f"has fewer than {ENOUGH} runs"
-    return "small_sample", True, f"For now, use the small sample, although it {flaw}. Plan {further}."
+    if linear and _is_complete_and(linear, "accurate"):
+        return Recommendation("first_order", f"Use first order. {_verdict(linear)}", provisional=False)
+
+    polynomial = min(polynomials, key=_rank, default=None)
+    if polynomial and not _is_outdone(polynomial, parameters, linear, sample):
+        return _use_chaos(polynomial)
+
+    if sample and _is_sound(sample):
+        reason = f"Use the small sample of {sample.runs:,} runs, which needs no fitted model."
+        return Recommendation("small_sample", reason, provisional=False)
+
+    # No estimate can be trusted yet, so take the least bad one and say what to plan next.
+    if parameters <= MAX_FOR_CHAOS and not polynomials:
+        next_plan = "the collocation points"
+    else:
+        next_plan = f"a random sample of {ENOUGH} runs"
+    if linear and (sample is None or sample.mismatched or _is_complete_and(linear, "rough")):
+        return _first_order_for_now(linear, next_plan)
+    return _sample_for_now(sample, next_plan)
 
 
-def _checked(fit: Surrogate) -> str:
+def _is_complete_and(linear: FirstOrder, quality: Quality) -> bool:
+    """Whether first order covers every varied parameter, and has this quality."""
+    return not linear.omitted and linear.quality == quality
+
+
+def _is_sound(sample: SmallSample) -> bool:
+    return sample.runs >= ENOUGH and not sample.mismatched
+
+
+def _rank(polynomial: Chaos) -> tuple[int, float]:
+    return _BEST_FIRST.index(polynomial.quality), polynomial.error or 0
+
+
+def _is_outdone(polynomial: Chaos, parameters: int, linear: FirstOrder | None, sample: SmallSample | None) -> bool:
+    if polynomial.quality == "poor" and linear and _is_complete_and(linear, "rough"):
+        return True
+    if sample and _is_sound(sample):
+        return parameters > MAX_FOR_CHAOS or polynomial.quality in ("unchecked", "poor")
+    return False
+
+
+def _use_chaos(polynomial: Chaos) -> Recommendation:
+    choice: Choice = "chaos" if polynomial.order == 2 else "chaos3"
+    name = f"polynomial chaos of order {polynomial.order}"
+    if polynomial.quality == "unchecked":
+        reason = f"For now, use {name}. Too few runs are spare to measure its error. {_PLAN_A_CHECK}"
+        return Recommendation(choice, reason, provisional=True)
+    if polynomial.quality == "poor":
+        reason = f"For now, use {name}. {_verdict(polynomial)} Plan a random sample of {ENOUGH} runs."
+        return Recommendation(choice, reason, provisional=True)
+    return Recommendation(choice, f"Use {name}. {_verdict(polynomial)}", provisional=False)
+
+
+def _first_order_for_now(linear: FirstOrder, next_plan: str) -> Recommendation:
+    if linear.quality == "unchecked":
+        reason = f"For now, use first order. Too few other runs can show its error. {_PLAN_A_CHECK}"
+    else:
+        reason = f"For now, use first order. {_verdict(linear)} Plan {next_plan} to improve on it."
+    return Recommendation("first_order", reason, provisional=True)
+
+
+def _sample_for_now(sample: SmallSample | None, next_plan: str) -> Recommendation:
+    if sample and sample.mismatched:
+        reason = f"For now, use the small sample, although it does not follow the present ratings. Plan {next_plan}."
+    else:
+        reason = f"For now, use the small sample, although it has fewer than {ENOUGH} runs. Plan {next_plan}."
+    return Recommendation("small_sample", reason, provisional=True)
+
+
+def _verdict(fit: Surrogate) -> str:
     return (
         f"It is {fit.quality}: its mean squared error in ln risk is {rounded(fit.error, 2)} "
         f"on {counted(fit.checks, 'run')} left out of the fit."

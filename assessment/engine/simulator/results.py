@@ -1,10 +1,15 @@
+"""The `simulation` section. Its estimates are all of ln risk."""
+
 from typing import Literal
 
 from pydantic import Field
 
 from assessment.engine.job import Finite, Result
 
+# The keys of the estimates that can be recommended.
 Choice = Literal["first_order", "chaos", "chaos3", "small_sample"]
+Quality = Literal["accurate", "rough", "poor", "unchecked"]
+# The lower and the upper end of a confidence interval.
 Limits = tuple[Finite, Finite]
 
 
@@ -34,7 +39,7 @@ class Surrogate(Estimate):
     runs: int = Field(description="Used in the fit.")
     error: Finite = Field(description="The mean squared error of ln risk on runs not used in the fit.")
     checks: int = Field(description="The number of runs behind the error.")
-    quality: Literal["accurate", "rough", "poor", "unchecked"]
+    quality: Quality
     shares: dict[str, float] = Field(description="Of the variance of ln risk, from each parameter alone.")
 
 

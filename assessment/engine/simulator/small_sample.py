@@ -2,20 +2,34 @@
 
 import warnings
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 from scipy.special import nctdtrit, ndtr, ndtri, stdtrit
 
+from assessment.engine.masks import Mask
 from assessment.engine.simulator.design import Design
 from assessment.engine.simulator.results import Limits, Percentile, SmallSample
 from elicitation.fitting.scales import Array
 from elicitation.rounding import merge_ties
 
-LEAST, ENOUGH = 30, 300
-_ENDS = np.array([0.025, 0.975])
+# The runs that it takes to make an estimate at all, and to trust it.
+MIN_RUNS = 30
+ENOUGH = 300
+# The levels at the ends of a 95% interval.
+_LOW = 0.025
+_HIGH = 0.975
 _RESAMPLES = 2000
 # The chance of calling a sound sample mismatched.
 _FALSE_ALARM = 1e-4
+
+
+class _End(NamedTuple):
+    """One end of the credibility interval of ln risk, with its own 95% confidence interval."""
+
+    value: float
+    confidence: Limits
 
 
 def small_sample(design: Design, rng: np.random.Generator) -> SmallSample | None:
@@ -24,62 +38,79 @@ def small_sample(design: Design, rng: np.random.Generator) -> SmallSample | None
     Their confidence intervals are the exact ones for normal percentiles, from the noncentral t distribution.
     The mean is the sample's, with Student's interval. Only runs with the purpose `sample` count.
     """
-    sample = design.done[design.done.purposes == "sample"]
-    if (n := len(sample)) < LEAST:
+    sample = design.done.with_purpose("sample")
+    if len(sample) < MIN_RUNS:
         return None
     y = np.sort(merge_ties(sample.y))
-    plain_low, plain_high = (_percentile(y, level, rng) for level in _ENDS)
-    ends = [(each.value, each.order_statistic) for each in (plain_low, plain_high)]
-    if fitted := bool(y[0] < y[-1] < 0):
-        ends = [_fitted(np.log(-y), score) for score in -ndtri(_ENDS)]
-    (low, low_confidence), (high, high_confidence) = ends
-    scores = design.scores(sample.points, design.varied)
+    plain_low = _plain_percentile(y, _LOW, rng)
+    plain_high = _plain_percentile(y, _HIGH, rng)
+
+    # ln(−y) needs every risk below 1, and the normal needs risks that differ.
+    fitted = bool(y[0] < y[-1] < 0)
+    if fitted:
+        low = _fitted_percentile(y, _LOW)
+        high = _fitted_percentile(y, _HIGH)
+    else:
+        low = _End(plain_low.value, plain_low.order_statistic)
+        high = _End(plain_high.value, plain_high.order_statistic)
+
+    mismatched = _mismatched(design.scores(sample.points, design.varied))
     return SmallSample(
         ln_mean=y.mean(),
-        ln_low=low,
-        ln_high=high,
-        runs=n,
+        ln_low=low.value,
+        ln_high=high.value,
+        runs=len(y),
         fitted=fitted,
-        mean_confidence=tuple(y.mean() + stdtrit(n - 1, _ENDS) * y.std(ddof=1) / np.sqrt(n)),
-        low_confidence=low_confidence,
-        high_confidence=high_confidence,
+        mean_confidence=_mean_confidence(y),
+        low_confidence=low.confidence,
+        high_confidence=high.confidence,
         plain_low=plain_low,
         plain_high=plain_high,
-        mismatched=list(compress(design.named(design.varied), _mismatched(scores))),
+        mismatched=list(compress(design.named(design.varied), mismatched)),
     )
 
 
-def _fitted(z: Array, score: float) -> tuple[float, Limits]:
-    root = np.sqrt(len(z))
-    high, low = -np.exp(z.mean() + nctdtrit(len(z) - 1, score * root, _ENDS) * z.std(ddof=1) / root)
-    return -np.exp(z.mean() + score * z.std()), (low, high)
+def _mean_confidence(y: Array) -> Limits:
+    n = len(y)
+    low, high = y.mean() + stdtrit(n - 1, [_LOW, _HIGH]) * y.std(ddof=1) / np.sqrt(n)
+    return low, high
 
 
-def _percentile(y: Array, level: float, rng: np.random.Generator) -> Percentile:
-    from scipy import stats  # slow to import, and few studies need it
+def _fitted_percentile(y: Array, level: float) -> _End:
+    """z = ln(−y) falls as y rises, so the level's score changes sign, and the confidence limits change places."""
+    n = len(y)
+    z = np.log(-y)
+    score = -ndtri(level)
+    t = nctdtrit(n - 1, score * np.sqrt(n), [_LOW, _HIGH])
+    high, low = -np.exp(z.mean() + t * z.std(ddof=1) / np.sqrt(n))
+    return _End(-np.exp(z.mean() + score * z.std()), (low, high))
+
+
+def _plain_percentile(y: Array, level: float, rng: np.random.Generator) -> Percentile:
+    """The sample's own percentile, with confidence intervals from a BCa bootstrap and from order statistics."""
 
     def statistic(values: Array, axis: int = -1) -> Array:
         return np.quantile(values, level, axis=axis)
 
-    # Measured from the percentile, runs that tie with it are exactly 0, and so is their average in the jackknife.
     value = float(statistic(y))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # tied runs leave BCa undefined, which the results show as null
-        bca = stats.bootstrap((y - value,), statistic, n_resamples=_RESAMPLES, batch=200, method="BCa", rng=rng)
-    ranks = stats.quantile_test(y, p=level).confidence_interval(0.95)
+    # Measured from the percentile, runs that tie with it are exactly 0, and so is their average in the jackknife.
+    offsets = y - value
+    # Tied runs leave BCa undefined, which the results show as null.
+    with warnings.catch_warnings(action="ignore"):
+        bca = stats.bootstrap((offsets,), statistic, n_resamples=_RESAMPLES, batch=200, method="BCa", rng=rng)
     low, high = bca.confidence_interval
-    return Percentile(value=value, bca=(value + low, value + high), order_statistic=tuple(ranks))
+    order_statistic = stats.quantile_test(y, p=level).confidence_interval(0.95)
+    return Percentile(value=value, bca=(value + low, value + high), order_statistic=tuple(order_statistic))
 
 
-def _mismatched(scores: Array) -> Array:
-    """Whether each column's mean, spread or shape is not that of a standard normal."""
-    from scipy import stats
+def _mismatched(scores: Array) -> Mask:
+    """Whether each column's mean, spread or shape is not that of a standard normal.
 
-    n = len(scores)
-    spread = stats.chi2.cdf((scores**2).sum(axis=0), n)
-    chances = [
-        2 * ndtr(-np.abs(scores.mean(axis=0)) * np.sqrt(n)),
-        2 * np.minimum(spread, 1 - spread),
-        np.array([stats.ks_1samp(column, ndtr).pvalue for column in scores.T]),
-    ]
-    return np.min(chances, axis=0) * 3 * scores.shape[1] < _FALSE_ALARM
+    The three tests are two-sided, and Bonferroni's correction shares the chance of a false alarm among them all.
+    """
+    n, parameters = scores.shape
+    p_mean = 2 * ndtr(-np.abs(scores.mean(axis=0)) * np.sqrt(n))
+    spread_cdf = stats.chi2.cdf((scores**2).sum(axis=0), n)
+    p_spread = 2 * np.minimum(spread_cdf, 1 - spread_cdf)
+    p_shape = np.array([stats.ks_1samp(column, ndtr).pvalue for column in scores.T])
+    return np.min([p_mean, p_spread, p_shape], axis=0) * 3 * parameters < _FALSE_ALARM

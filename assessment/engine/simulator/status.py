@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from pydantic import Field
 
 from assessment.engine.job import Result
+from assessment.engine.simulator.advice import advice_on
 from assessment.engine.simulator.design import Design
-from assessment.engine.simulator.gaps import gaps
-from assessment.engine.simulator.method import lacking
-from assessment.engine.simulator.plans import Kind, Planner, default_choice, unfit
+from assessment.engine.simulator.method import missing_from
+from assessment.engine.simulator.plans import Kind, Planner, default_choice, why_not_variable
 from assessment.engine.simulator.polynomial import term_count
+from assessment.engine.simulator.runs import Runs
 from assessment.engine.simulator.small_sample import ENOUGH
 from elicitation.tables import InputError
 from elicitation.tables.rows.simulator import PURPOSES, Purpose
@@ -39,39 +40,43 @@ class Status(Result):
 
 
 def status(design: Design, chosen: Sequence[str] | None = None) -> Status:
-    runs = design.runs
-    chosen = default_choice(design) if chosen is None else chosen
+    """The state of the runs, with an offer of each plan for the `chosen` parameters, or else the default ones."""
+    if chosen is None:
+        chosen = default_choice(design)
+    offers = []
+    obstacles = []
     try:
-        offers, obstacles = _offers(Planner.of(design, chosen)), []
+        offers = _offers(Planner.of(design, chosen))
     except InputError as error:
-        offers, obstacles = [], [problem.message for problem in error.problems]
+        obstacles = [problem.message for problem in error.problems]
+
+    runs = design.runs
+    numbered = runs.labels > 0
+    not_variable = [problem.message for problem in why_not_variable(design, design.varied)]
     return Status(
-        tallies={
-            purpose: Tally(returned=own.usable.sum(), waiting=own.waiting.sum(), failed=own.failed.sum())
-            for purpose in PURPOSES
-            if len(own := runs[runs.purposes == purpose])
-        },
-        missing=sorted(runs.labels[runs.waiting & (runs.labels > 0)].tolist()),
-        advice=[*gaps(design), *(problem.message for problem in unfit(design, design.varied))],
-        ready=not any(lacking(design)),
+        tallies=_tallies(runs),
+        missing=sorted(runs.labels[runs.waiting & numbered].tolist()),
+        advice=advice_on(design) + not_variable,
+        ready=not any(missing_from(design)),
         chosen=list(chosen),
         offers=offers,
         obstacles=obstacles,
     )
 
 
+def _tallies(runs: Runs) -> dict[Purpose, Tally]:
+    tallies = {}
+    for purpose in PURPOSES:
+        own = runs.with_purpose(purpose)
+        if len(own):
+            tallies[purpose] = Tally(returned=own.usable.sum(), waiting=own.waiting.sum(), failed=own.failed.sum())
+    return tallies
+
+
 def _offers(planner: Planner) -> list[Offer]:
-    varied = planner.varied
-    return [
-        Offer(kind="sweep", size=2 * planner.chosen.sum() + 1, runs=len(planner.sweep())),
-        *(
-            Offer(
-                kind="collocation",
-                order=order,
-                size=term_count(int(varied.sum()), order),
-                runs=planner.design.shortfall(order, planner.counted_on, varied),
-            )
-            for order in (2, 3)
-        ),
-        Offer(kind="sample", size=ENOUGH, runs=ENOUGH),
-    ]
+    offers = [Offer(kind="sweep", size=2 * planner.chosen.sum() + 1, runs=len(planner.sweep()))]
+    for order in (2, 3):
+        size = term_count(int(planner.varied.sum()), order)
+        offers.append(Offer(kind="collocation", order=order, size=size, runs=planner.collocation_shortfall(order)))
+    offers.append(Offer(kind="sample", size=ENOUGH, runs=ENOUGH))
+    return offers

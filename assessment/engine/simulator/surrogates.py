@@ -1,20 +1,24 @@
 """Cheap stand-ins for the simulator, each with its error on runs that it did not use (Nurdin 2002)."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from assessment.engine.simulator.design import Design
 from assessment.engine.simulator.polynomial import basis, powers
-from assessment.engine.simulator.results import Chaos, FirstOrder
-from assessment.engine.simulator.sweep import Sweep
+from assessment.engine.simulator.results import Chaos, FirstOrder, Quality
+from assessment.engine.simulator.sweep import TOTAL, Sweep
 from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import zero_if_noise
 
-# Limits on the mean squared error of ln risk, and the fewest runs that can show it.
-ACCURATE, ROUGH = 0.01, 1
-LEAST_CHECKS = 10
+# Limits on the mean squared error of ln risk.
+ACCURATE = 0.01
+ROUGH = 1
+# The fewest runs that can show a fit to be within them.
+MIN_CHECKS = 10
+# The most values of terms that are held at once.
 _BLOCK = 1_000_000
 
 
@@ -24,36 +28,61 @@ def first_order(design: Design, sweep: Sweep, conservative: bool = False) -> Fir
     s is the average of the two slopes, or conservatively the one with the larger s·ln b + |s|·ln l. Here b = c/base
     is the bias that the base run does not already hold, which is none for a sweep planned from the present ratings.
     """
-    shift, slopes = design.centre - sweep.base, sweep.average[-1]
-    size = Scale.LOG.error_size(design.done.y).max()
+    ln_bias = design.centre - sweep.base
+    error_size = Scale.LOG.error_size(design.done.y).max()
+    slopes = sweep.average[TOTAL]
     if conservative:
-        up, down = np.where(np.isnan(sweep.slopes[:, -1]), slopes, sweep.slopes[:, -1])
-        reach = [side * shift + np.abs(side) * 2 * design.sigma for side in (up, down)]
-        slopes = np.where(zero_if_noise(reach[0] - reach[1], size) >= 0, up, down)
+        slopes = _conservative_slopes(design, sweep, ln_bias, error_size)
+    mean = sweep.ln_risks[TOTAL] + slopes @ ln_bias
     variances = (slopes * design.sigma) ** 2
-    mean, spread = sweep.ln_risks[-1] + slopes @ shift, np.sqrt(variances.sum())
+    spread = np.sqrt(variances.sum())
+
     unused = design.done[~sweep.used]
-    residuals = unused.y - mean - (unused.points - design.centre) @ slopes
+    residuals = zero_if_noise(unused.y - mean - (unused.points - design.centre) @ slopes, error_size)
     return FirstOrder(
         ln_mean=mean,
         ln_low=mean - 2 * spread,
         ln_high=mean + 2 * spread,
         runs=int(sweep.used.sum()),
+        error=_mean_square(residuals),
+        checks=len(residuals),
+        quality=_quality(residuals),
         shares=_shares(design.named(sweep.measured), variances[sweep.measured], variances.sum()),
         omitted=design.named(design.varied & ~sweep.measured),
-        **_judged(zero_if_noise(residuals, size)),
     )
 
 
-def fit(x: Array, y: Array, order: int) -> tuple[Array, Array]:
-    """Least-squares coefficients, and the leave-one-out residuals e/(1 − h) of the runs that can be left out."""
+def _conservative_slopes(design: Design, sweep: Sweep, ln_bias: Array, error_size: float) -> Array:
+    """For each parameter, the side whose slope gives the higher upper end. A tie goes to the slope up."""
+    sides = sweep.slopes[:, TOTAL]
+    # Where a side is missing, the average is the other side.
+    up, down = np.where(np.isnan(sides), sweep.average[TOTAL], sides)
+
+    def upper_end(slopes: Array) -> Array:
+        return slopes * ln_bias + np.abs(slopes) * 2 * design.sigma
+
+    up_is_higher = zero_if_noise(upper_end(up) - upper_end(down), error_size) >= 0
+    return np.where(up_is_higher, up, down)
+
+
+class PolynomialFit(NamedTuple):
+    """A coefficient for each term of `basis`, and a residual for each run that can be left out."""
+
+    coefficients: Array
+    residuals: Array
+
+
+def fit(x: Array, y: Array, order: int) -> PolynomialFit:
+    """Least squares. The leave-one-out residual is e/(1 − h), for a run with residual e and leverage h."""
     q, r = qr(basis(x, order), mode="economic")
-    projected, slack = q.T @ y, 1 - (q**2).sum(axis=1)
-    spare = slack > 1e-8
-    size = Scale.LOG.error_size(y).max()
-    coefficients = zero_if_noise(solve_triangular(r, projected), size)
-    residuals = zero_if_noise(y - q @ projected, size)
-    return coefficients, residuals[spare] / slack[spare]
+    projected = q.T @ y
+    error_size = Scale.LOG.error_size(y).max()
+    coefficients = zero_if_noise(solve_triangular(r, projected), error_size)
+    residuals = zero_if_noise(y - q @ projected, error_size)
+    leverage = (q**2).sum(axis=1)
+    # Without a run of leverage 1, the others would not determine the polynomial.
+    spare = 1 - leverage > 1e-8
+    return PolynomialFit(coefficients, residuals[spare] / (1 - leverage[spare]))
 
 
 def chaos(design: Design, order: int, samples: int, rng: np.random.Generator) -> Chaos:
@@ -64,40 +93,60 @@ def chaos(design: Design, order: int, samples: int, rng: np.random.Generator) ->
     """
     codes = design.named(design.varied)
     coefficients, residuals = fit(design.scores(design.done.points, design.varied), design.done.y, order)
-    step = max(1, _BLOCK // len(coefficients))
-    drawn = [
-        basis(rng.standard_normal((min(step, samples - done), len(codes))), order) @ coefficients
-        for done in range(0, samples, step)
-    ]
-    low, high = np.quantile(np.concatenate(drawn), [0.025, 0.975])
-    variances, present = coefficients[1:] ** 2, powers(len(codes), order)[1:] > 0
-    alone = present & (present.sum(axis=1, keepdims=True) == 1)
+    sampled = _sample_polynomial(coefficients, len(codes), order, samples, rng)
+    low, high = np.quantile(sampled, [0.025, 0.975])
+
+    variances = coefficients[1:] ** 2
+    # By term and parameter.
+    in_term = powers(len(codes), order)[1:] > 0
+    alone_in_term = in_term & (in_term.sum(axis=1, keepdims=True) == 1)
     return Chaos(
         ln_mean=coefficients[0],
         ln_low=low,
         ln_high=high,
         runs=len(design.done),
+        error=_mean_square(residuals),
+        checks=len(residuals),
+        # A run that cannot be left out holds up a term that no other run tests.
+        quality=_quality(residuals, tests_every_term=len(residuals) == len(design.done)),
+        shares=_shares(codes, variances @ alone_in_term, variances.sum()),
         order=order,
         terms=len(coefficients),
-        shares=_shares(codes, variances @ alone, variances.sum()),
-        total_shares=_shares(codes, variances @ present, variances.sum()),
-        # A run that cannot be left out holds up a term that no other run tests.
-        **_judged(residuals, whole=len(residuals) == len(design.done)),
+        total_shares=_shares(codes, variances @ in_term, variances.sum()),
     )
 
 
-def _judged(residuals: Array, whole: bool = True) -> dict[str, Any]:
+def _sample_polynomial(
+    coefficients: Array, parameters: int, order: int, samples: int, rng: np.random.Generator
+) -> Array:
+    block_size = max(1, _BLOCK // len(coefficients))
+    blocks = []
+    for done in range(0, samples, block_size):
+        scores = rng.standard_normal((min(block_size, samples - done), parameters))
+        blocks.append(basis(scores, order) @ coefficients)
+    return np.concatenate(blocks)
+
+
+def _mean_square(residuals: Array) -> float | None:
+    if not len(residuals):
+        return None
+    return float(np.mean(residuals**2))
+
+
+def _quality(residuals: Array, tests_every_term: bool = True) -> Quality:
     """A few checks can condemn a fit, but cannot clear it."""
-    error = float(np.mean(residuals**2)) if len(residuals) else None
-    if error is not None and error > ROUGH:
-        quality = "poor"
-    elif error is None or len(residuals) < LEAST_CHECKS or not whole:
-        quality = "unchecked"
-    else:
-        quality = "accurate" if error < ACCURATE else "rough"
-    return {"error": error, "checks": len(residuals), "quality": quality}
+    error = _mean_square(residuals)
+    if error is None:
+        return "unchecked"
+    if error > ROUGH:
+        return "poor"
+    if len(residuals) < MIN_CHECKS or not tests_every_term:
+        return "unchecked"
+    return "accurate" if error < ACCURATE else "rough"
 
 
-def _shares(codes: list[str], variances: Array, total: float) -> dict[str, float]:
+def _shares(codes: Sequence[str], variances: Array, total: float) -> dict[str, float]:
     # A constant risk leaves only rounding error to share out.
-    return dict(zip(codes, (variances / (total if total > 1e-20 else np.inf)).tolist(), strict=True))
+    if total <= 1e-20:
+        return dict.fromkeys(codes, 0.0)
+    return dict(zip(codes, (variances / total).tolist(), strict=True))

@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import chi2
 
-from assessment.engine import classical
-from assessment.engine.classical import items, robustness
+from assessment.engine.classical import items, method, robustness
+from assessment.engine.classical.results import Classical
 from assessment.engine.job import Job
 from tests.support import close, study_of
 
@@ -24,7 +24,7 @@ def study(questions, answers, head="p5,p50,p95", panelists=None, **settings):
 
 
 def scored(*args, **kwargs):
-    return classical.run(Job(study(*args, **kwargs), 100, 1, lambda *_: None), [])
+    return method.run(Job(study(*args, **kwargs), 100, 1, lambda *_: None), [])
 
 
 def says(result, words):
@@ -184,12 +184,12 @@ def test_own_weights_need_no_calibration_question():
 
 def test_what_is_missing():
     plain = study(["T,linear,"], ["A,T,1,2,3"])
-    assert not classical.applies(plain)
+    assert not method.applies(plain)
     own = replace(plain, study=plain.study.model_copy(update={"weighting": "own"}))
-    assert classical.applies(own)
-    assert [problem.table for problem in classical.missing(own)] == ["panelists"]
+    assert method.applies(own)
+    assert [problem.table for problem in method.missing(own)] == ["panelists"]
     unanswered = study(["Q,linear,5", "T,linear,"], ["A,T,1,2,3", "(agreed),Q,1,2,3"])
-    assert [problem.table for problem in classical.missing(unanswered)] == ["percentiles"]
+    assert [problem.table for problem in method.missing(unanswered)] == ["percentiles"]
 
 
 def test_a_realization_beyond_all_answers_leaves_no_trace_in_the_pool():
@@ -202,4 +202,4 @@ def test_a_realization_beyond_all_answers_leaves_no_trace_in_the_pool():
 def test_the_section_reads_back_from_json():
     result = scored(*random_panel(0))
     assert '"global":{' in result.model_dump_json()
-    assert classical.Classical.model_validate_json(result.model_dump_json()) == result
+    assert Classical.model_validate_json(result.model_dump_json()) == result

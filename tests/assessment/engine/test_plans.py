@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from assessment.engine import assess, obstacles
+from assessment.engine.simulator.advice import advice_on
 from assessment.engine.simulator.design import Design
-from assessment.engine.simulator.gaps import gaps
 from assessment.engine.simulator.plans import PlanRequest, default_choice, plan
 from assessment.engine.simulator.polynomial import basis, collocation_points
 from assessment.engine.simulator.status import status
@@ -20,7 +20,7 @@ RISK = "key,value\nmodel_risk,1e-6"
 
 
 def advice(study):
-    return " ".join(gaps(Design(study)))
+    return " ".join(advice_on(Design(study)))
 
 
 def spoiled(**risks):

@@ -60,7 +60,7 @@ def test_a_known_polynomial_is_recovered_exactly(order, cubic):
 
     study = simulated(rated(3), lambda row: math.exp(polynomial(*scores(row))), "collocation", order=order)
     design, elsewhere = Design(study), np.random.default_rng(0).normal(size=(50, 3))
-    coefficients = fit(design.scores(design.done.points, design.varied), design.done.y, order)[0]
+    coefficients = fit(design.scores(design.done.points, design.varied), design.done.y, order).coefficients
     assert basis(elsewhere, order) @ coefficients == close(polynomial(*elsewhere.T), 1e-11)
 
     found = getattr(assess(study, samples=1000).simulation, "chaos" if order == 2 else "chaos3")
@@ -74,8 +74,8 @@ def test_a_known_polynomial_is_recovered_exactly(order, cubic):
 def test_leave_one_out_equals_refitting_without_each_run():
     rng = np.random.default_rng(1)
     x, y = rng.normal(size=(15, 2)), rng.normal(size=15)
-    refits = [y[i] - basis(x[[i]], 2)[0] @ fit(np.delete(x, i, 0), np.delete(y, i), 2)[0] for i in range(15)]
-    assert fit(x, y, 2)[1] == close(refits)
+    refits = [y[i] - basis(x[[i]], 2)[0] @ fit(np.delete(x, i, 0), np.delete(y, i), 2).coefficients for i in range(15)]
+    assert fit(x, y, 2).residuals == close(refits)
 
 
 def test_first_order_on_a_kink():

@@ -1,0 +1,37 @@
+"""Asked questions: the distribution behind each panelist's percentiles."""
+
+from dataclasses import dataclass
+
+from assessment.engine.panel.overconfidence import widen
+from elicitation.fitting.distribution import Distribution
+from elicitation.tables import Snapshot
+from elicitation.tables.rows import AGREED
+from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.text.wording import listing
+
+
+@dataclass(frozen=True)
+class QuestionBeliefs:
+    """Everyone's distribution of one question, by name, with notes on how they were arrived at."""
+
+    distributions: dict[str, Distribution]
+    notes: list[str]
+
+
+def stated_beliefs(snapshot: Snapshot) -> dict[str, QuestionBeliefs]:
+    """Every question that has no formula, by its code."""
+    return {row.code: _stated(snapshot, row) for row in snapshot.rows(Question) if not row.formula}
+
+
+def _stated(snapshot: Snapshot, question: Question) -> QuestionBeliefs:
+    answers = snapshot.answers(Percentiles, question.code)
+    distributions = {name: answer.distribution(question.scale) for name, answer in answers.items()}
+    # The agreed answer is neither widened nor part of the average width.
+    panelists = {name: distribution for name, distribution in distributions.items() if name != AGREED}
+    notes = []
+    if snapshot.study.overconfidence and panelists:
+        widened = widen(panelists)
+        distributions.update(widened)
+        if widened:
+            notes.append(f"Widened to adjust for overconfidence: {listing(list(widened))}.")
+    return QuestionBeliefs(distributions, notes)
