@@ -14,6 +14,7 @@ from elicitation.fitting.piecewise import value_at
 from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import TIE
 from elicitation.tables import Snapshot
+from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import USUAL_LEVELS, Percentiles, Question
 
@@ -66,9 +67,8 @@ def answers_to(snapshot: Snapshot, question: Question) -> QuestionAnswers:
 
 def _latest_answers(snapshot: Snapshot, code: str) -> dict[str, Answer]:
     answers = {}
-    for name in snapshot.panelists:
-        row = snapshot.answer(Percentiles, name, code)
-        if row is not None and not row.declined:
+    for name, row in snapshot.latest(Percentiles, code).items():
+        if name != AGREED and not row.declined:
             # Values never fall as the level rises, so sorting pairs them up. That is far quicker than `row.stated`.
             cells = row.__pydantic_extra__
             answers[name] = Answer(_levels_of(tuple(cells)), sorted(cells.values()))
@@ -116,7 +116,8 @@ class StudyAnswers:
     def scoring(self) -> Scoring:
         """The panel on its calibration questions."""
         questions = [each.question for each in self.calibration]
-        realizations = np.array([question.scale.forward(question.realization or 0) for question in questions])
+        stated = np.array([question.realization for question in questions], dtype=float)
+        realizations = _transformed(stated, self.calibration)
         # A relative change in a value is an absolute change in its logarithm.
         is_linear = [question.scale is Scale.LINEAR for question in questions]
         tolerances = TIE * np.where(is_linear, np.abs(realizations), 1)
@@ -185,6 +186,7 @@ def _stated_at(questions: Sequence[QuestionAnswers], names: Sequence[str], level
 
 
 def _transformed(values: Array, questions: Sequence[QuestionAnswers]) -> Array:
+    """Each row of values on its question's scale."""
     transformed = np.empty_like(values)
     scales = [each.question.scale for each in questions]
     for scale in set(scales):

@@ -73,7 +73,7 @@ def cdfs_at(grid: Array, knots: Array, bins: Array) -> Array:
         if any_tied:
             # A tied value is in the grid more than once. Its last copy takes the point mass.
             item, panelist = np.nonzero(tied[..., index])
-            next_point = np.column_stack([grid[item, 1:], np.full(len(item), np.inf)])
+            next_point = np.concatenate([grid[item, 1:], np.full((len(item), 1), np.inf)], axis=1)
             from_bin[item, panelist] = np.where(next_point > knots[item, panelist, index, None], probability, 0)
         cdfs += from_bin
     return cdfs

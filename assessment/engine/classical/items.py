@@ -73,7 +73,8 @@ class Items:
     @cached_property
     def bins(self) -> Array:
         """The probability between neighbouring levels."""
-        return np.diff([0, *self.levels, 1])
+        edges = np.array([0.0, *self.levels.tolist(), 1.0])
+        return edges[1:] - edges[:-1]
 
     @cached_property
     def range(self) -> tuple[Array, Array]:

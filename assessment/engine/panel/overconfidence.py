@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from assessment.engine.masks import Mask
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.piecewise import Z95, Z_5_50_95
 from elicitation.fitting.scales import Array
@@ -26,7 +27,7 @@ def widen(members: Mapping[str, Distribution]) -> dict[str, Distribution]:
     return widened
 
 
-def _too_narrow(widths: Array, average: Array) -> Array:
+def _too_narrow(widths: Array, average: Array) -> Mask:
     return widths < average * (1 - TIE)
 
 
