@@ -18,12 +18,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from assessment.engine.job import Job
-from assessment.engine.trees import compile_model, quantify
+from assessment.engine.trees import TreeResults, compile_model, quantify
 from assessment.engine.trees.evaluate import fast_kernel
 from elicitation.tables import read_files
 from elicitation.tables.files import File
@@ -39,12 +39,31 @@ TARGETS = {"numpy": 5, "numba": 15}
 STANDARD_ERRORS = 5
 
 
+@dataclass(frozen=True)
+class Run:
+    """One tree with one engine: the seconds to the result and for the whole process, and what it found."""
+
+    to_result: float
+    process: float
+    results: TreeResults
+
+
+@dataclass(frozen=True)
+class SpeedUp:
+    """How many times faster than SCRAM."""
+
+    to_result: float
+    process: float
+
+
 def lognormal(tree: str) -> str:
+    """The tree's XML with every probability made lognormal."""
     wrapped = r'<lognormal-deviate>\g<0><float value="3"/><float value="0.95"/></lognormal-deviate>'
     return re.sub(r'<float value="[^"]*"\s*/>', wrapped, (TREES / f"{tree}.xml").read_text("utf-8"))
 
 
 def timed(*command: object) -> tuple[float, str]:
+    """The seconds that a command takes, and what it prints."""
     start = time.perf_counter()
     done = subprocess.run([str(part) for part in command], stdout=subprocess.PIPE, text=True, check=True, cwd=ROOT)
     return time.perf_counter() - start, done.stdout
@@ -59,12 +78,14 @@ def scram(path: Path, samples: int) -> tuple[float, float]:
     return seconds + sampling * (SAMPLES / samples - 1), float(report.findall(".//measure/mean")[0].attrib["value"])
 
 
-def riskpanel(path: Path, engine: str) -> dict[str, Any]:
+def riskpanel(path: Path, engine: str) -> Run:
     seconds, text = timed(sys.executable, "-m", "benchmarks.fault_trees", "--one", path, engine)
-    return {**json.loads(text), "process": seconds}
+    printed = json.loads(text)
+    return Run(printed["seconds"], seconds, TreeResults.model_validate(printed["results"]))
 
 
 def one(path: Path, fast: bool) -> None:
+    """Quantifies one tree in this process, and prints the time and the results as JSON."""
     snapshot = read_files([File("study.csv", b"key,value\ntitle,Benchmark")]).snapshot
 
     def results(content: bytes) -> str:
@@ -79,38 +100,60 @@ def one(path: Path, fast: bool) -> None:
 
 
 def compare(folder: Path, quick: bool) -> bool:
+    """Prints the table, and returns whether every target is met and all the numbers agree."""
     engines = ["numpy", "numba"] if fast_kernel() else ["numpy"]
-    ratios: dict[str, list[tuple[float, float]]] = {engine: [] for engine in engines}
+    speed_ups: dict[str, list[SpeedUp]] = {engine: [] for engine in engines}
     agree = True
     print(f"{SAMPLES:,} samples. Seconds, and how many times faster than SCRAM.")
-    print(f"{'tree':9} {'SCRAM':>7}", *(f"{e + ' to result':>17} {e + ' process':>17}" for e in engines))
+    headings = [f"{engine + ' to result':>17} {engine + ' process':>17}" for engine in engines]
+    print(f"{'tree':9} {'SCRAM':>7}", *headings)
     for tree, full in SCRAM_SAMPLES.items():
         path = folder / f"{tree}.xml"
         path.write_text(lognormal(tree), "utf-8")
         samples = full // QUICK_DIVISOR if quick else full
-        theirs, mean = scram(path, samples)
+        scram_seconds, scram_mean = scram(path, samples)
         runs = [riskpanel(path, engine) for engine in engines]
         for engine, run in zip(engines, runs, strict=True):
-            ratios[engine].append((theirs / run["seconds"], theirs / run["process"]))
-        cells = [f"{run[key]:9.2f} {theirs / run[key]:6.1f}x" for run in runs for key in ("seconds", "process")]
-        scaled = f" SCRAM scaled from {samples:,} samples" if samples < SAMPLES else ""
-        print(f"{tree:9} {theirs:7.1f}", *cells, scaled, flush=True)
-        (top,) = runs[0]["results"]["fault_trees"].values()
-        if abs(top["mean"] - mean) > STANDARD_ERRORS * top["sd"] * (1 / samples + 1 / SAMPLES) ** 0.5:
+            speed_ups[engine].append(SpeedUp(scram_seconds / run.to_result, scram_seconds / run.process))
+        print_row(tree, runs, scram_seconds, samples)
+        if not numbers_agree(runs, scram_mean, samples):
             agree = False
-            print(f"  The mean is {top['mean']:.5g}, but SCRAM's is {mean:.5g}.")
-        if runs[0]["results"] != runs[-1]["results"]:
-            agree = False
-            print("  NumPy and numba give different numbers.")
-    met = True
-    for engine, pairs in ratios.items():
-        to_result, process = (statistics.median(column) for column in zip(*pairs, strict=True))
-        met &= to_result >= TARGETS[engine]
-        print(f"Median with {engine}: {to_result:.1f}x to result (target {TARGETS[engine]}x), {process:.1f}x process.")
+    met = [meets_target(engine, speed_ups[engine]) for engine in engines]
     if agree:
         print("Every mean agrees with SCRAM's within sampling error.")
         print("NumPy and numba give identical results." if "numba" in engines else "numba is not installed.")
-    return met and agree
+    return all(met) and agree
+
+
+def print_row(tree: str, runs: list[Run], scram_seconds: float, scram_samples: int) -> None:
+    cells = []
+    for run in runs:
+        for seconds in (run.to_result, run.process):
+            cells.append(f"{seconds:9.2f} {scram_seconds / seconds:6.1f}x")
+    scaled = f" SCRAM scaled from {scram_samples:,} samples" if scram_samples < SAMPLES else ""
+    print(f"{tree:9} {scram_seconds:7.1f}", *cells, scaled, flush=True)
+
+
+def numbers_agree(runs: list[Run], scram_mean: float, scram_samples: int) -> bool:
+    """Prints each disagreement."""
+    agree = True
+    (top,) = runs[0].results.fault_trees.values()
+    standard_error = top.sd * (1 / scram_samples + 1 / SAMPLES) ** 0.5
+    if abs(top.mean - scram_mean) > STANDARD_ERRORS * standard_error:
+        agree = False
+        print(f"  The mean is {top.mean:.5g}, but SCRAM's is {scram_mean:.5g}.")
+    if runs[0].results != runs[-1].results:
+        agree = False
+        print("  NumPy and numba give different numbers.")
+    return agree
+
+
+def meets_target(engine: str, speed_ups: list[SpeedUp]) -> bool:
+    """Prints the medians over the trees."""
+    to_result = statistics.median(each.to_result for each in speed_ups)
+    process = statistics.median(each.process for each in speed_ups)
+    print(f"Median with {engine}: {to_result:.1f}x to result (target {TARGETS[engine]}x), {process:.1f}x process.")
+    return to_result >= TARGETS[engine]
 
 
 def main() -> None:

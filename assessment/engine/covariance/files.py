@@ -8,6 +8,7 @@ import numpy as np
 
 from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.panel.gaps import PANEL
+from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
 from elicitation.tables.files import File
 from elicitation.tables.formats.grids import FORMULA_START
@@ -18,16 +19,26 @@ KINDS = ("correlation", "covariance")
 def matrix_file(snapshot: Snapshot, kind: str, panelist: str = PANEL) -> File | None:
     """Without a panelist, from the panel's average of each judgement. None if there is no such matrix."""
     opinions = Opinions(snapshot)
-    if kind not in KINDS or panelist not in (PANEL, *opinions.names) or not opinions.names or any(opinions.missing()):
+    if kind not in KINDS or panelist not in (PANEL, *opinions.names):
+        return None
+    if not opinions.names or any(opinions.missing()):
         return None
     rates = opinions.rates(panelist)
     matrix = rates.correlation.dense()
     if kind == "covariance":
         matrix *= np.outer(rates.sd, rates.sd)
-    codes = ["'" * bool(FORMULA_START.match(row.code)) + row.code for row in opinions.layout.precursors]
+    whose = re.sub(r"[\W_]+", "-", panelist).strip("-") or "panel"
+    codes = [precursor.code for precursor in opinions.layout.precursors]
+    return File(f"{kind}-{whose}.csv", _as_csv(codes, matrix).encode("utf-8-sig"))
+
+
+def _as_csv(codes: list[str], matrix: Array) -> str:
+    # The apostrophe stops a spreadsheet from reading a code as a formula.
+    headings = [f"'{code}" if FORMULA_START.match(code) else code for code in codes]
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["precursor", *codes])
-    writer.writerows([code, *map("{:.12g}".format, row.tolist())] for code, row in zip(codes, matrix, strict=True))
-    whose = re.sub(r"[\W_]+", "-", panelist).strip("-") or "panel"
-    return File(f"{kind}-{whose}.csv", text.getvalue().encode("utf-8-sig"))
+    writer.writerow(["precursor", *headings])
+    for heading, row in zip(headings, matrix, strict=True):
+        cells = [f"{value:.12g}" for value in row.tolist()]
+        writer.writerow([heading, *cells])
+    return text.getvalue()

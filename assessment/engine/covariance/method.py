@@ -1,9 +1,7 @@
 """Fills the `covariance` section of the results."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
-from assessment.engine.covariance.matrix import Rates
 from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.covariance.results import (
     LARGEST_MATRIX,
@@ -28,15 +26,18 @@ def applies(snapshot: Snapshot) -> bool:
 
 
 def missing(snapshot: Snapshot) -> Iterator[Problem]:
+    """What nobody has judged yet, or else the first opinion that gives no covariance."""
     opinions = Opinions(snapshot)
     if problems := list(opinions.missing()):
         yield from problems
         return
     for name in (*opinions.names, PANEL):
         try:
-            _ = opinions.rates(name).sd
+            _ = opinions.rates(name).sd  # raises if a family's members cancel each other
         except InputError as error:
-            yield from (found.at(message=f"{who(name) or 'On average'}: {found.message}") for found in error.problems)
+            whose = "On average" if name == PANEL else who(name)
+            for problem in error.problems:
+                yield problem.at(message=f"{whose}: {problem.message}")
             return
 
 
@@ -46,33 +47,36 @@ def run(job: Job, notes: list[str]) -> Covariances:
     for done, name in enumerate(opinions.names):
         job.progress(done / len(opinions.names), "Covariance matrices")
         scale = opinions.beliefs(name).scale
-        described = _described(opinions, name)
-        members[name] = PanelistCovariance(**described, levels=scale.values, calibrated=any(scale.counts.values()))
+        members[name] = PanelistCovariance(
+            **dict(_covariance(opinions, name)), levels=scale.values, calibrated=any(scale.counts.values())
+        )
     agreed = members.pop(AGREED, None) if len(members) > 1 else None
     return Covariances(
         panelists=members,
         agreed=agreed,
-        average=Covariance(**_described(opinions, PANEL)),
+        average=_covariance(opinions, PANEL),
         notes=[gap for name in opinions.names for gap in opinions.gaps(name)],
     )
 
 
-def _described(opinions: Opinions, name: str) -> dict[str, Any]:
-    rates: Rates = opinions.rates(name)
+def _covariance(opinions: Opinions, name: str) -> Covariance:
+    rates = opinions.rates(name)
     layout = rates.layout
-    codes, families = [row.code for row in layout.precursors], [row.code for row in layout.families]
-    return {
-        "families": {
-            code: FamilySpread(mean=mean, sd=sd, gamma=(name, code) in opinions.gamma)
-            for code, mean, sd in zip(families, layout.family_mean, rates.family_sd, strict=True)
-        },
-        "sd": dict(zip(codes, rates.sd, strict=True)),
-        "correlation": _labelled(codes, rates.correlation.dense),
-        "family_correlation": _labelled(families, rates.family_correlation),
-    }
+    precursor_codes = [row.code for row in layout.precursors]
+    family_codes = [row.code for row in layout.families]
+    families = {}
+    for code, mean, sd in zip(family_codes, layout.family_mean, rates.family_sd, strict=True):
+        families[code] = FamilySpread(mean=mean, sd=sd, gamma=opinions.chose_gamma(name, code))
+    return Covariance(
+        families=families,
+        sd=dict(zip(precursor_codes, rates.sd, strict=True)),
+        correlation=_labelled(precursor_codes, rates.correlation.dense),
+        family_correlation=_labelled(family_codes, rates.family_correlation),
+    )
 
 
 def _labelled(codes: list[str], matrix: Callable[[], Array]) -> Matrix | None:
+    """None if the matrix is too large for the results, in which case it is never computed."""
     if len(codes) > LARGEST_MATRIX:
         return None
     rows = matrix().round(12).tolist()

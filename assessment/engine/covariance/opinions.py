@@ -1,6 +1,6 @@
 """Each panelist's judgements of the precursors as numbers, with the gaps filled and reported."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
@@ -25,109 +25,143 @@ class Opinions:
     """
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self.layout = layout = Layout(snapshot)
+        self.layout = Layout(snapshot)
+        self._snapshot = snapshot
         self._classes = class_of_factors(snapshot)
         self._beliefs = beliefs_of(snapshot)
         yearly = events_per_year(snapshot)
-        waits = {code: snapshot.answers(WaitingTime, code) for code, events in yearly.items() if events}
-        active = {name for rows in waits.values() for name in rows}
-        active |= {name for name, beliefs in self._beliefs.items() if _says_something(beliefs)}
-        self.names = [name for name in (*snapshot.panelists, AGREED) if name in active]
-        self.gamma = {(name, code) for code, rows in waits.items() for name in rows if rows[name].rate == "gamma"}
-        self.spreads = {
-            code: Answers.of({name: row.spread(yearly[code]) for name, row in rows.items()}, _mean)
-            for code, rows in waits.items()
-            if rows
-        }
-        self._unanswered = [code for code in waits if code not in self.spreads]
-        self._snapshot = snapshot
-        self.profiles = {
-            precursor.code: answers
-            for precursor, at in zip(layout.precursors, layout.family, strict=True)
-            if (answers := self._profiles(precursor, layout.families[at]))
-        }
-        self.blocks = {name: self._blocks(factors) for name, factors in layout.classes.items()}
+        # By family and then by panelist. A family that expects no events needs no waiting time.
+        self._waits = {code: snapshot.answers(WaitingTime, code) for code, events in yearly.items() if events}
+        self.names = self._names()
+        # Everyone's answers: σ/μ by family, loadings by precursor, and the factors' correlations by class.
+        self.spreads = self._spreads(yearly)
+        self.profiles = self._profiles_by_precursor()
+        self.blocks = {name: self._blocks(factors) for name, factors in self.layout.classes.items()}
 
     def beliefs(self, name: str) -> Beliefs:
+        """The panelist's own answers about correlation, with no gap filled."""
         return self._beliefs.get(name) or Beliefs(self._snapshot)
 
+    def chose_gamma(self, name: str, family: str) -> bool:
+        wait = self._waits.get(family, {}).get(name)
+        return wait is not None and wait.rate == "gamma"
+
     def missing(self) -> Iterator[Problem]:
-        if self._unanswered:
-            yield Problem(
-                f"Nobody has given a waiting time for {listing(self._unanswered, limit=8)}.", table=WaitingTime.table
-            )
+        """What nobody has judged, so that nothing can stand in for it."""
+        unanswered = [code for code in self._waits if code not in self.spreads]
+        if unanswered:
+            message = f"Nobody has given a waiting time for {listing(unanswered, limit=8)}."
+            yield Problem(message, table=WaitingTime.table)
         elif self.layout.precursors and not self.names:
             yield Problem("Nobody has judged the precursors yet.", table=WaitingTime.table)
-        if untied := [row.code for row in self.layout.precursors if row.code not in self.profiles]:
-            yield Problem(f"Nobody has rated {listing(untied, limit=8)} against the factors.", table=Loading.table)
+        unrated = [row.code for row in self.layout.precursors if row.code not in self.profiles]
+        if unrated:
+            yield Problem(f"Nobody has rated {listing(unrated, limit=8)} against the factors.", table=Loading.table)
 
     def rates(self, name: str) -> Rates:
+        """The precursors' distribution for a panelist, or for PANEL from the average of each judgement."""
         layout = self.layout
         profiles = [self.profiles[precursor.code].held_by(name) for precursor in layout.precursors]
+        loadings = np.array([self._row(profile) for profile in profiles])
+        spreads = np.zeros(len(layout.families))
+        for index, family in enumerate(layout.families):
+            if family.code in self.spreads:
+                spreads[index] = self.spreads[family.code].held_by(name)
         opinion = Opinion(
-            np.array([self._row(profile) for profile in profiles]).reshape(len(profiles), len(layout.factors)),
-            np.array([profile.residual for profile in profiles]),
-            {group: answers.held_by(name) for group, answers in self.blocks.items()},
-            np.array([self.spreads[f.code].held_by(name) if f.code in self.spreads else 0.0 for f in layout.families]),
+            loadings=loadings.reshape(len(profiles), len(layout.factors)),
+            residual=np.array([profile.residual for profile in profiles]),
+            classes={group: answers.held_by(name) for group, answers in self.blocks.items()},
+            spreads=spreads,
         )
         return Rates(layout, opinion)
 
     def gaps(self, name: str) -> Iterator[str]:
+        """Says what the panelist skipped, and what counts instead."""
         yield from borrowing(name, "waiting time for", self.spreads)
         yield from borrowing(name, "loadings for", self.profiles)
         yield from borrowing(name, "correlations within", self.blocks)
-        beliefs = self.beliefs(name)
-        zeros = [
-            code
-            for code, answers in self.profiles.items()
-            if name in answers.given
-            and _partial(list(beliefs.loadings.get(code, {}).values()))
-            and any(any(other.loadings.values()) for other in answers.given.values())
-        ]
-        zeros += [
-            f"the class {group}"
-            for group, factors in self.layout.classes.items()
-            if name in self.blocks[group].given and _partial([*beliefs.within(factors)])
-        ]
-        if zeros:
+        if zeros := self._counted_as_zero(name):
             yield f"{who(name)} left levels unrated for {listing(zeros, limit=8)}. They count as no correlation."
-        if sentences := beliefs.scale.out_of_order():
+        if sentences := self.beliefs(name).scale.out_of_order():
             yield f"The correlation levels of {name} are out of order, and are used as they are. {' '.join(sentences)}"
 
+    def _counted_as_zero(self, name: str) -> list[str]:
+        """The precursors and classes for which the panelist's own answer counts, though they left levels unrated."""
+        beliefs = self.beliefs(name)
+        subjects = []
+        for code, answers in self.profiles.items():
+            if name not in answers.given or not _incomplete(list(beliefs.loadings.get(code, {}).values())):
+                continue
+            # Where nobody sees a loading, the zeros are not worth a note.
+            if any(any(other.loadings.values()) for other in answers.given.values()):
+                subjects.append(code)
+        for group, factors in self.layout.classes.items():
+            if name in self.blocks[group].given and _incomplete(list(beliefs.within(factors))):
+                subjects.append(f"the class {group}")
+        return subjects
+
+    def _names(self) -> list[str]:
+        active = {name for name, beliefs in self._beliefs.items() if _says_something(beliefs)}
+        for waits in self._waits.values():
+            active.update(waits)
+        return [name for name in (*self._snapshot.panelists, AGREED) if name in active]
+
+    def _spreads(self, yearly: Mapping[str, float]) -> dict[str, Answers[float]]:
+        spreads = {}
+        for code, waits in self._waits.items():
+            if waits:
+                given = {name: wait.spread(yearly[code]) for name, wait in waits.items()}
+                spreads[code] = Answers.of(given, _mean)
+        return spreads
+
+    def _profiles_by_precursor(self) -> dict[str, Answers[Profile]]:
+        profiles = {}
+        for precursor, family in zip(self.layout.precursors, self.layout.family, strict=True):
+            if answers := self._profiles(precursor, self.layout.families[family]):
+                profiles[precursor.code] = answers
+        return profiles
+
     def _profiles(self, precursor: Precursor, family: Family) -> Answers[Profile] | None:
-        stated = {
-            name: self.beliefs(name).profile(precursor, family)
-            for name in self.names
-            if _stands(name, self.beliefs(name).about(precursor.code))
-        }
-        given = {name: profile for name, profile in stated.items() if self._possible(profile)}
+        """None if nobody gave a possible answer, unless a shared residual ties the precursor to its family anyway."""
+        given = {}
+        for name in self.names:
+            beliefs = self.beliefs(name)
+            if not _counts_as_answer(name, beliefs.about(precursor.code)):
+                continue
+            profile = beliefs.profile(precursor, family)
+            if self._possible(profile):
+                given[name] = profile
         if given:
             return Answers.of(given, partial(self._typical, family))
-        unrated = Profile({}, None, family.residual == "shared", family.invariant)
-        return Answers({}, unrated) if unrated.shared else None
+        if family.residual == "shared":
+            return Answers({}, Profile({}, None, True, family.invariant))
+        return None
 
     def _blocks(self, factors: list[str]) -> Answers[Array]:
-        given = {
-            name: class_matrix(factors, self.beliefs(name).correlations(factors))
-            for name in self.names
-            if _stands(name, [*self.beliefs(name).within(factors)])
-        }
-        return Answers.of(given, average) if given else Answers({}, np.eye(len(factors)))
+        """The correlation matrix of one class. Its factors are independent if nobody answered."""
+        given = {}
+        for name in self.names:
+            beliefs = self.beliefs(name)
+            if _counts_as_answer(name, list(beliefs.within(factors))):
+                given[name] = class_matrix(factors, beliefs.correlations(factors))
+        if not given:
+            return Answers({}, np.eye(len(factors)))
+        return Answers.of(given, average)
 
     def _typical(self, family: Family, profiles: list[Profile]) -> Profile:
         """The average; or, if that is not a possible answer itself, the answer nearest to it."""
         if len(profiles) == 1:
             return profiles[0]
         rows = np.array([[*self._row(profile), profile.residual] for profile in profiles])
-        *loadings, residual = centre = average(rows)
-        mean = Profile(
-            dict(zip(self.layout.factors, loadings, strict=True)), residual, profiles[0].shared, family.invariant
-        )
+        centre = average(rows)
+        loadings = dict(zip(self.layout.factors, centre[:-1], strict=True))
+        mean = Profile(loadings, centre[-1], profiles[0].shared, family.invariant)
         if self._possible(mean):
             return mean
         # Two answers are always equally near their average. The lower loadings then win, whoever gave them.
         distances = merge_ties(((rows - centre) ** 2).sum(axis=1))
-        return profiles[min(range(len(rows)), key=lambda at: (distances[at], *rows[at]))]
+        nearest = min(range(len(rows)), key=lambda index: (distances[index], rows[index].tolist()))
+        return profiles[nearest]
 
     def _possible(self, profile: Profile) -> bool:
         return not any(profile.faults(self._classes))
@@ -145,10 +179,12 @@ def _says_something(beliefs: Beliefs) -> bool:
     return not all(row.declined for row in (*loadings, *beliefs.commonality.values(), *beliefs.pairs.values()))
 
 
-def _stands(name: str, rows: list[JudgementRow]) -> bool:
+def _counts_as_answer(name: str, rows: list[JudgementRow]) -> bool:
     """A panelist's silence means zeros. The group's silence means that it agreed on nothing."""
-    return not all(row.declined for row in rows) if rows else name != AGREED
+    if not rows:
+        return name != AGREED
+    return not all(row.declined for row in rows)
 
 
-def _partial(rows: list[JudgementRow]) -> bool:
+def _incomplete(rows: list[JudgementRow]) -> bool:
     return not rows or any(row.declined for row in rows)

@@ -11,13 +11,17 @@ class RateSampler:
     """Lognormal rates keep each mean and standard deviation, and the correlation holds between their logarithms."""
 
     def __init__(self, rates: Rates, lognormal: bool) -> None:
-        self._lognormal, self._centre, spread = lognormal, rates.layout.mean, rates.sd
+        self._lognormal = lognormal
         if lognormal:
-            spread = np.sqrt(np.log1p((spread / np.where(self._centre > 0, self._centre, 1)) ** 2))
-            with np.errstate(divide="ignore"):
-                self._centre = np.log(self._centre) - spread**2 / 2
-        self._common = dense_if_faster(sparse.diags_array(spread) @ rates.correlation.common)
-        self._own = (spread * np.sqrt(rates.correlation.own))[:, None]
+            sd = rates.log_sd
+            with np.errstate(divide="ignore"):  # a mean of 0 gives −∞, and so rates of 0
+                self._centre = np.log(rates.layout.mean) - sd**2 / 2
+        else:
+            sd = rates.sd
+            self._centre = rates.layout.mean
+        self._common = dense_if_faster(sparse.diags_array(sd) @ rates.correlation.common)
+        self._own = (sd * np.sqrt(rates.correlation.own))[:, None]
+        # One normal score for each common column, and one for each precursor's own residual.
         self.normals = sum(self._common.shape)
 
     def __call__(self, scores: Array) -> Array:
@@ -30,5 +34,7 @@ class RateSampler:
 
 
 def dense_if_faster(matrix: sparse.csr_array) -> Array | sparse.csr_array:
+    """A small or well-filled matrix multiplies faster as a dense one, as long as that fits in memory."""
     cells = matrix.shape[0] * matrix.shape[1]
-    return matrix.toarray() if cells <= min(max(12 * matrix.nnz, 20_000), 5e6) else matrix
+    small_or_full = cells <= max(20_000, 12 * matrix.nnz)
+    return matrix.toarray() if small_or_full and cells <= 5e6 else matrix

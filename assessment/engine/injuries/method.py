@@ -11,6 +11,7 @@ from assessment.engine.injuries.results import FittedAtom, Injuries, InjuryModel
 from assessment.engine.injuries.rules import Rules
 from assessment.engine.job import Job
 from assessment.engine.method import Method
+from elicitation.fitting.scales import Array
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.injuries import INJURY_LEVELS, Atom
@@ -26,7 +27,8 @@ def missing(snapshot: Snapshot) -> Iterator[Problem]:
 
 
 def run(job: Job, notes: list[str]) -> Injuries:
-    bounds, rules = Bounds(job.snapshot), Rules(job.snapshot)
+    bounds = Bounds(job.snapshot)
+    rules = Rules(job.snapshot)
     members = {}
     for done, name in enumerate(bounds.names):
         job.progress(done / len(bounds.names), "Injury models")
@@ -37,23 +39,32 @@ def run(job: Job, notes: list[str]) -> Injuries:
 
 def _model(bounds: Bounds, rules: Rules, name: str) -> InjuryModel:
     atoms = bounds.atoms(name)
-    # Each atom enters a two-level rule set once, so its mean is its value at the atoms' means.
-    means = 0 - np.expm1(np.log1p(-rules.weights * list(rules.means.values())).sum(axis=1))
-    levels = {code: mean_levels(rules, at, atoms) for code, at in rules.codes.items() if at in rules.steps}
-    return InjuryModel(
-        atoms={
-            code: FittedAtom(
-                alpha=atom.alpha,
-                beta=atom.beta,
-                mean=rules.means[code],
-                sd=math.sqrt(atom.variance),
-                p99=bounds.p99[code].held_by(name),
-            )
-            for code, atom in zip(rules.atoms, atoms, strict=True)
-        },
-        rule_sets={code: levels[code][1:].sum() if code in levels else means[at] for code, at in rules.codes.items()},
-        levels={code: dict(zip(INJURY_LEVELS, chances, strict=True)) for code, chances in levels.items()},
-    )
+    fitted = {}
+    for code, atom in zip(rules.atoms, atoms, strict=True):
+        fitted[code] = FittedAtom(
+            alpha=atom.alpha,
+            beta=atom.beta,
+            mean=rules.means[code],
+            sd=math.sqrt(atom.variance),
+            p99=bounds.p99[code].held_by(name),
+        )
+    two_level_means = _two_level_means(rules)
+    casualty = {}
+    levels = {}
+    for code, rule_set in rules.codes.items():
+        if rules.has_four_levels(rule_set):
+            chances = mean_levels(rules, rule_set, atoms)
+            levels[code] = dict(zip(INJURY_LEVELS, chances, strict=True))
+            casualty[code] = chances[1:].sum()
+        else:
+            casualty[code] = two_level_means[rule_set]
+    return InjuryModel(atoms=fitted, rule_sets=casualty, levels=levels)
+
+
+def _two_level_means(rules: Rules) -> Array:
+    """Each atom enters a two-level rule set once, so its mean is its value at the atoms' means."""
+    log_unhurt = np.log1p(-rules.weights * list(rules.means.values())).sum(axis=1)
+    return 0 - np.expm1(log_unhurt)  # a bare minus would give −0 for a harmless rule set
 
 
 METHOD = Method(TABLES, applies, missing, run)

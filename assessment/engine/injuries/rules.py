@@ -8,27 +8,36 @@ from elicitation.tables.rows.injuries import Hazard, RuleSet, atom_means
 
 
 class Rules:
-    """`weights` has a row for each rule set and a column for each atom.
+    """The rule sets as arrays. `codes` gives each rule set's index, and `atoms` each atom's.
+
+    `weights` has a row for each rule set and a column for each atom.
 
     `steps` has, for each four-level rule set, its hazards as (atom, G): a person's levels are multiplied by I + A·G.
     """
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.means = atom_means(snapshot)
-        self.atoms = {code: at for at, code in enumerate(self.means)}
+        self.atoms = {code: index for index, code in enumerate(self.means)}
         rule_sets = snapshot.rows(RuleSet)
-        self.codes = {row.code: at for at, row in enumerate(rule_sets)}
+        self.codes = {row.code: index for index, row in enumerate(rule_sets)}
         weights = [[row.numbers.get(atom, 0) for atom in self.atoms] for row in rule_sets]
         self.weights = np.array(weights, dtype=float).reshape(len(rule_sets), len(self.atoms))
         hazards = {row.code: self._step(row) for row in snapshot.rows(Hazard)}
-        self.steps = {at: [hazards[code] for code in row.hazards] for at, row in enumerate(rule_sets) if row.hazards}
+        self.steps: dict[int, list[tuple[int, Array]]] = {}
+        for index, row in enumerate(rule_sets):
+            if row.hazards:
+                self.steps[index] = [hazards[code] for code in row.hazards]
         study = snapshot.study
-        # Equivalent fatalities at each level: none, minor, major, fatal.
+        # Equivalent fatalities index each level: none, minor, major, fatal.
         self.severity = np.array([0, 1 / study.minor_injuries_per_fatality, 1 / study.injuries_per_fatality, 1])
 
     def _step(self, hazard: Hazard) -> tuple[int, Array]:
+        """G is φ/γ, less on its diagonal all that leaves each level."""
         moves = np.array(hazard.transitions) / self.means[hazard.atom]
         return self.atoms[hazard.atom], moves - np.diag(moves.sum(axis=1))
+
+    def has_four_levels(self, rule_set: int) -> bool:
+        return rule_set in self.steps
 
     def casualty(self, rule_set: int, atoms: Array) -> Array:
         """π = 1 − Π(1 − weight·A), for atoms by samples.
@@ -50,6 +59,6 @@ class Rules:
 
     def harm(self, rule_set: int, atoms: Array) -> Array:
         """Per person: the casualty probability with two levels, and equivalent fatalities with four."""
-        return (
-            self.severity @ self.levels(rule_set, atoms) if rule_set in self.steps else self.casualty(rule_set, atoms)
-        )
+        if self.has_four_levels(rule_set):
+            return self.severity @ self.levels(rule_set, atoms)
+        return self.casualty(rule_set, atoms)

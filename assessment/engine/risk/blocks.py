@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import ConfigDict
 
 from assessment.engine.job import Result
@@ -17,8 +18,17 @@ STANDARD_ERRORS = 4
 
 
 def block_sizes(samples: int) -> list[int]:
+    """As few blocks as will do, as equal as can be, with the larger ones first."""
     count = math.ceil(samples / LARGEST_BLOCK)
-    return [samples // count + (at < samples % count) for at in range(count)]
+    size, left_over = divmod(samples, count)
+    return [size + 1] * left_over + [size] * (count - left_over)
+
+
+class MeanAndVariance(NamedTuple):
+    """In the model's unit."""
+
+    mean: float
+    variance: float
 
 
 class Block(Result):
@@ -38,7 +48,8 @@ class Block(Result):
     def of(cls, risks: Array, negative_rates: float, negative_samples: float) -> Self:
         mean = float(risks.mean())
         offsets = risks - mean
-        squares, grid = offsets**2, Distribution.from_sample(np.sort(risks), mean)
+        squares = offsets**2
+        grid = Distribution.from_sample(np.sort(risks), mean)
         return cls(
             count=len(risks),
             mean=mean,
@@ -53,40 +64,58 @@ class Block(Result):
     def merged(cls, blocks: Sequence[Self]) -> Self:
         """Moments merge exactly. Percentiles are averaged, which has a bias of order 1/125,000 in probability."""
         counts = [block.count for block in blocks]
-        keys = ("mean", "y", "negative_rates", "negative_samples")
-        means = {key: np.average([getattr(b, key) for b in blocks], axis=0, weights=counts).tolist() for key in keys}
-        shifted = [[block._about(means["mean"], order) for order in range(5)] for block in blocks]
-        return cls(count=sum(counts), central=np.average(shifted, 0, counts).tolist(), z=blocks[0].z, **means)
 
-    def _about(self, centre: float, order: int) -> float:
-        return sum(
-            math.comb(order, k) * self.central[k] * (self.mean - centre) ** (order - k) for k in range(order + 1)
+        def weighted(values: ArrayLike) -> Array:
+            return np.average(np.asarray(values), axis=0, weights=counts)
+
+        mean = float(weighted([block.mean for block in blocks]))
+        return cls(
+            count=sum(counts),
+            mean=mean,
+            central=weighted([block._moments_about(mean) for block in blocks]).tolist(),
+            z=blocks[0].z,
+            y=weighted([block.y for block in blocks]).tolist(),
+            negative_rates=float(weighted([block.negative_rates for block in blocks])),
+            negative_samples=float(weighted([block.negative_samples for block in blocks])),
         )
 
+    def _moments_about(self, centre: float) -> list[float]:
+        """E(X − centre)ⁿ for each order n, by the binomial theorem."""
+        shift = self.mean - centre
+        moments = []
+        for n in range(len(self.central)):
+            moments.append(sum(math.comb(n, k) * self.central[k] * shift ** (n - k) for k in range(n + 1)))
+        return moments
+
     def distribution(self, unit: float, mean: float) -> Distribution:
+        """The block's percentiles with the given mean, both multiplied by the model's unit."""
         return Distribution(Scale.LINEAR, np.array(self.z), np.array(self.y) * unit, mean * unit)
 
-    def check(self, unit: float, exact: tuple[float, float] | None) -> Check:
-        """Against the exact mean and variance. The variance's standard error comes from the fourth moment."""
-        variance, scores = self.central[2] * self.count / (self.count - 1), None
+    def check(self, unit: float, exact: MeanAndVariance | None) -> Check:
+        """Compares the block with the exact moments, if there are any."""
+        variance = self.central[2] * self.count / (self.count - 1)
+        mean_score = variance_score = agrees = None
         if exact:
-            mean, wanted = exact
-            kurtosis = self.central[4] / self.central[2] / self.central[2] if self.central[2] else 3
-            rounding = 1e-7 * abs(mean) or 1e-300
-            errors = (
-                math.sqrt(wanted / self.count),
-                max(wanted, variance) * math.sqrt(max(kurtosis - 1, 0) / self.count),
-            )
-            scores = (
-                (self.mean - mean) / max(errors[0], rounding),
-                (variance - wanted) / max(errors[1], rounding**2, 1e-300),
-            )
+            mean_score, variance_score = self._scores(variance, exact)
+            agrees = max(abs(mean_score), abs(variance_score)) <= STANDARD_ERRORS
         return Check(
             mean=self.mean * unit,
             sd=math.sqrt(variance) * unit,
-            mean_score=scores[0] if scores else None,
-            variance_score=scores[1] if scores else None,
-            agrees=max(map(abs, scores)) <= STANDARD_ERRORS if scores else None,
+            mean_score=mean_score,
+            variance_score=variance_score,
+            agrees=agrees,
             negative_rates=self.negative_rates,
             negative_samples=self.negative_samples,
+        )
+
+    def _scores(self, variance: float, exact: MeanAndVariance) -> tuple[float, float]:
+        """How many standard errors the mean and the variance are off. The latter's comes from the fourth moment."""
+        kurtosis = self.central[4] / self.central[2] / self.central[2] if self.central[2] else 3
+        mean_error = math.sqrt(exact.variance / self.count)
+        variance_error = max(exact.variance, variance) * math.sqrt(max(kurtosis - 1, 0) / self.count)
+        # A risk with no spread has no sampling error, and must not fail on rounding alone.
+        rounding = 1e-7 * abs(exact.mean) or 1e-300
+        return (
+            (self.mean - exact.mean) / max(mean_error, rounding),
+            (variance - exact.variance) / max(variance_error, rounding**2, 1e-300),
         )

@@ -1,11 +1,26 @@
 """Events whose probabilities are uncertain."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from assessment.engine.covariance.matrix import Indices
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.risk import Event
+
+
+class _Group(NamedTuple):
+    members: Indices
+    observations: float
+
+
+class _Crossings(NamedTuple):
+    """The paths that pass through a group, the event that each names, and its literal's sign over its mean."""
+
+    paths: Indices
+    events: Indices
+    slopes: Array
 
 
 class Branches:
@@ -17,19 +32,23 @@ class Branches:
 
     def __init__(self, snapshot: Snapshot) -> None:
         events = [row for row in snapshot.rows(Event) if row.observations and 0 < row.value < 1]
-        self.place = {row.code: at for at, row in enumerate(events)}
+        self.place = {row.code: index for index, row in enumerate(events)}
         self.means = np.array([row.value for row in events], dtype=float)
         groups: dict[tuple[str, str], list[int]] = {}
-        for at, row in enumerate(events):
-            groups.setdefault((row.group.casefold(), "" if row.group else row.code), []).append(at)
-        self.groups = [(np.array(some), events[some[0]].observations or 0) for some in groups.values()]
+        for index, row in enumerate(events):
+            key = ("group", row.group.casefold()) if row.group else ("event", row.code)
+            groups.setdefault(key, []).append(index)
+        self.groups = [_Group(np.array(members), events[members[0]].observations or 0) for members in groups.values()]
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
+        """Events by samples."""
         values = np.empty((len(self.means), count))
         for members, observations in self.groups:
             shares = self.means[members]
-            rest = [left] if (left := 1 - shares.sum()) > 1e-9 or len(members) == 1 else []
-            values[members] = rng.dirichlet(np.r_[shares, rest] * observations, count).T[: len(members)]
+            left = 1 - shares.sum()
+            if left > 1e-9 or len(members) == 1:
+                shares = np.append(shares, left)
+            values[members] = rng.dirichlet(shares * observations, count).T[: len(members)]
         return values
 
     def relative_moments(self, first: Indices, second: Indices) -> Array:
@@ -39,13 +58,14 @@ class Branches:
         """
         ratio = np.ones((len(first), len(second)))
         for members, observations in self.groups:
-            (rows, i, a), (columns, j, b) = (self._through(members, paths) for paths in (first, second))
-            covariance = ((i[:, None] == j) - self.means[j]) * self.means[i, None] / (observations + 1)
-            ratio[np.ix_(rows, columns)] *= 1 + covariance * np.outer(a, b)
+            rows = self._crossings(members, first)
+            columns = self._crossings(members, second)
+            same_event = rows.events[:, None] == columns.events
+            covariance = (same_event - self.means[columns.events]) * self.means[rows.events, None] / (observations + 1)
+            ratio[np.ix_(rows.paths, columns.paths)] *= 1 + covariance * np.outer(rows.slopes, columns.slopes)
         return ratio
 
-    def _through(self, members: Indices, paths: Indices) -> tuple[Indices, Indices, Array]:
-        """The paths that pass through a group, the event that each names, and its sign over its mean."""
+    def _crossings(self, members: Indices, paths: Indices) -> _Crossings:
         rows, places = np.nonzero(np.isin(paths // 2, members))
         events, complement = np.divmod(paths[rows, places], 2)
-        return rows, events, 1 / (self.means[events] - complement)
+        return _Crossings(rows, events, 1 / (self.means[events] - complement))

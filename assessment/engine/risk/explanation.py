@@ -3,21 +3,23 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+from dataclasses import asdict, dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from assessment.engine.covariance.matrix import Rates
+from assessment.engine.covariance.matrix import Opinion, Rates
 from assessment.engine.risk.exact import Moments
 from assessment.engine.risk.model import Belief
-from assessment.engine.risk.results import Difference, Sources
+from assessment.engine.risk.results import Difference, Judgement, Sources
+from elicitation.fitting.scales import Array
 from elicitation.rounding import largest_first, ranked, zero_if_noise
 from elicitation.tables import InputError
 
 MAX_DIFFERENCES = 10
 # With more precursors than this, loadings are swapped a family at a time.
 _MAX_SINGLE = 100
+# Above this work for one variance, only the swaps that look largest are computed in full.
 _MAX_WORK = 2e7
 
 
@@ -27,24 +29,23 @@ def sources(moments: Moments) -> Sources | None:
     For atoms, events and people it is Var E[risk | source]. For the precursors it is sᵀRs, with s the mean slopes in
     their standard scores and R their correlation. That is split by factor as b·Cb with b = Λᵀs, and by family as s·Rs.
     """
-    if not (total := moments.variance) > 0:
+    total = moments.variance
+    if not total > 0:
         return None
-    model, rates, slopes = moments.model, moments.rates, moments.slopes()
-    layout, opinion = rates.layout, rates.opinion
-    loads = slopes @ opinion.loadings
-    pulled = loads.copy()
-    for name, factors in layout.classes.items():
-        pulled[layout.columns(factors)] = opinion.classes[name] @ loads[layout.columns(factors)]
-    families = layout.by_family(slopes * rates.correlation.times(slopes[:, None])[:, 0]) / total
-    atoms = {
-        code: moments.harms.variance_from(at, moments.frequencies) / total for code, at in model.rules.atoms.items()
-    }
+    model = moments.model
+    rates = moments.rates
+    layout = rates.layout
+    slopes = moments.slopes()
+    families = layout.by_family(slopes * _correlated(rates, slopes)) / total
+    atoms = {}
+    for code, atom in model.rules.atoms.items():
+        atoms[code] = moments.harms.variance_from(atom, moments.frequencies) / total
     events = moments.variance_from_events() / total
     people = float(model.crowding @ (moments.frequencies * moments.harms.mean) ** 2) / total
     rest = 1 - families.sum() - sum(atoms.values()) - events - people
     return Sources(
-        factors=dict(zip(layout.factors, loads * pulled / total, strict=True)),
-        shared_residuals=(layout.by_family(slopes * np.sqrt(opinion.residual)) ** 2).sum() / total,
+        factors=dict(zip(layout.factors, _variance_by_factor(rates, slopes) / total, strict=True)),
+        shared_residuals=(layout.by_family(slopes * np.sqrt(rates.opinion.residual)) ** 2).sum() / total,
         own_residuals=rates.correlation.own @ slopes**2 / total,
         families={family.code: share for family, share in zip(layout.families, families, strict=True)},
         atoms=atoms,
@@ -54,75 +55,145 @@ def sources(moments: Moments) -> Sources | None:
     )
 
 
-def swaps(own: Belief, panel: Belief, atoms: list[str]) -> Iterator[tuple[dict[str, Any], Belief]]:
-    """The panelist's belief with each judgement in turn replaced by the panel's, where the two differ."""
-    layout, mine, theirs = own.rates.layout, own.rates.opinion, panel.rates.opinion
+def _correlated(rates: Rates, slopes: Array) -> Array:
+    """Rs."""
+    return rates.correlation.times(slopes[:, None])[:, 0]
 
-    def changed(**parts: Any) -> Belief:
-        return replace(own, rates=Rates(layout, replace(mine, **parts)))
 
-    for at in np.flatnonzero(mine.spreads != theirs.spreads).tolist():
-        what = {"judgement": "waiting_time", "code": layout.families[at].code}
-        spreads = np.where(np.arange(len(mine.spreads)) == at, theirs.spreads, mine.spreads)
-        yield what | {"own": mine.spreads[at], "panel": theirs.spreads[at]}, changed(spreads=spreads)
-    for at, (atom, usual) in enumerate(zip(own.atoms, panel.atoms, strict=True)):
-        if atom != usual:
-            bounds = {"own": atom.quantile(0.99), "panel": usual.quantile(0.99)}
-            swapped = replace(own, atoms=[*own.atoms[:at], usual, *own.atoms[at + 1 :]])
-            yield {"judgement": "injury_bound", "code": atoms[at], **bounds}, swapped
-    for name, block in theirs.classes.items():
-        if (block != mine.classes[name]).any():
-            yield {"judgement": "factor_correlations", "code": name}, changed(classes=mine.classes | {name: block})
-    single = len(layout.precursors) <= _MAX_SINGLE
-    group, subjects = (np.arange(len(layout.mean)), layout.precursors) if single else (layout.family, layout.families)
-    for at in np.unique(group[(mine.loadings != theirs.loadings).any(axis=1) | (mine.residual != theirs.residual)]):
-        loadings = np.where((group == at)[:, None], theirs.loadings, mine.loadings)
-        residual = np.where(group == at, theirs.residual, mine.residual)
-        what = {"judgement": "loadings" if single else "family_loadings", "code": subjects[at].code}
-        yield what, changed(loadings=loadings, residual=residual)
+def _variance_by_factor(rates: Rates, slopes: Array) -> Array:
+    """b·Cb, with b = Λᵀs."""
+    factor_slopes = slopes @ rates.opinion.loadings
+    correlated = factor_slopes.copy()
+    for name, factors in rates.layout.classes.items():
+        columns = rates.layout.columns(factors)
+        correlated[columns] = rates.opinion.classes[name] @ factor_slopes[columns]
+    return factor_slopes * correlated
+
+
+@dataclass(frozen=True)
+class _Swap:
+    """One judgement that is replaced by the panel's. `own` and `panel` are the two answers, if they are numbers."""
+
+    judgement: Judgement
+    code: str
+    own: float | None = None
+    panel: float | None = None
+
+
+# Each swap, with the panelist's belief after it.
+_Swaps = Iterator[tuple[_Swap, Belief]]
+
+
+class _Candidate(NamedTuple):
+    swap: _Swap
+    moments: Moments
+
+
+class _Effect(NamedTuple):
+    """All that is kept of a candidate, whose moments take much memory."""
+
+    swap: _Swap
+    mean: float
+    sd: float
 
 
 def differences(own: Belief, panel: Belief, moments: Moments) -> list[Difference]:
     """The swaps that move the standard deviation most. In a heavy model, first-order effects pick which to compute."""
-    plan, unit, sd = moments.plan, moments.model.unit, math.sqrt(moments.variance)
-    candidates = _possible(moments, swaps(own, panel, list(plan.model.rules.atoms)))
-    if plan.work > _MAX_WORK:
+    unit = moments.model.unit
+    own_sd = math.sqrt(moments.variance)
+    candidates = _possible(moments, _swaps(own, panel, list(moments.model.rules.atoms)))
+    if moments.structure.work > _MAX_WORK:
         candidates = iter(_shortlist(moments, candidates))
-    found = [(math.sqrt(swapped.variance), swapped.mean, what) for what, swapped in candidates]
-    largest = ranked(found, key=lambda entry: abs(entry[0] - sd), size=sd)[:MAX_DIFFERENCES]
+    effects = [_Effect(swap, swapped.mean, math.sqrt(swapped.variance)) for swap, swapped in candidates]
+    largest = ranked(effects, key=lambda effect: abs(effect.sd - own_sd), size=own_sd)[:MAX_DIFFERENCES]
     return [
-        Difference(**what, mean=mean * unit, sd=other * unit)
-        for other, mean, what in largest
-        if abs(other - sd) > 1e-9 * sd
+        Difference(**asdict(effect.swap), mean=effect.mean * unit, sd=effect.sd * unit)
+        for effect in largest
+        if abs(effect.sd - own_sd) > 1e-9 * own_sd
     ]
 
 
-def _shortlist(
-    own: Moments, candidates: Iterator[tuple[dict[str, Any], Moments]]
-) -> list[tuple[dict[str, Any], Moments]]:
+def _swaps(own: Belief, panel: Belief, atom_codes: list[str]) -> _Swaps:
+    """Each judgement in turn on which the panelist and the panel differ."""
+    yield from _waiting_time_swaps(own, panel.rates.opinion)
+    yield from _injury_bound_swaps(own, panel, atom_codes)
+    yield from _factor_correlation_swaps(own, panel.rates.opinion)
+    yield from _loading_swaps(own, panel.rates.opinion)
+
+
+def _with_opinion(belief: Belief, opinion: Opinion) -> Belief:
+    return replace(belief, rates=Rates(belief.rates.layout, opinion))
+
+
+def _waiting_time_swaps(own: Belief, theirs: Opinion) -> _Swaps:
+    mine = own.rates.opinion
+    for index, family in enumerate(own.rates.layout.families):
+        if mine.spreads[index] != theirs.spreads[index]:
+            spreads = mine.spreads.copy()
+            spreads[index] = theirs.spreads[index]
+            swap = _Swap("waiting_time", family.code, own=mine.spreads[index], panel=theirs.spreads[index])
+            yield swap, _with_opinion(own, replace(mine, spreads=spreads))
+
+
+def _injury_bound_swaps(own: Belief, panel: Belief, codes: list[str]) -> _Swaps:
+    for index, (mine, theirs) in enumerate(zip(own.atoms, panel.atoms, strict=True)):
+        if mine != theirs:
+            atoms = list(own.atoms)
+            atoms[index] = theirs
+            swap = _Swap("injury_bound", codes[index], own=mine.quantile(0.99), panel=theirs.quantile(0.99))
+            yield swap, replace(own, atoms=atoms)
+
+
+def _factor_correlation_swaps(own: Belief, theirs: Opinion) -> _Swaps:
+    mine = own.rates.opinion
+    for name, block in theirs.classes.items():
+        if (block != mine.classes[name]).any():
+            swapped = replace(mine, classes=mine.classes | {name: block})
+            yield _Swap("factor_correlations", name), _with_opinion(own, swapped)
+
+
+def _loading_swaps(own: Belief, theirs: Opinion) -> _Swaps:
+    layout = own.rates.layout
+    mine = own.rates.opinion
+    if len(layout.precursors) <= _MAX_SINGLE:
+        swaps = [_Swap("loadings", precursor.code) for precursor in layout.precursors]
+        swap_of_precursor = np.arange(len(layout.precursors))
+    else:
+        swaps = [_Swap("family_loadings", family.code) for family in layout.families]
+        swap_of_precursor = layout.family
+    differs = (mine.loadings != theirs.loadings).any(axis=1) | (mine.residual != theirs.residual)
+    for index in np.unique(swap_of_precursor[differs]):
+        swapped = swap_of_precursor == index
+        loadings = np.where(swapped[:, None], theirs.loadings, mine.loadings)
+        residual = np.where(swapped, theirs.residual, mine.residual)
+        yield swaps[index], _with_opinion(own, replace(mine, loadings=loadings, residual=residual))
+
+
+def _shortlist(own: Moments, candidates: Iterator[_Candidate]) -> list[_Candidate]:
     """The swaps with the largest first-order effects. Each takes much memory, so the rest are dropped as they come."""
-    usual = _first_order(own)
-    kept: list[tuple[dict[str, Any], Moments]] = []
+    unswapped = _first_order_variance(own)
+    kept: list[_Candidate] = []
     effects: list[float] = []
-    for what, swapped in candidates:
-        kept.append((what, swapped))
-        effects.append(abs(_first_order(swapped) - usual))
+    for candidate in candidates:
+        kept.append(candidate)
+        effects.append(abs(_first_order_variance(candidate.moments) - unswapped))
         if len(kept) > MAX_DIFFERENCES:
-            least = largest_first(effects, size=usual)[-1]
+            least = largest_first(effects, size=unswapped)[-1]
             del kept[least], effects[least]
     return kept
 
 
-def _possible(
-    own: Moments, swapped: Iterator[tuple[dict[str, Any], Belief]]
-) -> Iterator[tuple[dict[str, Any], Moments]]:
-    for what, belief in swapped:
+def _possible(own: Moments, swaps: _Swaps) -> Iterator[_Candidate]:
+    for swap, belief in swaps:
         own.checkpoint()
         with suppress(InputError):  # with this swap, a family's members would cancel each other
-            yield what, Moments(own.plan, belief, own.checkpoint)
+            yield _Candidate(swap, Moments(own.structure, belief, own.checkpoint))
 
 
-def _first_order(moments: Moments) -> float:
+def _first_order_variance(moments: Moments) -> float:
+    """The precursors' and the atoms' own effects, which cost far less than the whole variance."""
     slopes = moments.slopes()
-    atoms = (moments.harms.variance_from(at, moments.frequencies) for at in range(len(moments.harms.atoms)))
-    return max(float(slopes @ moments.rates.correlation.times(slopes[:, None])[:, 0]) + sum(atoms), 0)
+    harms = moments.harms
+    from_precursors = float(slopes @ _correlated(moments.rates, slopes))
+    from_atoms = sum(harms.variance_from(atom, moments.frequencies) for atom in range(len(harms.atoms)))
+    return max(from_precursors + from_atoms, 0)

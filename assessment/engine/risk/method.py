@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,14 +10,15 @@ from assessment.engine.covariance import method as covariance
 from assessment.engine.injuries import method as injuries
 from assessment.engine.job import Job, Subtask, one_by_one
 from assessment.engine.method import Method
-from assessment.engine.panel import pool_panel
+from assessment.engine.panel import Member, pool_panel
 from assessment.engine.panel.gaps import PANEL, average, who
-from assessment.engine.risk.blocks import STANDARD_ERRORS, Block, block_sizes
+from assessment.engine.risk.blocks import STANDARD_ERRORS, Block, MeanAndVariance, block_sizes
 from assessment.engine.risk.exact import Moments
 from assessment.engine.risk.explanation import sources
-from assessment.engine.risk.results import FnCurve, RiskMember, RiskPanel, ScenarioRisk
-from assessment.engine.risk.subtasks import Analysis, Inputs, analyse_risk, simulate_risk
-from elicitation.fitting.scales import Scale
+from assessment.engine.risk.model import RiskModel
+from assessment.engine.risk.results import FnCurve, RiskMember, RiskPanel, ScenarioRisk, Sources
+from assessment.engine.risk.subtasks import Analysis, RiskSetup, analyse_risk, simulate_risk
+from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import largest_first
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.rows.injuries import Atom
@@ -28,8 +29,22 @@ from elicitation.text.wording import counted, listing, percent
 TOP_SCENARIOS = 20
 # In sampled values, about a second of work. Less is not worth sending to other workers.
 WORTH_SHARING = 5e7
-_LEAST_WIDTH = 30
-_NEGATIVE_SAMPLES = 0.01
+# What one sample costs in even the smallest model, in sampled values.
+_OVERHEAD_PER_SAMPLE = 30
+_NEGATIVE_SAMPLES_WORTH_A_NOTE = 0.01
+
+
+@dataclass(frozen=True)
+class _Computed:
+    """What the subtasks found for one panelist."""
+
+    analysis: Analysis
+    sample: Block
+
+    @property
+    def moments(self) -> MeanAndVariance:
+        """Exact if they can be had, and otherwise the sample's."""
+        return self.analysis.moments or MeanAndVariance(self.sample.mean, self.sample.central[2])
 
 
 def applies(snapshot: Snapshot) -> bool:
@@ -44,86 +59,130 @@ def missing(snapshot: Snapshot) -> Iterator[Problem]:
 
 
 def run(job: Job, notes: list[str]) -> RiskPanel:
+    """Computes each panelist's risk, pools them, and explains the risk at the panel's average judgements."""
     job.progress(0, "Collecting the scenarios")
-    inputs = job.once(Inputs)
-    unit, distributions, extras = inputs.model.unit, {}, {}
-    for name, (analysis, sample) in _computed(job, inputs).items():
-        mean, variance = analysis.moments or (sample.mean, sample.central[2])
-        distributions[name] = sample.distribution(unit, mean)
-        extras[name] = {key: value for key, value in analysis if key != "moments"}
-        extras[name] |= {"sd": math.sqrt(variance) * unit, "check": sample.check(unit, analysis.moments)}
+    setup = job.once(RiskSetup)
+    unit = setup.model.unit
+    computed = _compute(job, setup)
+    distributions = {name: each.sample.distribution(unit, each.moments.mean) for name, each in computed.items()}
     panel = pool_panel(job, distributions, result="risk", scale=Scale.LOG, target=job.snapshot.study.target)
-    members = {name: RiskMember(**dict(member), **extras[name]) for name, member in panel.panelists.items()}
-    curves = [member.fn for member in members.values()]
-    averaged = {
-        key: average(np.array([getattr(curve, key) for curve in curves], dtype=float)).tolist()
-        for key in ("mean", "low", "high")
-    }
+    members = {name: _member(member, computed[name], unit) for name, member in panel.panelists.items()}
+
+    pooled = dict(panel)
+    pooled["panelists"] = members
+    pooled["notes"] = [*_warnings(setup, members), *panel.notes]
+    scenario_risks, variance_sources = _at_average_judgements(job, setup, members)
     return RiskPanel(
-        **dict(panel) | {"panelists": members, "notes": [*_warnings(inputs, members), *panel.notes]},
-        **_for_the_panel(job, inputs, members),
-        exact=inputs.plan is not None,
-        lognormal=inputs.model.lognormal,
-        fn=FnCurve(n=curves[0].n, **averaged),
+        **pooled,
+        exact=setup.structure is not None,
+        lognormal=setup.model.lognormal,
+        sources=variance_sources,
+        scenarios=_top_scenarios(setup.model, scenario_risks),
+        fn=_average_curve([member.fn for member in members.values()]),
     )
 
 
-def _computed(job: Job, inputs: Inputs) -> dict[str, tuple[Analysis, Block]]:
-    blocks, count, subtasks = len(block_sizes(job.samples)), len(inputs.names), []
-    for member in range(count):
-        whose = f"Panelist {member + 1} of {count}"
-        subtasks.append(Subtask(analyse_risk.__name__, [member], f"{whose}: exact moments and curves"))
-        subtasks += [
-            Subtask(simulate_risk.__name__, [member, block], f"{whose}: sample block {block + 1} of {blocks}")
-            for block in range(blocks)
-        ]
-    width = _LEAST_WIDTH + sum(inputs.model.matrix.shape) + len(inputs.model.precursors)
-    work = job.samples * width + (inputs.plan.work if inputs.plan else 0)
-    results = iter((job.gather if count * work >= WORTH_SHARING else one_by_one)(job, subtasks))
-    return {
-        name: (
-            Analysis.model_validate_json(next(results)),
-            Block.merged([Block.model_validate_json(next(results)) for _ in range(blocks)]),
-        )
-        for name in inputs.names
-    }
+def _compute(job: Job, setup: RiskSetup) -> dict[str, _Computed]:
+    blocks = len(block_sizes(job.samples))
+    gather = job.gather if _work(job, setup) >= WORTH_SHARING else one_by_one
+    results = iter(gather(job, _subtasks(len(setup.names), blocks)))
+    computed = {}
+    for name in setup.names:
+        analysis = Analysis.model_validate_json(next(results))
+        sample = Block.merged([Block.model_validate_json(next(results)) for _ in range(blocks)])
+        computed[name] = _Computed(analysis, sample)
+    return computed
 
 
-def _for_the_panel(job: Job, inputs: Inputs, members: dict[str, RiskMember]) -> dict[str, Any]:
-    model, shares = inputs.model, None
-    if inputs.plan:
-        moments = Moments(inputs.plan, inputs.belief(PANEL), lambda: job.progress(1, "Sources of the variance"))
-        risks = moments.scenario_means()
-        shares = sources(moments) if len(members) > 1 else next(iter(members.values())).sources
-    else:
-        risks = model.nominal_risks()
+def _subtasks(panelists: int, blocks: int) -> list[Subtask]:
+    """For each panelist in turn, their analysis and then their blocks."""
+    subtasks = []
+    for member in range(panelists):
+        step = f"Panelist {member + 1} of {panelists}: exact moments and curves"
+        subtasks.append(Subtask(analyse_risk.__name__, [member], step))
+        for block in range(blocks):
+            step = f"Panelist {member + 1} of {panelists}: sample block {block + 1} of {blocks}"
+            subtasks.append(Subtask(simulate_risk.__name__, [member, block], step))
+    return subtasks
+
+
+def _work(job: Job, setup: RiskSetup) -> float:
+    per_sample = _OVERHEAD_PER_SAMPLE + sum(setup.model.matrix.shape) + len(setup.model.precursors)
+    exact = setup.structure.work if setup.structure else 0
+    return len(setup.names) * (job.samples * per_sample + exact)
+
+
+def _member(pooled: Member, computed: _Computed, unit: float) -> RiskMember:
+    analysis = computed.analysis
+    return RiskMember(
+        **dict(pooled),
+        sd=math.sqrt(computed.moments.variance) * unit,
+        check=computed.sample.check(unit, analysis.moments),
+        sources=analysis.sources,
+        differences=analysis.differences,
+        fn=analysis.fn,
+        density=analysis.density,
+    )
+
+
+def _average_curve(curves: list[FnCurve]) -> FnCurve:
+    return FnCurve(
+        n=curves[0].n,
+        mean=average(np.array([curve.mean for curve in curves], dtype=float)).tolist(),
+        low=average(np.array([curve.low for curve in curves], dtype=float)).tolist(),
+        high=average(np.array([curve.high for curve in curves], dtype=float)).tolist(),
+    )
+
+
+def _at_average_judgements(job: Job, setup: RiskSetup, members: dict[str, RiskMember]) -> tuple[Array, Sources | None]:
+    """Each scenario's mean risk, and the sources of the variance."""
+    if setup.structure is None:
+        return setup.model.nominal_risks(), None
+    moments = Moments(setup.structure, setup.belief(PANEL), lambda: job.progress(1, "Sources of the variance"))
+    if len(members) == 1:  # the average is that panelist's judgement, whose sources are known already
+        (only,) = members.values()
+        return moments.scenario_means(), only.sources
+    return moments.scenario_means(), sources(moments)
+
+
+def _top_scenarios(model: RiskModel, risks: Array) -> list[ScenarioRisk]:
     total = risks.sum()
-    largest = [
-        ScenarioRisk(cut_set=row.cut_set, consequence=row.consequence, mean=risks[at], share=risks[at] / total)
-        for at in largest_first(risks)[:TOP_SCENARIOS]
-        if risks[at] > 0 and total > 0 and (row := model.scenarios[at])
-    ]
-    return {"sources": shares, "scenarios": largest}
+    top = []
+    for index in largest_first(risks)[:TOP_SCENARIOS]:
+        row = model.scenarios[index]
+        risk = risks[index]
+        if risk > 0 and total > 0:
+            top.append(ScenarioRisk(cut_set=row.cut_set, consequence=row.consequence, mean=risk, share=risk / total))
+    return top
 
 
-def _warnings(inputs: Inputs, members: dict[str, RiskMember]) -> Iterator[str]:
-    scenarios = inputs.model.scenarios
-    if inputs.plan is None:
-        yield f"Means and standard deviations are simulated, not exact, because {inputs.why_not}."
-    if apart := [who(name) for name, member in members.items() if member.check.agrees is False]:
+def _warnings(setup: RiskSetup, members: dict[str, RiskMember]) -> Iterator[str]:
+    if setup.structure is None:
+        yield f"Means and standard deviations are simulated, not exact, because {setup.why_not_exact}."
+    failed_check = [who(name) for name, member in members.items() if member.check.agrees is False]
+    if failed_check:
         yield (
-            f"For {listing(apart, limit=8)}, the simulated moments lie more than {STANDARD_ERRORS} standard errors "
-            "from the exact ones. Run more samples before relying on the percentiles."
+            f"For {listing(failed_check, limit=8)}, the simulated moments lie more than {STANDARD_ERRORS} standard "
+            "errors from the exact ones. Run more samples before relying on the percentiles."
         )
-    if (share := max(member.check.negative_samples for member in members.values())) >= _NEGATIVE_SAMPLES:
-        yield (
-            f"In {'up to ' * (len(members) > 1)}{percent(share)} of the samples, at least one precursor has a "
-            "negative rate, as normal rates can. The setting for lognormal rates avoids that."
-        )
-    if repeats := len(scenarios) - len({(row.cut_set, row.consequence) for row in scenarios}):
+    yield from _negative_rates_warning(members)
+    scenarios = setup.model.scenarios
+    repeats = len(scenarios) - len({(row.cut_set, row.consequence) for row in scenarios})
+    if repeats:
         yield f"The list holds {counted(repeats, 'repeat')} of an earlier scenario. Each one adds to the risk."
-    for name in inputs.names:
-        yield from (*inputs.opinions.gaps(name), *inputs.bounds.gaps(name))
+    for name in setup.names:
+        yield from setup.opinions.gaps(name)
+        yield from setup.bounds.gaps(name)
+
+
+def _negative_rates_warning(members: dict[str, RiskMember]) -> Iterator[str]:
+    largest = max(member.check.negative_samples for member in members.values())
+    if largest >= _NEGATIVE_SAMPLES_WORTH_A_NOTE:
+        share = f"up to {percent(largest)}" if len(members) > 1 else percent(largest)
+        yield (
+            f"In {share} of the samples, at least one precursor has a negative rate, as normal rates can. "
+            "The setting for lognormal rates avoids that."
+        )
 
 
 METHOD = Method(TABLES, applies, missing, run, effort=50)

@@ -3,18 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from assessment.engine.covariance.matrix import Indices, Rates
-from assessment.engine.risk.model import Model, literals
+from assessment.engine.risk.model import RiskModel, literals, precursors_and_signs
 from elicitation.fitting.scales import Array
+
+# Positions within a product, in ascending order.
+Subset = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Order:
-    """The distinct pairs of a set of precursors and a path, and the terms that have a part in each."""
+    """The parts whose sets of precursors have one size.
+
+    Its *rows* are the distinct pairs of a set of `precursors` and a `path`. Its *entries* are the parts themselves:
+    each comes from a `term`, and adds to a `row`.
+    """
 
     precursors: Indices
     path: Indices
@@ -22,7 +30,15 @@ class Order:
     term: Indices
 
     def collect(self, coefficients: Array, matrix: sparse.csr_array) -> sparse.csr_array:
+        """Rows by outcomes, from a coefficient for each entry and a matrix of terms by outcomes."""
         return sparse.csr_array((coefficients, (self.row, self.term)), (len(self.path), matrix.shape[0])) @ matrix
+
+
+class _SameSize(NamedTuple):
+    """The terms that hold one number of precursors, and their products' literals without padding."""
+
+    terms: Indices
+    products: Indices
 
 
 class Orders:
@@ -35,75 +51,89 @@ class Orders:
     Lognormal rates: complements are multiplied out, and each monomial is its mean times 1 + a centred variable.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: RiskModel) -> None:
         self.model = model
-        sizes = (model.products >= 0).sum(axis=1)[model.term_product]
-        self._groups = [
-            (terms, model.products[model.term_product[terms], :size])
-            for size in np.unique(sizes)
-            for terms in [np.flatnonzero(sizes == size)]
-        ]
+        sizes = model.term_sizes()
+        self._groups = []
+        for size in np.unique(sizes):
+            terms = np.flatnonzero(sizes == size)
+            self._groups.append(_SameSize(terms, model.products[model.term_product[terms], :size]))
         self.orders = [self._order(size) for size in range(model.products.shape[1] + 1)]
 
     def _order(self, size: int) -> Order:
-        parts = [
-            (terms, products[:, list(subset)] // 2)
-            for terms, products in self._groups
-            for subset in combinations(range(products.shape[1]), size)
-        ]
-        term = np.concatenate([terms for terms, _ in parts])
-        keys = np.column_stack([np.concatenate([members for _, members in parts]), self.model.term_path[term]])
+        terms = []
+        precursors = []
+        for group in self._groups:
+            for subset in combinations(range(group.products.shape[1]), size):
+                terms.append(group.terms)
+                precursors.append(group.products[:, list(subset)] // 2)
+        term = np.concatenate(terms)
+        keys = np.column_stack([np.concatenate(precursors), self.model.term_path[term]])
         row = np.zeros(len(keys), dtype=np.intp)
-        for column in keys.T:  # much faster than finding unique rows at once
+        for column in keys.T:  # numbers the distinct keys a column at a time, which is much faster than all at once
             _, first, row = np.unique(row * (column.max() + 1) + column, return_index=True, return_inverse=True)
-        return Order(keys[first, :-1], keys[first, -1], row, term)
+        return Order(precursors=keys[first, :-1], path=keys[first, -1], row=row, term=term)
 
     def coefficients(self, rates: Rates) -> list[Array]:
         """For each order, the coefficient of each of its entries. Those of order 0 are the products' means."""
         found: list[list[Array]] = [[] for _ in self.orders]
-        for _, products in self._groups:
-            for subset, values in (_lognormal if self.model.lognormal else _normal)(products, rates):
+        split = _lognormal_parts if self.model.lognormal else _normal_parts
+        for group in self._groups:
+            for subset, values in split(group.products, rates):
                 found[len(subset)].append(values)
         return [np.concatenate(values) for values in found]
 
 
-def log_sd(rates: Rates) -> Array:
-    """The standard deviation of the logarithm of a lognormal with the same mean and standard deviation."""
-    mean = rates.layout.mean
-    return np.sqrt(np.log1p((rates.sd / np.where(mean > 0, mean, 1)) ** 2))
+def without(subset: Subset, position: int) -> Subset:
+    return tuple(other for other in subset if other != position)
 
 
-def _subsets(size: int) -> list[tuple[int, ...]]:
+def _subsets(size: int) -> list[Subset]:
+    """The smaller ones first."""
     return [subset for count in range(size + 1) for subset in combinations(range(size), count)]
 
 
 def _covariances(members: Indices, spreads: Array, rates: Rates) -> dict[tuple[int, int], Array]:
+    """For each pair of positions in a product, the covariance in every product."""
     return {
         (i, j): spreads[i] * spreads[j] * rates.correlation.between(members[i], members[j])
         for i, j in combinations(range(len(members)), 2)
     }
 
 
-def _normal(products: Indices, rates: Rates) -> Iterator[tuple[tuple[int, ...], Array]]:
-    members, complement = np.divmod(products.T, 2)
-    means, spreads = literals(rates.layout.mean)[products.T], (1 - 2 * complement) * rates.sd[members]
-    covariance, subsets = _covariances(members, spreads, rates), _subsets(len(members))
-    expected: dict[tuple[int, ...], Array] = {(): np.ones(len(products))}
-    for first, *rest in subsets[1:]:  # E[X·rest] = E X·E[rest] + Σ Cov(X, Y)·E[rest without Y]
-        paired = (covariance[first, j] * expected[tuple(at for at in rest if at != j)] for j in rest)
-        expected[first, *rest] = sum(paired, means[first] * expected[tuple(rest)])
+def _normal_parts(products: Indices, rates: Rates) -> Iterator[tuple[Subset, Array]]:
+    """For each subset, the coefficient of its Wick product in every product."""
+    members, signs = precursors_and_signs(products.T)
+    means = literals(rates.layout.mean)[products.T]
+    spreads = signs * rates.sd[members]
+    covariance = _covariances(members, spreads, rates)
+    subsets = _subsets(len(members))
+
+    expected: dict[Subset, Array] = {(): np.ones(len(products))}
+    for subset in subsets[1:]:
+        # E[X·rest] = E X·E[rest] + Σ Cov(X, Y)·E[rest without Y]
+        first, rest = subset[0], subset[1:]
+        total = means[first] * expected[rest]
+        for other in rest:
+            total += covariance[first, other] * expected[without(rest, other)]
+        expected[subset] = total
+
     for subset in subsets:
-        others = tuple(at for at in range(len(members)) if at not in subset)
+        others = tuple(position for position in range(len(members)) if position not in subset)
         yield subset, expected[others] * spreads[list(subset)].prod(axis=0)
 
 
-def _lognormal(products: Indices, rates: Rates) -> Iterator[tuple[tuple[int, ...], Array]]:
-    members, complement = np.divmod(products.T, 2)
-    means = (1 - 2 * complement) * rates.layout.mean[members]
-    covariance = _covariances(members, log_sd(rates)[members], rates)
-    monomials = {
-        subset: np.where(np.isin(np.arange(len(members)), subset)[:, None], means, complement).prod(axis=0)
-        * np.exp(sum(covariance[pair] for pair in combinations(subset, 2)))
-        for subset in _subsets(len(members))
-    }
-    yield from (monomials | {(): np.sum(list(monomials.values()), axis=0)}).items()
+def _lognormal_parts(products: Indices, rates: Rates) -> Iterator[tuple[Subset, Array]]:
+    """For each subset, the mean of its monomial in every product. The empty subset gets the whole product's mean."""
+    members, signs = precursors_and_signs(products.T)
+    # A literal is 0 + X or 1 − X. A monomial takes the X of the positions in its subset, and the others' constants.
+    constants = products.T % 2
+    means = signs * rates.layout.mean[members]
+    covariance = _covariances(members, rates.log_sd[members], rates)
+    monomials = {}
+    for subset in _subsets(len(members)):
+        in_subset = np.isin(np.arange(len(members)), subset)
+        if_independent = np.where(in_subset[:, None], means, constants).prod(axis=0)
+        monomials[subset] = if_independent * np.exp(sum(covariance[pair] for pair in combinations(subset, 2)))
+    monomials[()] = np.sum(list(monomials.values()), axis=0)
+    yield from monomials.items()

@@ -7,6 +7,8 @@ from pydantic import Field
 from assessment.engine.job import Finite, Result
 from assessment.engine.panel import Member, Panel
 
+Judgement = Literal["waiting_time", "injury_bound", "loadings", "family_loadings", "factor_correlations"]
+
 
 class Check(Result):
     """The simulation's own moments, and how many standard errors they lie from the exact ones."""
@@ -36,7 +38,7 @@ class Sources(Result):
 class Difference(Result):
     """A panelist's risk with one judgement swapped for the panel's average."""
 
-    judgement: Literal["waiting_time", "injury_bound", "loadings", "family_loadings", "factor_correlations"]
+    judgement: Judgement
     code: str
     own: Finite = Field(None, description="The family’s σ/μ, or the atom’s 99th percentile.")
     panel: Finite = None

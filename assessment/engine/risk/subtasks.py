@@ -1,32 +1,40 @@
 """The parts of a risk run that any worker can compute: a panelist's analysis, or one block of their samples."""
 
+from functools import partial
+
 from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.injuries.bounds import Bounds
 from assessment.engine.job import Job, Result, shareable
 from assessment.engine.panel.gaps import PANEL
 from assessment.engine.risk import curves
-from assessment.engine.risk.blocks import Block, block_sizes
-from assessment.engine.risk.exact import Moments, Plan, TooLargeError
+from assessment.engine.risk.blocks import Block, MeanAndVariance, block_sizes
+from assessment.engine.risk.exact import Moments, MomentStructure, TooLargeError
 from assessment.engine.risk.explanation import differences, sources
-from assessment.engine.risk.model import Belief, Model
+from assessment.engine.risk.model import Belief, RiskModel
 from assessment.engine.risk.results import Density, Difference, FnCurve, Sources
-from assessment.engine.risk.simulation import Simulation
+from assessment.engine.risk.sampling import RiskSampler
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import AGREED
 
 
-class Inputs:
-    """`names` are those who judged the precursors, the atoms or both. Without a `plan`, `why_not` gives the reason."""
+class RiskSetup:
+    """What every subtask needs. `names` are those who judged the precursors, the atoms or both.
+
+    If the model is too large for exact moments, `structure` is None and `why_not_exact` gives the reason.
+    """
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self.model, self.opinions, self.bounds = Model(snapshot), Opinions(snapshot), Bounds(snapshot)
+        self.model = RiskModel(snapshot)
+        self.opinions = Opinions(snapshot)
+        self.bounds = Bounds(snapshot)
         active = {*self.opinions.names, *self.bounds.names}
         self.names = [name for name in (*snapshot.panelists, AGREED) if name in active]
-        self.plan: Plan | None = None
+        self.structure: MomentStructure | None = None
+        self.why_not_exact = ""
         try:
-            self.plan = Plan(self.model)
+            self.structure = MomentStructure(self.model)
         except TooLargeError as error:
-            self.why_not = str(error)
+            self.why_not_exact = str(error)
 
     def belief(self, name: str) -> Belief:
         return Belief(self.opinions.rates(name), self.bounds.atoms(name))
@@ -35,7 +43,7 @@ class Inputs:
 class Analysis(Result):
     """`moments` are the exact mean and variance, in the model's unit."""
 
-    moments: tuple[float, float] | None = None
+    moments: MeanAndVariance | None = None
     sources: Sources | None = None
     differences: list[Difference] = []
     fn: FnCurve
@@ -44,32 +52,37 @@ class Analysis(Result):
 
 @shareable
 def analyse_risk(job: Job, member: int) -> Analysis:
-    inputs, share = job.once(Inputs), 0.0
+    """The curves, the exact moments and their explanation, for the panelist with this index."""
+    setup = job.once(RiskSetup)
+    belief = setup.belief(setup.names[member])
+    sampler = RiskSampler(setup.model, belief)
+    # Reporting progress is also how a cancelled run gets to stop, so long work repeats one share.
+    during_curves = partial(job.progress, 0.0, "")
+    during_moments = partial(job.progress, 0.4, "")
 
-    def checkpoint() -> None:
-        job.progress(share, "")
-
-    belief = inputs.belief(inputs.names[member])
-    simulation = Simulation(inputs.model, belief)
-    analysis = Analysis(
-        fn=curves.fn_curve(simulation, job.rng("risk", "curves"), checkpoint),
-        density=curves.density(simulation, job.rng("risk", "curves"), checkpoint),
+    fn = curves.fn_curve(sampler, job.rng("risk", "curves"), during_curves)
+    density = curves.density(sampler, job.rng("risk", "curves"), during_curves)
+    if setup.structure is None:
+        return Analysis(fn=fn, density=density)
+    moments = Moments(setup.structure, belief, during_moments)
+    return Analysis(
+        moments=MeanAndVariance(moments.mean, moments.variance),
+        sources=sources(moments),
+        differences=differences(belief, setup.belief(PANEL), moments),
+        fn=fn,
+        density=density,
     )
-    if inputs.plan is None:
-        return analysis
-    share, moments = 0.4, Moments(inputs.plan, belief, checkpoint)
-    exact = {
-        "moments": (moments.mean, moments.variance),
-        "sources": sources(moments),
-        "differences": differences(belief, inputs.belief(PANEL), moments),
-    }
-    return analysis.model_copy(update=exact)
 
 
 @shareable
 def simulate_risk(job: Job, member: int, block: int) -> Block:
     """The stream depends on the block and not on the panelist, so that all of them get the same random numbers."""
-    inputs, count = job.once(Inputs), block_sizes(job.samples)[block]
-    simulation = Simulation(inputs.model, inputs.belief(inputs.names[member]))
-    risks, negative, affected = simulation.sample(job.rng("risk", str(block)), count, lambda at: job.progress(at, ""))
-    return Block.of(risks, negative / count / max(len(inputs.model.precursors), 1), affected / count)
+    setup = job.once(RiskSetup)
+    count = block_sizes(job.samples)[block]
+    sampler = RiskSampler(setup.model, setup.belief(setup.names[member]))
+    sample = sampler.sample(job.rng("risk", str(block)), count, lambda share: job.progress(share, ""))
+    return Block.of(
+        sample.risks,
+        negative_rates=sample.negative_rates / count / max(len(setup.model.precursors), 1),
+        negative_samples=sample.negative_samples / count,
+    )

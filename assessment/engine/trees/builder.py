@@ -14,109 +14,146 @@ from typing import NamedTuple
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
-TASK, DIAGRAM, ORDER = "task.json", "diagram.dddmp", "order.json"
-_STACK = 200 * 2**20
+# The files through which the two processes talk.
+REQUEST = "request.json"
+DIAGRAM = "diagram.dddmp"
+ORDER = "order.json"
+_STACK_BYTES = 200 * 2**20
 # The search ends when it has made this many nodes for each node of the best diagram. More would not repay itself.
 _EFFORT = 20
 _SMALL_ENOUGH = 300
 
 
 @dataclass(frozen=True)
-class Task:
-    """`gates` are (number, op, args, count), arguments first. Literal 1 is true, and a minus sign negates."""
+class SearchRequest:
+    """What to build, and within which limits. It travels as JSON.
+
+    `gates` are (number, op, args, count), arguments first. Literal 1 is true, and a minus sign negates.
+    `budgets` limit the nodes made on the way, round by round, and `max_nodes` those of the finished diagram.
+    """
 
     gates: list[tuple[int, str, tuple[int, ...], int]]
     roots: list[int]
     orders: list[list[int]]
     budgets: list[int]
-    dear: int
-    largest: int
+    expensive_budget: int
+    max_nodes: int
     seconds: float
 
 
+class Built(NamedTuple):
+    manager: BCDDManager
+    roots: list[BCDDFunction]
+
+
 class Attempt(NamedTuple):
+    """One order tried under one budget. It has no `diagram` if it did not fit."""
+
     order: list[int]
     gates_built: int
-    made: int
+    nodes_made: int
     size: int = 0
-    diagram: tuple[BCDDManager, list[BCDDFunction]] | None = None
+    diagram: Built | None = None
 
 
-def search(task: Task, folder: Path) -> None:
+def search(request: SearchRequest, folder: Path) -> None:
     """Tries the orders under growing budgets and saves the smallest diagram, or nothing if none fits.
 
     A budget counts every node made, live or not, so that the choice does not depend on the machine's speed.
-    From the `dear` budget on, orders are not compared: they go by how far they had got, and the first to fit is kept.
+    From `expensive_budget` on, orders are not compared: they go by how far they had got, and the first to fit is kept.
     """
-    orders = task.orders
-    for budget in task.budgets:
-        best: Attempt | None = None
-        failed, made = [], 0
-        for order in orders:
-            # An order that makes far more nodes than the best so far seldom ends up smaller.
-            attempt = build(task, order, min(budget, 2 * best.made + 1000) if best else budget)
-            made += attempt.made
-            if not attempt.diagram:
-                failed.append(attempt)
-            elif best is None or attempt.size < best.size:
-                best = attempt
-            if best and (best.size <= max(_SMALL_ENOUGH, made // _EFFORT) or budget >= task.dear):
-                break
+    orders = request.orders
+    for budget in request.budgets:
+        best, failed = _try_orders(request, orders, budget)
         if best and best.diagram:
-            manager, functions = best.diagram
-            manager.export_dddmp(folder / DIAGRAM, functions, ascii=True)
+            best.diagram.manager.export_dddmp(folder / DIAGRAM, best.diagram.roots, ascii=True)
             (folder / ORDER).write_text(json.dumps(best.order))
             return
-        orders = [attempt.order for attempt in sorted(failed, key=lambda attempt: -attempt.gates_built)]
+        failed.sort(key=lambda attempt: -attempt.gates_built)
+        orders = [attempt.order for attempt in failed]
 
 
-def build(task: Task, order: list[int], budget: int) -> Attempt:
+def _try_orders(request: SearchRequest, orders: list[list[int]], budget: int) -> tuple[Attempt | None, list[Attempt]]:
+    """The best attempt under one budget, if any fits, and those that failed."""
+    best: Attempt | None = None
+    failed = []
+    nodes_made = 0
+    for order in orders:
+        # An order that makes far more nodes than the best so far seldom ends up smaller.
+        allowed = min(budget, 2 * best.nodes_made + 1000) if best else budget
+        attempt = _build(request, order, allowed)
+        nodes_made += attempt.nodes_made
+        if not attempt.diagram:
+            failed.append(attempt)
+        elif best is None or attempt.size < best.size:
+            best = attempt
+        good_enough = max(_SMALL_ENOUGH, nodes_made // _EFFORT)
+        if best and (best.size <= good_enough or budget >= request.expensive_budget):
+            break
+    return best, failed
+
+
+def _build(request: SearchRequest, order: list[int], budget: int) -> Attempt:
     # The margin keeps the garbage collector, which runs at a time of its own choosing, from starting within budget.
-    manager = BCDDManager(budget + budget // 4 + len(order), max(budget // 4, 1024), 1)
+    capacity = budget + budget // 4 + len(order)
+    cache_size = max(budget // 4, 1024)
+    manager = BCDDManager(capacity, cache_size, 1)
     manager.add_vars(len(order))
-    done = 0
+    functions: dict[int, BCDDFunction] = {}
+
+    def function_of(literal: int) -> BCDDFunction:
+        return functions[literal] if literal > 0 else ~functions[-literal]
+
+    gates_built = 0
     try:
-        functions = {1: manager.true(), **{leaf: manager.var(level) for level, leaf in enumerate(order)}}
-
-        def of(literal: int) -> BCDDFunction:
-            return functions[literal] if literal > 0 else ~functions[-literal]
-
-        for number, op, args, count in task.gates:
-            functions[number] = _combine(manager, op, [of(arg) for arg in args], count)
+        functions[1] = manager.true()
+        for level, leaf in enumerate(order):
+            functions[leaf] = manager.var(level)
+        for number, op, args, count in request.gates:
+            functions[number] = _combine(manager, op, [function_of(arg) for arg in args], count)
             if manager.gc_count() or manager.approx_num_inner_nodes() > budget:
-                return Attempt(order, done, budget)
-            done += 1
+                return Attempt(order, gates_built, budget)
+            gates_built += 1
     except DDMemoryError:
-        return Attempt(order, done, budget)
-    roots = [of(root) for root in task.roots]
-    made = manager.num_inner_nodes()
+        return Attempt(order, gates_built, budget)
+    roots = [function_of(root) for root in request.roots]
+    nodes_made = manager.num_inner_nodes()
+    # Only what the roots need counts as the diagram's size.
     functions.clear()
     manager.gc()
     size = manager.num_inner_nodes()
-    return Attempt(order, done, made, size, (manager, roots) if size <= task.largest else None)
+    diagram = Built(manager, roots) if size <= request.max_nodes else None
+    return Attempt(order, gates_built, nodes_made, size, diagram)
 
 
 def _combine(manager: BCDDManager, op: str, args: list[BCDDFunction], count: int) -> BCDDFunction:
     # From the bottom of the order up, each argument adds nodes above the result instead of copying it.
     args.sort(key=lambda function: -(function.node_level() or 0))
     if op == "atleast":
-        reached = [manager.true()] + [manager.false()] * count
-        for seen, arg in enumerate(args, 1):
-            for total in range(min(count, seen), max(0, count - 1 - len(args) + seen), -1):
-                reached[total] = arg.ite(reached[total - 1], reached[total])
-        return reached[count]
+        return _at_least(manager, args, count)
     result = args[0]
     for arg in args[1:]:
         result = result & arg if op == "and" else result ^ arg
     return result
 
 
+def _at_least(manager: BCDDManager, args: list[BCDDFunction], count: int) -> BCDDFunction:
+    # reached[n] says that at least n of the arguments seen so far are true.
+    reached = [manager.true()] + [manager.false()] * count
+    for seen, arg in enumerate(args, 1):
+        # A lower total could not reach the count, even if all the other arguments were true.
+        lowest = max(1, count - (len(args) - seen))
+        for total in range(min(count, seen), lowest - 1, -1):
+            reached[total] = arg.ite(reached[total - 1], reached[total])
+    return reached[count]
+
+
 def main(folder: Path) -> None:
-    task = Task(**json.loads((folder / TASK).read_text()))
+    request = SearchRequest(**json.loads((folder / REQUEST).read_text()))
     # Ends this process even if the one that started it has died.
-    faulthandler.dump_traceback_later(task.seconds + 5, exit=True)
-    threading.stack_size(_STACK)
-    threading.Thread(target=search, args=(task, folder)).start()
+    faulthandler.dump_traceback_later(request.seconds + 5, exit=True)
+    threading.stack_size(_STACK_BYTES)
+    threading.Thread(target=search, args=(request, folder)).start()
 
 
 if __name__ == "__main__":

@@ -2,15 +2,15 @@
 
 import math
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from assessment.engine.job import Progress
 from assessment.engine.trees.diagram import diagrams_of, too_large
-from assessment.engine.trees.inputs import Inputs
+from assessment.engine.trees.inputs import InputTable
 from assessment.engine.trees.program import Program, program_of
 from assessment.engine.trees.simplify import simplify
-from assessment.engine.trees.translate import Translation
+from assessment.engine.trees.translate import Term, Translation
 from elicitation.tables import InputError, Problem
 from elicitation.tables.openpsa import DEFAULT_MISSION_TIME, Model
 from elicitation.tables.openpsa.document import Findings
@@ -25,8 +25,10 @@ _STEP = "Building the decision diagram"
 
 @dataclass(frozen=True)
 class Compiled:
+    """A model made ready for evaluation. The program gives one row for each of `outputs`, in that order."""
+
     model: Model
-    inputs: Inputs
+    inputs: InputTable
     outputs: list[Output]
     program: Program
 
@@ -37,7 +39,13 @@ class Compiled:
     @property
     def uncertain(self) -> bool:
         """Whether a random deviate of the model can reach a result."""
-        return not self.inputs.random.isdisjoint(self.program.inputs)
+        return not self.inputs.random_rows.isdisjoint(self.program.inputs)
+
+    def label(self, output: Output) -> str:
+        if isinstance(output, str):
+            return self.model.gates[output].label
+        _, sequence = output
+        return self.model.end_states[sequence].label
 
 
 def compile_model(
@@ -55,33 +63,45 @@ def compile_model(
     """
     if not (math.isfinite(mission_time) and mission_time >= 0):
         raise InputError.of(f"The mission time is {mission_time:g}. Give a number of hours, 0 or more.")
-    refuse(Problem(reason) for name in variable if (reason := model.why_fixed(name)))
+    reasons = [model.why_fixed(name) for name in variable]
+    refuse(Problem(reason) for reason in reasons if reason)
     clock = _Clock(progress or (lambda share, step: None))
     findings = Findings()
     check_values(model, mission_time, findings)
-    findings.settle()
-    inputs = Inputs(model, mission_time, variable)
-    translation = Translation(model, inputs, clock.tick)
-    terms = [*map(translation.top, model.top_gates), *map(translation.sequence, model.routes.values())]
-    roots = simplify(translation.graph, [literal for output in terms for literal, _ in output], clock.tick)
-    diagrams = diagrams_of(translation.graph, roots, SECONDS, clock.tick)
-    simplified = iter(roots)
-    terms = [[(next(simplified), weights) for _, weights in output] for output in terms]
-    program = program_of(translation.graph, diagrams, terms)
+    findings.raise_problems()
+    inputs = InputTable(model, mission_time, variable)
+    program = _program(model, inputs, clock.tick)
     clock.progress(1.0, _STEP)
     return Compiled(model, inputs, [*model.top_gates, *model.routes], program)
 
 
+def _program(model: Model, inputs: InputTable, tick: Callable[[], None]) -> Program:
+    translation = Translation(model, inputs, tick)
+    graph = translation.graph
+    outputs = [translation.top(gate) for gate in model.top_gates]
+    outputs += [translation.sequence(routes) for routes in model.routes.values()]
+
+    literals = [term.literal for terms in outputs for term in terms]
+    roots = simplify(graph, literals, tick)
+    root_of = dict(zip(literals, roots, strict=True))
+    simplified = []
+    for terms in outputs:
+        simplified.append([Term(root_of[term.literal], term.weights) for term in terms])
+    return program_of(graph, diagrams_of(graph, roots, SECONDS, tick), simplified)
+
+
 class _Clock:
+    """Enforces the time limit. The work has no known length, so its progress is the share of that limit used."""
+
     def __init__(self, progress: Progress) -> None:
         self.progress = progress
-        self.start = self.reported = time.monotonic()
+        self._start = self._last_report = time.monotonic()
         progress(0.0, _STEP)
 
     def tick(self) -> None:
         now = time.monotonic()
-        if now - self.start > SECONDS:
+        if now - self._start > SECONDS:
             raise too_large(f"its decision diagram was not finished in {SECONDS:g} seconds")
-        if now - self.reported > 0.1:
-            self.reported = now
-            self.progress((now - self.start) / SECONDS, _STEP)
+        if now - self._last_report > 0.1:
+            self._last_report = now
+            self.progress((now - self._start) / SECONDS, _STEP)

@@ -20,15 +20,18 @@ from elicitation.tables import InputError
 Indices = NDArray[np.int32]
 # In nodes: those that may be made on the way, in each round of the search, and those of the finished diagram.
 BUDGETS = (150_000, 1_000_000, 24_000_000)
-LARGEST = 4_000_000
+MAX_NODES = 4_000_000
 # With so few variables the diagram is too small to need a process of its own.
 _FEW_VARIABLES = 12
 _FEW_GATES = 200
-_MAX_PARTS, _MAX_FAILURES = 8, 2
-_POLL = 0.2
+# Roots that do not fit one diagram are split into this many parts. After a few failures, the rest go untried.
+_MAX_PARTS = 8
+_MAX_FAILURES = 2
+_SECONDS_BETWEEN_TICKS = 0.2
 
 
 def too_large(reason: str) -> InputError:
+    """The refusal of a model that is beyond a limit, with what to do about it."""
     return InputError.of(
         f"The model is too large to quantify exactly: {reason}. Assess fewer fault trees or sequences at a time, "
         "replace independent subtrees by basic events, or set events that are negligible to a probability of 0."
@@ -54,26 +57,41 @@ def diagrams_of(graph: Graph, roots: list[int], seconds: float, tick: Callable[[
 
     `tick` is called while waiting. If it raises, the search ends at once.
     """
-    rest = list(dict.fromkeys(roots))
-    diagrams = []
-    if len(rest) > 1:
-        if whole := _search(graph, rest, BUDGETS[:-1], seconds, tick):
+    remaining = list(dict.fromkeys(roots))
+    diagrams: list[Diagram] = []
+    if len(remaining) > 1:
+        whole = _search(graph, remaining, BUDGETS[:-1], seconds, tick)
+        if whole:
             return [whole]
-        parts, rest, failures = np.array_split(rest, min(len(rest), _MAX_PARTS)), [], 0
-        for part in parts:
-            if failures < _MAX_FAILURES and (found := _search(graph, part.tolist(), BUDGETS[:-1], seconds, tick)):
-                diagrams.append(found)
-            else:
-                rest += part.tolist()
-                failures += 1
-    if not rest:
+        diagrams, remaining = _easy_parts(graph, remaining, seconds, tick)
+    if not remaining:
         return diagrams
-    if last := _search(graph, rest, BUDGETS, seconds, tick):
-        return [*diagrams, last]
-    raise too_large(
-        f"no order of its events gave a decision diagram of at most {LARGEST:,} nodes, "
-        f"staying within {BUDGETS[-1]:,} nodes on the way"
-    )
+    last = _search(graph, remaining, BUDGETS, seconds, tick)
+    if last is None:
+        raise too_large(
+            f"no order of its events gave a decision diagram of at most {MAX_NODES:,} nodes, "
+            f"staying within {BUDGETS[-1]:,} nodes on the way"
+        )
+    return [*diagrams, last]
+
+
+def _easy_parts(
+    graph: Graph, roots: list[int], seconds: float, tick: Callable[[], None]
+) -> tuple[list[Diagram], list[int]]:
+    """The diagrams of the parts that fit without the largest budget, and the roots of the other parts."""
+    diagrams = []
+    remaining = []
+    failures = 0
+    for part in np.array_split(roots, min(len(roots), _MAX_PARTS)):
+        diagram = None
+        if failures < _MAX_FAILURES:
+            diagram = _search(graph, part.tolist(), BUDGETS[:-1], seconds, tick)
+        if diagram:
+            diagrams.append(diagram)
+        else:
+            remaining += part.tolist()
+            failures += 1
+    return diagrams, remaining
 
 
 def _search(
@@ -81,22 +99,31 @@ def _search(
 ) -> Diagram | None:
     tick()
     nodes = graph.nodes
-    gates = [(number, *nodes[number]) for number in graph.reachable(roots) if not nodes[number].is_leaf]
-    task = builder.Task(gates, roots, candidate_orders(graph, roots), list(budgets), BUDGETS[-1], LARGEST, seconds)
+    gates = [(gate, nodes[gate].op, nodes[gate].args, nodes[gate].number) for gate in graph.gates_under(roots)]
+    request = builder.SearchRequest(
+        gates=gates,
+        roots=roots,
+        orders=candidate_orders(graph, roots),
+        budgets=list(budgets),
+        expensive_budget=BUDGETS[-1],
+        max_nodes=MAX_NODES,
+        seconds=seconds,
+    )
     with tempfile.TemporaryDirectory(prefix="riskpanel-") as name:
         folder = Path(name)
-        if len(task.orders[0]) <= _FEW_VARIABLES and len(gates) <= _FEW_GATES:
-            builder.search(task, folder)
+        if len(request.orders[0]) <= _FEW_VARIABLES and len(gates) <= _FEW_GATES:
+            builder.search(request, folder)
         else:
-            _search_apart(task, folder, tick)
+            _search_in_subprocess(request, folder, tick)
         if not (folder / builder.ORDER).exists():
             return None
-        return _read((folder / builder.DIAGRAM).read_text(), json.loads((folder / builder.ORDER).read_text()), roots)
+        order = json.loads((folder / builder.ORDER).read_text())
+        return _read((folder / builder.DIAGRAM).read_text(), order, roots)
 
 
-def _search_apart(task: builder.Task, folder: Path, tick: Callable[[], None]) -> None:
+def _search_in_subprocess(request: builder.SearchRequest, folder: Path, tick: Callable[[], None]) -> None:
     """Not through multiprocessing, which a Celery worker's children may not use."""
-    (folder / builder.TASK).write_text(json.dumps(vars(task)))
+    (folder / builder.REQUEST).write_text(json.dumps(vars(request)))
     command = [sys.executable, "-P", builder.__file__, str(folder)]
     errors = folder / "errors.txt"
     with errors.open("wb") as log, subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=log) as process:
@@ -104,7 +131,8 @@ def _search_apart(task: builder.Task, folder: Path, tick: Callable[[], None]) ->
             _wait(process, tick)
         finally:
             process.kill()
-    if "Traceback" in (text := errors.read_text(errors="replace")):
+    text = errors.read_text(errors="replace")
+    if "Traceback" in text:
         raise RuntimeError(f"The decision diagram could not be built.\n{text}")
     if process.returncode:
         raise too_large("building its decision diagram took more memory or time than this machine allows")
@@ -114,7 +142,7 @@ def _wait(process: subprocess.Popen[bytes], tick: Callable[[], None]) -> None:
     last = time.monotonic()
     while process.poll() is None:
         time.sleep(0.005)
-        if time.monotonic() - last > _POLL:
+        if time.monotonic() - last > _SECONDS_BETWEEN_TICKS:
             last = time.monotonic()
             tick()
 
@@ -122,9 +150,18 @@ def _wait(process: subprocess.Popen[bytes], tick: Callable[[], None]) -> None:
 def _read(text: str, order: list[int], roots: list[int]) -> Diagram:
     """The DDDMP text format: a header, then "id variable high low" for each node, with the terminal first."""
     head, _, body = text.partition(".nodes\n")
-    header = {key: values for key, *values in map(str.split, head.splitlines())}
-    leaves = [order[int(variable)] for variable in header[".ids"]]
-    inner = body.partition("\n")[2].partition(".end")[0]
-    table = np.concatenate([np.zeros(8, np.int32), np.fromstring(inner, np.int32, sep=" ")]).reshape(-1, 4)
-    tops = dict(zip(roots, map(int, header[".rootids"]), strict=True))
-    return Diagram(leaves, table[:, 1], table[:, 2], table[:, 3], tops)
+    header = {}
+    for line in head.splitlines():
+        key, *values = line.split()
+        header[key] = values
+    _terminal, _, rest = body.partition("\n")
+    inner_nodes = np.fromstring(rest.partition(".end")[0], np.int32, sep=" ").reshape(-1, 4)
+    # Two empty rows, for the unused number 0 and the terminal, put each node in the row of its number.
+    table = np.concatenate([np.zeros((2, 4), np.int32), inner_nodes])
+    return Diagram(
+        leaves=[order[int(variable)] for variable in header[".ids"]],
+        level=table[:, 1],
+        high=table[:, 2],
+        low=table[:, 3],
+        roots=dict(zip(roots, map(int, header[".rootids"]), strict=True)),
+    )

@@ -1,31 +1,20 @@
 """How much each basic event matters to each top gate and sequence."""
 
 from collections.abc import Mapping
+from itertools import chain
 
 import numpy as np
-from pydantic import Field
 
-from assessment.engine.job import Finite, Progress, Result
+from assessment.engine.job import Progress
 from assessment.engine.trees.compiled import Compiled, Output
 from assessment.engine.trees.evaluate import Evaluator
 from assessment.engine.trees.inputs import Floats, Input
+from assessment.engine.trees.progress import block_progress
+from assessment.engine.trees.results import Importance
 from assessment.engine.trees.sampling import block_size
 from elicitation.rounding import largest_first, zero_if_noise
 
 _STEP = "Measuring importance"
-
-
-class Importance(Result):
-    """The ratios are null where the top gate or sequence is impossible."""
-
-    label: str
-    source: str = Field(description="The basic event itself, or the common-cause group that this event is part of.")
-    probability: Finite
-    birnbaum: Finite
-    criticality: Finite
-    achievement_worth: Finite
-    reduction_worth: Finite = Field(description="Null if it is infinite.")
-    reduction_worth_infinite: bool = Field(description="Whether the outcome is impossible without this event.")
 
 
 def importances(
@@ -46,42 +35,52 @@ def importances(
     program = compiled.program
     point, _ = compiled.inputs.fill(program.inputs, 1, values or {})
     items = [compiled.inputs.rows[row] for row in program.inputs]
-    events = np.flatnonzero([bool(item.source) for item in items])
-    evaluate = Evaluator(program, 2 * len(events), fast)
-    base = evaluate(point)[:, 0]
-    certain, impossible = np.empty((2, len(compiled.outputs), len(events)))
-    step = block_size(compiled) // 2
-    for first in range(0, len(events), step):
-        part = events[first : first + step]
+    event_rows = [row for row, item in enumerate(items) if item.is_event]
+    evaluate = Evaluator(program, 2 * len(event_rows), fast)
+    probabilities = evaluate(point)[:, 0]
+    certain, impossible = _with_each_event_set(compiled, evaluate, point, event_rows, progress)
+    chances = point[event_rows, 0]
 
-        def report(share: float, first: int = first, size: int = len(part)) -> None:
-            if progress:
-                progress((first + share * size) / len(events), _STEP)
+    by_output = {}
+    for output, probability, high, low in zip(compiled.outputs, probabilities, certain, impossible, strict=True):
+        measures = {}
+        for index in _chosen(chances, high, low, most):
+            event = items[event_rows[index]]
+            measures[event.name] = _measures(event, chances[index], probability, high[index], low[index])
+        by_output[output] = measures
+    return by_output
 
+
+def _with_each_event_set(
+    compiled: Compiled, evaluate: Evaluator, point: Floats, event_rows: list[int], progress: Progress | None
+) -> tuple[Floats, Floats]:
+    """P₁ and P₀, as outputs by events. Each event is two samples: the point with its row at 1, and then at 0."""
+    certain, impossible = np.empty((2, len(compiled.outputs), len(event_rows)))
+    at_once = block_size(compiled) // 2
+    for first in range(0, len(event_rows), at_once):
+        block = slice(first, first + at_once)
+        rows = event_rows[block]
+        report = block_progress(progress, _STEP, first, len(rows), len(event_rows))
         report(0.0)
-        inputs = np.repeat(point, 2 * len(part), axis=1)
-        columns = 2 * np.arange(len(part))
-        inputs[part, columns], inputs[part, columns + 1] = 1, 0
-        answers = evaluate(inputs, report)
-        certain[:, first : first + step], impossible[:, first : first + step] = answers[:, ::2], answers[:, 1::2]
-    chances = point[events, 0]
-    return {
-        output: {
-            items[events[index]].name: _measures(items[events[index]], chances[index], top, high[index], low[index])
-            for index in _chosen(chances, high, low, most)
-        }
-        for output, top, high, low in zip(compiled.outputs, base, certain, impossible, strict=True)
-    }
+        inputs = np.repeat(point, 2 * len(rows), axis=1)
+        even_columns = 2 * np.arange(len(rows))
+        inputs[rows, even_columns] = 1
+        inputs[rows, even_columns + 1] = 0
+        outputs = evaluate(inputs, report)
+        certain[:, block] = outputs[:, ::2]
+        impossible[:, block] = outputs[:, 1::2]
+    return certain, impossible
 
 
 def _chosen(chances: Floats, certain: Floats, impossible: Floats, most: int | None) -> list[int]:
     # P₁ − P₀ has the rounding error of the larger of the two, however small it is itself.
+    """The events to list for one output, most critical first."""
     sizes = np.maximum(certain, impossible)
     birnbaum = zero_if_noise(certain - impossible, sizes)
     matter = np.flatnonzero(birnbaum)
     by_criticality = matter[largest_first((birnbaum * chances)[matter], (sizes * chances)[matter])].tolist()
     by_achievement = matter[largest_first(certain[matter])].tolist()
-    in_turn = dict.fromkeys(index for pair in zip(by_criticality, by_achievement, strict=True) for index in pair)
+    in_turn = dict.fromkeys(chain.from_iterable(zip(by_criticality, by_achievement, strict=True)))
     kept = set(list(in_turn)[:most])
     return [index for index in by_criticality if index in kept]
 

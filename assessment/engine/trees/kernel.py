@@ -46,13 +46,17 @@ def run(
     low: Indices,
     results: Indices,
 ) -> Floats:
-    """Without fastmath, so that every sample is rounded just as NumPy rounds it."""
+    """From a row for each input to a row for each output. The other arguments are the fields of a `Program`.
+
+    It is one function of plain loops for speed, and without fastmath, so that it rounds just as NumPy does.
+    """
     count, size = inputs.shape
     answers = np.empty((len(results), size))
     # Each row starts on a cache line.
     space = np.zeros(rows * TILE + 8)
     offset = -np.int64(space.ctypes.data) % 64 // 8
     values = space[offset : offset + rows * TILE].reshape(rows, TILE)
+    # The rows start as in `Program`: 0, 1, each input, and 1 minus each input.
     values[1] = 1.0
     for first in range(0, size, TILE):
         width = min(TILE, size - first)

@@ -2,45 +2,63 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from itertools import chain
 
 from assessment.engine.trees.logic import Graph
+
+# For each node, arguments first, the nodes directly below it. A leaf has none.
+Children = dict[int, list[int]]
 
 
 def candidate_orders(graph: Graph, roots: list[int]) -> list[list[int]]:
     """Depth-first orders of the leaves, which differ in the argument that they visit first, and one by weight."""
-    nodes, reached = graph.nodes, graph.reachable(roots)
-    below = {number: [] if nodes[number].is_leaf else list(map(abs, nodes[number].args)) for number in reached}
-    tops = [abs(root) for root in roots if abs(root) in below]
-    uses = Counter(arg for args in below.values() for arg in args)
-    # The leaves under a node, counted with repeats.
-    size: dict[int, float] = {}
-    for number, args in below.items():
-        size[number] = sum(size[arg] for arg in args) or 1.0
-    # Each gate shares its weight equally among its arguments.
-    weight: dict[int, float] = defaultdict(float, dict.fromkeys(tops, 1.0))
-    for number in reversed(reached):
-        for arg in below[number]:
-            weight[arg] += weight[number] / len(below[number])
-
-    def depth_first(rank: Callable[[int], tuple[float, ...]]) -> list[int]:
-        def arranged(args: list[int]) -> list[int]:
-            return sorted(args, key=rank)[::-1]
-
-        seen: dict[int, None] = {}
-        pending = arranged(tops)
-        while pending:
-            if (number := pending.pop()) not in seen:
-                seen[number] = None
-                pending += arranged(below[number])
-        return [number for number in seen if not below[number]]
+    children: Children = {}
+    for number in graph.reachable(roots):
+        node = graph.nodes[number]
+        children[number] = [] if node.is_leaf else [abs(arg) for arg in node.args]
+    tops = [abs(root) for root in roots if abs(root) in children]
+    uses = Counter(chain.from_iterable(children.values()))
+    size = _sizes(children)
+    weight = _weights(children, tops)
+    leaves = [number for number, below in children.items() if not below]
 
     orders = [
-        depth_first(lambda number: (-uses[number], -size[number])),
-        depth_first(lambda number: (-uses[number], size[number])),
-        depth_first(lambda number: (size[number],)),
-        depth_first(lambda number: (-size[number],)),
-        depth_first(lambda number: (-weight[number],)),
-        depth_first(lambda number: ()),
-        sorted((number for number in reached if not below[number]), key=lambda number: -weight[number]),
+        _depth_first(children, tops, lambda number: (-uses[number], -size[number])),
+        _depth_first(children, tops, lambda number: (-uses[number], size[number])),
+        _depth_first(children, tops, lambda number: (size[number],)),
+        _depth_first(children, tops, lambda number: (-size[number],)),
+        _depth_first(children, tops, lambda number: (-weight[number],)),
+        _depth_first(children, tops, lambda number: ()),  # as the model is written
+        sorted(leaves, key=lambda number: -weight[number]),
     ]
-    return [list(order) for order in dict.fromkeys(map(tuple, orders))]
+    distinct = dict.fromkeys(map(tuple, orders))
+    return [list(order) for order in distinct]
+
+
+def _sizes(children: Children) -> dict[int, float]:
+    """The leaves under each node, counted with repeats."""
+    size: dict[int, float] = {}
+    for number, below in children.items():
+        size[number] = sum(size[child] for child in below) if below else 1.0
+    return size
+
+
+def _weights(children: Children, tops: list[int]) -> dict[int, float]:
+    """Each top has a weight of 1, and each gate shares its weight equally among its arguments."""
+    weight: dict[int, float] = defaultdict(float, dict.fromkeys(tops, 1.0))
+    for number, below in reversed(children.items()):
+        for child in below:
+            weight[child] += weight[number] / len(below)
+    return weight
+
+
+def _depth_first(children: Children, tops: list[int], rank: Callable[[int], tuple[float, ...]]) -> list[int]:
+    """The leaves as they are met when the argument of lowest rank is always visited first."""
+    seen: dict[int, None] = {}
+    pending = sorted(tops, key=rank)[::-1]
+    while pending:
+        number = pending.pop()
+        if number not in seen:
+            seen[number] = None
+            pending += sorted(children[number], key=rank)[::-1]
+    return [number for number in seen if not children[number]]

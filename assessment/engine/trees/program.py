@@ -5,15 +5,20 @@ No step subtracts, so a probability of 1e-30 is as exact as one of 0.5, also und
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from assessment.engine.trees.diagram import Diagram, Indices
-from assessment.engine.trees.logic import Graph
+from assessment.engine.trees.logic import FALSE, TRUE, Graph
 from assessment.engine.trees.translate import Term
 
-ZERO, ONE = 0, 1
+# The rows that hold the two constants, and the row of the first input.
+ZERO = 0
+ONE = 1
+FIRST_INPUT = 2
 
 
 @dataclass(frozen=True)
@@ -38,93 +43,182 @@ class Program:
 
 
 def program_of(graph: Graph, diagrams: list[Diagram], outputs: Sequence[Sequence[Term]]) -> Program:
-    """The diagrams have the formula of each of the outputs' terms among their roots."""
+    """The program that gives each output: the sum of its terms. Each term's formula is a root of some diagram."""
+    leaves = _leaves(graph, diagrams)
+    inputs = {graph.nodes[leaf].number for leaf in leaves if graph.nodes[leaf].op == "input"}
+    for term in chain.from_iterable(outputs):
+        inputs.update(term.weights)
+    steps = _Steps(sorted(inputs))
+
+    leaf_values = _add_leaves(steps, graph, leaves)
+    root_values: dict[int, int] = {}
+    for diagram in diagrams:
+        root_values |= _add_diagram(steps, diagram, leaf_values)
+    results = [_add_sum(steps, terms, root_values) for terms in outputs]
+    return steps.program(np.array(results), [_ceiling(terms) for terms in outputs])
+
+
+def _leaves(graph: Graph, diagrams: list[Diagram]) -> list[int]:
+    """The diagrams' variables, and the leaves inside those that are products. Arguments come first."""
     leaves = {leaf for diagram in diagrams for leaf in diagram.leaves}
-    for number in range(len(graph.nodes) - 1, 1, -1):
+    for number in reversed(range(len(graph.nodes))):
         if number in leaves:
             leaves.update(map(abs, graph.nodes[number].args))
-    events = [graph.nodes[leaf].number for leaf in leaves if graph.nodes[leaf].op == "input"]
-    steps = _Steps(sorted({*events, *(row for terms in outputs for _, weights in terms for row in weights)}))
-    chance: dict[int, int] = {}
-    for leaf in sorted(leaves):
+    return sorted(leaves)
+
+
+def _add_leaves(steps: "_Steps", graph: Graph, leaves: list[int]) -> dict[int, int]:
+    """The value that holds the probability of each leaf, and of its negation, by literal."""
+    values: dict[int, int] = {}
+    for leaf in leaves:
         node = graph.nodes[leaf]
         if node.op == "input":
-            chance[leaf], chance[-leaf] = steps.input[node.number], steps.input[node.number] + len(steps.input)
+            values[leaf] = steps.input[node.number]
+            values[-leaf] = steps.complement(node.number)
             continue
-        every, not_every = chance[node.args[0]], chance[-node.args[0]]
+        # With one more factor, P(every) becomes p·P(every), and P(not every) becomes p·P(not every) + q.
+        every = values[node.args[0]]
+        not_every = values[-node.args[0]]
         for arg in node.args[1:]:
-            every, not_every = steps.add(chance[arg], chance[-arg], [every, not_every], [ZERO, ONE])
-        chance[leaf], chance[-leaf] = every, not_every
-    roots: dict[int, int] = {}
-    for diagram in diagrams:
-        roots |= _add_diagram(steps, diagram, chance)
-    results = []
-    for terms in outputs:
-        total = ZERO
-        for literal, weights in terms:
-            value = roots[literal]
-            for row in weights:
-                (value,) = steps.add(steps.input[row], ZERO, [value], [ZERO])
-            (total,) = steps.add(ONE, ONE, [value], [total])
-        results.append(total)
-    ceilings = [np.inf if any(weights for _, weights in terms) else 1.0 for terms in outputs]
-    return steps.program(np.array(results), ceilings)
+            every, not_every = steps.add(values[arg], values[-arg], [every, not_every], [ZERO, ONE])
+        values[leaf] = every
+        values[-leaf] = not_every
+    return values
 
 
-def _add_diagram(steps: "_Steps", diagram: Diagram, chance: dict[int, int]) -> dict[int, int]:
-    """One step for each variable. A node that is needed negated becomes a second node, with its children negated."""
-    # Negative numbers index these from the end, so a node and its negation each have a place.
-    needed = np.zeros(2 * len(diagram.level), bool)
-    value = np.zeros(len(needed), np.int32)
-    needed[list(diagram.roots.values())] = True
-    value[1], value[-1] = ONE, ZERO
-    by_level = np.argsort(diagram.level[2:], kind="stable") + 2
-    levels = []
-    for nodes in np.split(by_level, np.flatnonzero(np.diff(diagram.level[by_level])) + 1) if len(by_level) else []:
-        used = np.concatenate([nodes[needed[nodes]], -nodes[needed[-nodes]]])
-        high, low = np.sign(used) * diagram.high[abs(used)], np.sign(used) * diagram.low[abs(used)]
-        needed[high] = needed[low] = True
-        levels.append((diagram.leaves[diagram.level[nodes[0]]], used, high, low))
-    for leaf, used, high, low in reversed(levels):
-        value[used] = steps.add(chance[leaf], chance[-leaf], value[high], value[low])
+def _add_sum(steps: "_Steps", terms: Sequence[Term], root_values: dict[int, int]) -> int:
+    """The value that holds the sum over the terms of probability × weights."""
+    total = ZERO
+    for term in terms:
+        value = root_values[term.literal]
+        for row in term.weights:
+            value = steps.add(steps.input[row], ZERO, [value], [ZERO])[0]
+        total = steps.add(ONE, ONE, [value], [total])[0]
+    return total
+
+
+def _ceiling(terms: Sequence[Term]) -> float:
+    """A weight may be a frequency, so only an output with none is sure to be a probability."""
+    return np.inf if any(term.weights for term in terms) else 1.0
+
+
+class _Level(NamedTuple):
+    """The nodes of a diagram that test one leaf, and their children. A minus sign negates."""
+
+    leaf: int
+    nodes: NDArray[np.signedinteger]
+    high: NDArray[np.signedinteger]
+    low: NDArray[np.signedinteger]
+
+
+def _add_diagram(steps: "_Steps", diagram: Diagram, leaf_values: dict[int, int]) -> dict[int, int]:
+    """One step for each variable, from the bottom up. Returns the value of each root."""
+    # Negative numbers index this from the end, so a node and its negation each have a place.
+    value = np.zeros(2 * len(diagram.level), np.int32)
+    value[TRUE] = ONE
+    value[FALSE] = ZERO
+    for level in reversed(_needed_levels(diagram)):
+        p = leaf_values[level.leaf]
+        q = leaf_values[-level.leaf]
+        value[level.nodes] = steps.add(p, q, value[level.high], value[level.low])
     return {literal: int(value[node]) for literal, node in diagram.roots.items()}
 
 
+def _needed_levels(diagram: Diagram) -> list[_Level]:
+    """From the top down. A node that is needed negated becomes a second node, with its children negated."""
+    by_level = np.argsort(diagram.level[2:], kind="stable") + 2  # inner nodes are numbered from 2
+    if not len(by_level):
+        return []
+    level_starts = np.flatnonzero(np.diff(diagram.level[by_level])) + 1
+    needed = np.zeros(2 * len(diagram.level), bool)
+    needed[list(diagram.roots.values())] = True
+    levels = []
+    for nodes in np.split(by_level, level_starts):
+        used = np.concatenate([nodes[needed[nodes]], -nodes[needed[-nodes]]])
+        high = np.sign(used) * diagram.high[abs(used)]
+        low = np.sign(used) * diagram.low[abs(used)]
+        needed[high] = True
+        needed[low] = True
+        levels.append(_Level(diagram.leaves[diagram.level[nodes[0]]], used, high, low))
+    return levels
+
+
 class _Steps:
-    """Steps in which every value has a number of its own."""
+    """A program in the making, in which every value has a number of its own. Rows are given out at the end."""
 
     def __init__(self, inputs: list[int]) -> None:
-        self.input = {row: 2 + index for index, row in enumerate(inputs)}
-        self.bounds = [2 + 2 * len(inputs)]
-        self.factors: list[tuple[int, int]] = []
-        self.children: list[Indices] = []
+        self.input = {row: FIRST_INPUT + index for index, row in enumerate(inputs)}
+        # Step s makes the values from _bounds[s] up to _bounds[s + 1].
+        self._bounds = [FIRST_INPUT + 2 * len(inputs)]
+        self._factors: list[tuple[int, int]] = []
+        self._children: list[Indices] = []
+
+    def complement(self, row: int) -> int:
+        """The value that holds 1 minus an input."""
+        return self.input[row] + len(self.input)
 
     def add(self, p: int, q: int, high: ArrayLike, low: ArrayLike) -> Indices:
-        self.factors.append((p, q))
-        self.children.append(np.array([high, low], np.int32))
-        self.bounds.append(self.bounds[-1] + self.children[-1].shape[1])
-        return np.arange(self.bounds[-2], self.bounds[-1], dtype=np.int32)
+        """A step that makes p·high + q·low for each pair of children. Returns the new values."""
+        children = np.array([high, low], np.int32)
+        start = self._bounds[-1]
+        end = start + children.shape[1]
+        self._factors.append((p, q))
+        self._children.append(children)
+        self._bounds.append(end)
+        return np.arange(start, end, dtype=np.int32)
 
     def program(self, results: Indices, ceilings: list[float]) -> Program:
-        """A row is used again once its value has had its last use, which keeps the rows within the cache."""
-        first, count = self.bounds[0], len(self.factors)
-        last_use = np.full(self.bounds[-1], count)
-        for step, children in enumerate(self.children):
-            last_use[children] = last_use[list(self.factors[step])] = step
-        last_use[results] = last_use[[ZERO, ONE]] = count
+        row_of, row_count = self._allocate_rows(self._last_uses(results))
+        first_made = self._bounds[0]
+        high, low = row_of[np.concatenate(self._children, axis=1)]
+        p, q = np.ascontiguousarray(row_of[np.array(self._factors).T])
+        return Program(
+            inputs=list(self.input),
+            rows=row_count,
+            starts=np.array(self._bounds, np.int32) - first_made,
+            p=p,
+            q=q,
+            out=row_of[first_made:],
+            high=high,
+            low=low,
+            results=row_of[results],
+            ceilings=ceilings,
+        )
+
+    def _last_uses(self, results: Indices) -> Indices:
+        """The last step that reads each value. Results and constants last beyond the last step."""
+        the_end = len(self._factors)
+        last_use = np.full(self._bounds[-1], the_end)
+        for step, children in enumerate(self._children):
+            last_use[children] = step
+            last_use[list(self._factors[step])] = step
+        last_use[results] = the_end
+        last_use[[ZERO, ONE]] = the_end
+        return last_use
+
+    def _allocate_rows(self, last_use: Indices) -> tuple[Indices, int]:
+        """The row of each value, and the number of rows.
+
+        A row is used again once its value has had its last use, which keeps the rows within the cache.
+        """
+        step_count = len(self._factors)
         by_last_use = np.argsort(last_use, kind="stable")
-        ends = np.searchsorted(last_use[by_last_use], np.arange(count + 1))
-        row = np.arange(self.bounds[-1], dtype=np.int32)
-        free, spare, rows = np.empty_like(row), 0, first
-        for step in range(count):
-            new = row[self.bounds[step] : self.bounds[step + 1]]
-            reused = min(spare, len(new))
-            new[:] = np.concatenate([free[spare - reused : spare], np.arange(rows, rows + len(new) - reused)])
-            spare, rows = spare - reused, rows + len(new) - reused
-            done = row[by_last_use[ends[step] : ends[step + 1]]]
-            free[spare : spare + len(done)] = done
-            spare += len(done)
-        high, low = row[np.concatenate(self.children, axis=1)]
-        p, q = np.ascontiguousarray(row[np.array(self.factors).T])
-        starts = np.array(self.bounds, np.int32) - first
-        return Program(list(self.input), rows, starts, p, q, row[first:], high, low, row[results], ceilings)
+        ends = np.searchsorted(last_use[by_last_use], np.arange(step_count + 1))
+        row_of = np.arange(self._bounds[-1], dtype=np.int32)
+        row_count = self._bounds[0]
+        # A stack of the rows that are free. It is an array, because one step can move a million of them.
+        free = np.empty_like(row_of)
+        free_count = 0
+        for step in range(step_count):
+            start, end = self._bounds[step : step + 2]
+            reused = min(free_count, end - start)
+            fresh = end - start - reused
+            row_of[start : start + reused] = free[free_count - reused : free_count]
+            row_of[start + reused : end] = np.arange(row_count, row_count + fresh)
+            free_count -= reused
+            row_count += fresh
+
+            released = row_of[by_last_use[ends[step] : ends[step + 1]]]
+            free[free_count : free_count + len(released)] = released
+            free_count += len(released)
+        return row_of, row_count

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from assessment.engine.job import Progress
 from assessment.engine.trees.compiled import Compiled, Output
 from assessment.engine.trees.deviates import Deviates
-from assessment.engine.trees.evaluate import Evaluator
+from assessment.engine.trees.evaluate import Evaluator, power_of_two_within
 from assessment.engine.trees.inputs import Floats
+from assessment.engine.trees.progress import block_progress
 from elicitation.tables import InputError
 
 # Called with a block's index and size. Gives samples, or one number, for any of the names compiled as variable.
@@ -35,18 +36,24 @@ class Samples:
     clipped: float
     clipped_by_event: dict[str, float]
 
+    @property
+    def size(self) -> int:
+        """The number of samples of each output."""
+        return len(next(iter(self.values.values()), ()))
+
 
 def block_size(compiled: Compiled) -> int:
     """The size of every block but the last. It depends on the compiled model alone."""
     model = compiled.model
     rows = len(compiled.program.inputs) + len(compiled.outputs) + len(model.parameters) + model.deviates
-    return min(_LARGEST_BLOCK, max(32, 1 << (_MAX_IN_BLOCK // rows).bit_length() >> 1))
+    return min(_LARGEST_BLOCK, max(32, power_of_two_within(_MAX_IN_BLOCK // rows)))
 
 
 def point_outputs(compiled: Compiled, values: Mapping[str, float] | None = None) -> dict[Output, float]:
     """Each probability with the deviates at their means, and with these values of variable names."""
     inputs, _ = compiled.inputs.fill(compiled.program.inputs, 1, values or {})
-    return dict(zip(compiled.outputs, Evaluator(compiled.program, 1)(inputs)[:, 0].tolist(), strict=True))
+    evaluate = Evaluator(compiled.program, 1)
+    return dict(zip(compiled.outputs, evaluate(inputs)[:, 0].tolist(), strict=True))
 
 
 def sample_blocks(
@@ -63,24 +70,22 @@ def sample_blocks(
     `rng_for` is `Job.rng`. The model's deviates draw the same numbers on every call, whatever is supplied.
     `fast` turns numba on or off; by default it is used where it pays.
     """
-    rows, largest = compiled.program.inputs, block_size(compiled)
-    varying = len(compiled.inputs.varying[1].intersection(rows))
+    rows = compiled.program.inputs
+    largest = block_size(compiled)
+    varying = len(compiled.inputs.varying.rows.intersection(rows))
     evaluate = Evaluator(compiled.program, samples, fast)
     deviates = Deviates(compiled.model, rng_for("tree deviates"))
     for index, first in enumerate(range(0, samples, largest)):
         size = min(largest, samples - first)
-
-        def report(share: float, first: int = first, size: int = size) -> None:
-            if progress:
-                progress((first + share * size) / samples, _STEP)
-
+        report = block_progress(progress, _STEP, first, size, samples)
         report(0.0)
         deviates.next_block(size)
-        inputs, clipped = compiled.inputs.fill(rows, size, supplied(index, size) if supplied else {}, deviates)
+        given = supplied(index, size) if supplied else {}
+        inputs, clipped = compiled.inputs.fill(rows, size, given, deviates)
         yield Samples(
-            dict(zip(compiled.outputs, evaluate(inputs, report), strict=True)),
-            sum(clipped.values()) / (size * max(varying, 1)),
-            {name: count / size for name, count in clipped.items()},
+            values=dict(zip(compiled.outputs, evaluate(inputs, report), strict=True)),
+            clipped=sum(clipped.values()) / (size * max(varying, 1)),
+            clipped_by_event={name: count / size for name, count in clipped.items()},
         )
 
 
@@ -95,16 +100,19 @@ def sample_outputs(
     fast: bool | None = None,
 ) -> Samples:
     """All of `sample_blocks` together, for the chosen outputs or for every one."""
-    outputs = compiled.outputs if outputs is None else outputs
+    if outputs is None:
+        outputs = compiled.outputs
     if len(outputs) * samples > MAX_KEPT:
         raise InputError.of(
             f"{samples:,} samples of {len(outputs):,} gates and sequences are too many to keep. "
             f"Use at most {MAX_KEPT // len(outputs):,} samples."
         )
     values = {output: np.empty(samples) for output in outputs}
-    first, clipped, by_event = 0, 0.0, Counter[str]()
+    first = 0
+    clipped = 0.0
+    by_event = Counter[str]()
     for block in sample_blocks(compiled, samples, rng_for, supplied, progress=progress, fast=fast):
-        size = len(block.values[compiled.outputs[0]])
+        size = block.size
         for output, kept in values.items():
             kept[first : first + size] = block.values[output]
         first += size

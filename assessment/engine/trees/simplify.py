@@ -24,53 +24,79 @@ def simplify(graph: Graph, roots: list[int], tick: Callable[[], None]) -> list[i
 
 
 def _contract(graph: Graph, roots: list[int]) -> list[int]:
-    nodes = graph.nodes
-    gates = [number for number in graph.reachable(roots) if not nodes[number].is_leaf]
-    uses = Counter(abs(literal) for args in (roots, *(nodes[gate].args for gate in gates)) for literal in args)
-    conjuncts = (arg for gate in gates if nodes[gate].op == "and" for arg in nodes[gate].args)
-    merged = {arg for arg in conjuncts if arg > 0 and uses[arg] == 1 and nodes[arg].op == "and"}
-    arguments = {}
-    for gate in gates:
-        if gate not in merged:
-            flat, pending = [], list(reversed(nodes[gate].args))
-            while pending:
-                if (arg := pending.pop()) in merged:
-                    pending += reversed(nodes[arg].args)
-                else:
-                    flat.append(arg)
-            arguments[gate] = flat
+    gates = graph.gates_under(roots)
+    merged = _conjunctions_to_merge(graph, gates, roots)
+    arguments = {gate: _flattened(graph, gate, merged) for gate in gates if gate not in merged}
     return _rebuild(graph, roots, arguments)
 
 
-def _factor(graph: Graph, roots: list[int]) -> list[int]:
+def _conjunctions_to_merge(graph: Graph, gates: list[int], roots: list[int]) -> set[int]:
+    """Those whose only use is in another conjunction, and not negated."""
     nodes = graph.nodes
-    gates = [number for number in graph.reachable(roots) if not nodes[number].is_leaf]
-    parents = defaultdict(list)
-    barred = {abs(root) for root in roots}
+    uses = Counter(map(abs, roots))
+    conjuncts: list[int] = []
     for gate in gates:
+        uses.update(map(abs, nodes[gate].args))
+        if nodes[gate].op == "and":
+            conjuncts += nodes[gate].args
+    return {arg for arg in conjuncts if arg > 0 and uses[arg] == 1 and nodes[arg].op == "and"}
+
+
+def _flattened(graph: Graph, gate: int, merged: set[int]) -> list[int]:
+    """The gate's arguments, with each merged one replaced by its own, to any depth."""
+    flat = []
+    pending = list(reversed(graph.nodes[gate].args))
+    while pending:
+        arg = pending.pop()
+        if arg in merged:
+            pending += reversed(graph.nodes[arg].args)
+        else:
+            flat.append(arg)
+    return flat
+
+
+def _factor(graph: Graph, roots: list[int]) -> list[int]:
+    gates = graph.gates_under(roots)
+    product_of: dict[int, int] = {}
+    for literals in _leaves_always_together(graph, gates, roots):
+        product = graph.add(Node("product", tuple(literals)))
+        product_of |= dict.fromkeys(literals, product)
+    arguments = {}
+    for gate in gates:
+        arguments[gate] = [product_of.get(arg, arg) for arg in graph.nodes[gate].args]
+    return _rebuild(graph, roots, arguments)
+
+
+def _leaves_always_together(graph: Graph, gates: list[int], roots: list[int]) -> list[list[int]]:
+    """Sets of leaves that are in just the same conjunctions, each with one sign, and are used nowhere else."""
+    nodes = graph.nodes
+    conjunctions_of = defaultdict(list)
+    used_elsewhere = {abs(root) for root in roots}
+    for gate in gates:
+        if nodes[gate].op != "and":
+            used_elsewhere.update(map(abs, nodes[gate].args))
+            continue
         for arg in nodes[gate].args:
-            if nodes[gate].op != "and":
-                barred.add(abs(arg))
-            elif nodes[abs(arg)].is_leaf:
-                parents[arg].append(gate)
+            if nodes[abs(arg)].is_leaf:
+                conjunctions_of[arg].append(gate)
     together = defaultdict(list)
-    for literal, found in parents.items():
-        if abs(literal) not in barred and -literal not in parents:
-            together[tuple(found)].append(literal)
-    products: dict[int, int] = {}
-    for literals in together.values():
-        if len(literals) > 1:
-            products |= dict.fromkeys(literals, graph.add(Node("product", tuple(literals))))
-    return _rebuild(graph, roots, {gate: [products.get(arg, arg) for arg in nodes[gate].args] for gate in gates})
+    for literal, conjunctions in conjunctions_of.items():
+        if abs(literal) not in used_elsewhere and -literal not in conjunctions_of:
+            together[tuple(conjunctions)].append(literal)
+    return [literals for literals in together.values() if len(literals) > 1]
 
 
 def _rebuild(graph: Graph, roots: list[int], arguments: dict[int, list[int]]) -> list[int]:
+    """Makes each gate again with the given arguments, from the bottom up, and returns the new roots."""
     new = {TRUE: TRUE}
-    for gate, old in arguments.items():
-        node, args = graph.nodes[gate], [new.get(arg, arg) for arg in old]
+    for gate, old_args in arguments.items():
+        node = graph.nodes[gate]
+        args = [new.get(arg, arg) for arg in old_args]
         if node.op == "and":
             new[gate] = graph.all_of(args)
+        elif node.op == "xor":
+            new[gate] = graph.odd(args)
         else:
-            new[gate] = graph.odd(args) if node.op == "xor" else graph.at_least(node.number, args)
+            new[gate] = graph.at_least(node.number, args)
         new[-gate] = -new[gate]
     return [new.get(root, root) for root in roots]

@@ -11,7 +11,7 @@ from elicitation.tables.openpsa.model import Place
 from elicitation.tables.problems import InputError, Problem, refuse
 from elicitation.text.wording import listing
 
-DEEPEST = 200
+MAX_DEPTH = 200
 MAX_PROBLEMS = 200
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.:-]{1,40})[\"']")
 
@@ -31,11 +31,15 @@ class Element:
 
     @property
     def label(self) -> str:
-        return " ".join(word for child in self.children if child.tag == "label" for word in child.text.split())
+        text = " ".join(child.text for child in self.children if child.tag == "label")
+        return " ".join(text.split())
 
 
 class Findings:
-    """Problems and notes, gathered so that they can be listed together."""
+    """Problems and notes, gathered so that they can be listed together.
+
+    A method that reads an attribute records any problem with it and returns a placeholder, so that reading goes on.
+    """
 
     def __init__(self) -> None:
         self.problems: dict[Problem, None] = {}
@@ -50,11 +54,13 @@ class Findings:
         """Each note is given once, at the first place where it applies."""
         self.notes.setdefault(message, place)
 
-    def settle(self) -> None:
+    def raise_problems(self) -> None:
+        """Raises InputError if there are any, in the order of their files and lines."""
         refuse(sorted(self.problems, key=lambda problem: (problem.file, problem.row)))
 
     def required(self, element: Element, attribute: str) -> str:
-        if not (value := element.attributes.get(attribute, "")):
+        value = element.attributes.get(attribute, "")
+        if not value:
             self.add(element.place, f'<{element.tag}> needs {attribute}="…".')
         return value
 
@@ -66,67 +72,97 @@ class Findings:
         return default
 
     def truth(self, element: Element) -> bool:
-        self.holds(element, 0)
+        """The value of a Boolean constant."""
+        self.check_children(element, 0)
         return self.choice(element, "value", ("true", "false", "1", "0")) in ("true", "1")
 
-    def whole(self, element: Element, attribute: str) -> int:
+    def whole_number(self, element: Element, attribute: str) -> int:
         value = element.attributes.get(attribute, "")
         if re.fullmatch(r"\+?[0-9]{1,9}", value):
             return int(value)
         self.add(element.place, f"The {attribute} of <{element.tag}> is “{value}”. Use a whole number, 0 or more.")
         return 0
 
-    def holds(self, element: Element, *counts: int) -> bool:
+    def check_children(self, element: Element, *counts: int) -> bool:
         """Whether the body has one of these numbers of elements, or at least one element if none is given."""
         found = len(element.body)
-        if fits := (found in counts if counts else found > 0):
-            return fits
-        wanted = listing([str(count) for count in counts], "or") or "at least 1"
-        tags = listing([f"<{child.tag}>" for child in element.body[:12]])
-        self.add(element.place, f"<{element.tag}> takes {wanted} inside it, but has {found}{tags and ': ' + tags}.")
+        fits = found in counts if counts else found > 0
+        if fits:
+            return True
+        wanted = listing([str(count) for count in counts], "or") if counts else "at least 1"
+        if found:
+            tags = listing([f"<{child.tag}>" for child in element.body[:12]])
+            self.add(element.place, f"<{element.tag}> takes {wanted} inside it, but has {found}: {tags}.")
+        else:
+            self.add(element.place, f"<{element.tag}> takes {wanted} inside it, but has 0.")
         return False
 
 
 def parse(file: File) -> Element:
-    """Entities are refused where they are defined, so none is ever expanded, and nothing outside the file is read."""
-    text = _decode(file)
-    start = text.lstrip()
-    skipped = text.count("\n", 0, len(text) - len(start))
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    stack = [Element("", {}, Place(file.name, 0))]
-    texts: list[list[str]] = [[]]
-
-    def stop(message: str) -> NoReturn:
-        raise InputError.of(message, file=file.name, row=parser.CurrentLineNumber + skipped)
-
-    def enter(tag: str, attributes: dict[str, str]) -> None:
-        if len(stack) > DEEPEST:
-            stop(f"Elements are nested more than {DEEPEST} deep. Move the inner ones into definitions of their own.")
-        place = Place(file.name, parser.CurrentLineNumber + skipped)
-        element = Element(tag, {key: value.strip() for key, value in attributes.items()}, place)
-        stack[-1].children.append(element)
-        stack.append(element)
-        texts.append([])
-
-    def leave(tag: str) -> None:
-        stack.pop().text = "".join(texts.pop()).strip()
-
-    parser.StartElementHandler = enter
-    parser.EndElementHandler = leave
-    parser.CharacterDataHandler = lambda data: texts[-1].append(data)
-    parser.EntityDeclHandler = lambda *_: stop("Entity definitions are refused. Write the values out in full.")
-    parser.SkippedEntityHandler = lambda name, _: stop(f"The entity {name} is not read. Write its value out in full.")
-    parser.AttlistDeclHandler = lambda *_: stop("<!ATTLIST> is not supported. Write the attributes out in full.")
-    try:
-        parser.Parse(start, True)
-    except expat.ExpatError as error:
-        message = f"This is not well-formed XML: {expat.ErrorString(error.code)}."
-        raise InputError.of(message, file=file.name, row=error.lineno + skipped) from None
-    root = stack[0].children[0]
+    """The file's <opsa-mef> element. Raises InputError."""
+    root = _Parser(file.name, _decode(file)).parse()
     if root.tag != "opsa-mef":
         raise InputError([root.place.problem(f"An Open-PSA model starts with <opsa-mef>, not <{root.tag}>.")])
     return root
+
+
+class _Parser:
+    """Entities are refused where they are defined, so none is ever expanded, and nothing outside the file is read."""
+
+    def __init__(self, file_name: str, text: str) -> None:
+        self._file_name = file_name
+        # XML allows nothing before its declaration. Blank lines there are dropped, but still counted.
+        self._text = text.lstrip()
+        self._skipped_lines = text.count("\n", 0, len(text) - len(self._text))
+        # The elements that are open, below a stand-in for the document, and the pieces of text in each.
+        self._open = [Element("", {}, Place(file_name, 0))]
+        self._texts: list[list[str]] = [[]]
+        self._expat = expat.ParserCreate()
+
+    def parse(self) -> Element:
+        parser = self._expat
+        parser.buffer_text = True
+        parser.StartElementHandler = self._enter
+        parser.EndElementHandler = self._leave
+        parser.CharacterDataHandler = lambda data: self._texts[-1].append(data)
+        parser.EntityDeclHandler = self._refuse_entity_definition
+        parser.SkippedEntityHandler = self._refuse_entity
+        parser.AttlistDeclHandler = self._refuse_attribute_list
+        try:
+            parser.Parse(self._text, True)
+        except expat.ExpatError as error:
+            message = f"This is not well-formed XML: {expat.ErrorString(error.code)}."
+            raise InputError.of(message, file=self._file_name, row=error.lineno + self._skipped_lines) from None
+        return self._open[0].children[0]
+
+    def _enter(self, tag: str, attributes: dict[str, str]) -> None:
+        if len(self._open) > MAX_DEPTH:
+            self._stop(
+                f"Elements are nested more than {MAX_DEPTH} deep. Move the inner ones into definitions of their own."
+            )
+        element = Element(tag, {key: value.strip() for key, value in attributes.items()}, self._place())
+        self._open[-1].children.append(element)
+        self._open.append(element)
+        self._texts.append([])
+
+    def _leave(self, tag: str) -> None:
+        element = self._open.pop()
+        element.text = "".join(self._texts.pop()).strip()
+
+    def _refuse_entity_definition(self, *_: object) -> NoReturn:
+        self._stop("Entity definitions are refused. Write the values out in full.")
+
+    def _refuse_entity(self, name: str, is_parameter: bool) -> NoReturn:
+        self._stop(f"The entity {name} is not read. Write its value out in full.")
+
+    def _refuse_attribute_list(self, *_: object) -> NoReturn:
+        self._stop("<!ATTLIST> is not supported. Write the attributes out in full.")
+
+    def _place(self) -> Place:
+        return Place(self._file_name, self._expat.CurrentLineNumber + self._skipped_lines)
+
+    def _stop(self, message: str) -> NoReturn:
+        raise InputError([self._place().problem(message)])
 
 
 def _refuse_mixed(file: File) -> None:
@@ -141,7 +177,8 @@ def _refuse_mixed(file: File) -> None:
 
 def _decode(file: File) -> str:
     """A byte-order mark wins over the declaration, which editors leave behind when they change the encoding."""
-    declared = match[1].decode() if (match := _DECLARED.match(file.content)) else "UTF-8"
+    declaration = _DECLARED.match(file.content)
+    declared = declaration[1].decode() if declaration else "UTF-8"
     if declared.upper() == "UTF-8":
         _refuse_mixed(file)
     try:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 from elicitation.tables.problems import Problem
 
 DEFAULT_MISSION_TIME = 8760.0
 EVENT_KINDS = ("gate", "basic-event", "house-event")
+# The house events that a path has set, each with its value.
+Houses = frozenset[tuple[str, bool]]
 
 
 class Place(NamedTuple):
@@ -54,6 +57,7 @@ class Expression:
     stream: int | None = None
 
     def parts(self) -> Iterator["Expression"]:
+        """The expression and all that is inside it, without following parameters to their definitions."""
         pending = [self]
         while pending:
             part = pending.pop()
@@ -110,7 +114,7 @@ class Collected:
     """A formula, with the house events that had been set when a path collected it."""
 
     formula: Formula
-    houses: frozenset[tuple[str, bool]]
+    houses: Houses
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,9 +160,13 @@ class Model:
     def sequences(self) -> list[tuple[str, str]]:
         return list(self.routes)
 
-    def weights(self) -> list[Weight]:
-        routes = (route for routes in self.routes.values() for route in routes)
-        return list(dict.fromkeys(weight for route in routes for weight in route.weights))
+    def all_routes(self) -> Iterator[Route]:
+        return chain.from_iterable(self.routes.values())
+
+    def collected_expressions(self) -> list[Expression]:
+        """Each one once, in the order of the routes."""
+        weights = chain.from_iterable(route.weights for route in self.all_routes())
+        return list(dict.fromkeys(weight.expression for weight in weights))
 
     def inputs(self) -> dict[str, Named]:
         """The basic events, parameters and common-cause groups whose values a caller may replace."""
@@ -171,7 +179,8 @@ class Model:
             return f"The model has no basic event, parameter or common-cause group named {name}."
         if count > 1:
             return f"{name} names more than one basic event, parameter or common-cause group. Rename one of them."
-        if name in self.basic_events and (group := self.basic_events[name].group):
+        group = self.basic_events[name].group if name in self.basic_events else None
+        if group:
             return f"{name} takes its probability from the common-cause group {group}. Use {group} instead."
         if name in self.switches:
             return f"{name} decides an <if> instruction of an event tree, so it cannot vary."

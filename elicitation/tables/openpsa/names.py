@@ -36,13 +36,18 @@ _UNSUPPORTED = {
 }
 _ATTRIBUTES = {"name", "value", "role", "unit", "type", "min", "max", "model", "level", "state", "direction", "file"}
 _ATTRIBUTES |= {"event-tree", "functional-event"}
+# These go by their path even when they are not private.
+_LOCAL_KINDS = ("component", "branch", "functional-event")
 _MAX_SUGGESTIONS = 10
 
+# The names of the containers around an element, outermost first.
 Scope = tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Definition:
+    """An element that defines something. `kind` is its tag without "define-"."""
+
     kind: str
     name: str
     element: Element
@@ -51,38 +56,49 @@ class Definition:
 
     @property
     def heading(self) -> tuple[str, str, Place]:
+        """The fields that every `Named` starts with."""
         return self.name, self.element.label, self.element.place
 
 
 class Names:
-    """The three kinds of event share one name space, and every other kind has its own."""
+    """Every definition. `of` lists them by kind, in the order of the files.
+
+    The three kinds of event share one name space, and every other kind has its own.
+    """
 
     def __init__(self, findings: Findings, files: Iterable[str]) -> None:
         self.findings = findings
         self.files = {PureWindowsPath(name).name for name in files}
         self.of: dict[str, list[Definition]] = defaultdict(list)
+        # By name space, and then by the name that a definition goes by, or by its full path.
         self._known: dict[str, dict[str, Definition]] = defaultdict(dict)
         self._paths: dict[str, dict[str, Definition]] = defaultdict(dict)
 
     def gather(self, root: Element) -> None:
+        """Adds the definitions of one file."""
         self._check_markup(root)
         self._gather(root, (), private=False)
 
     def define(self, kind: str, element: Element, scope: Scope, private: bool) -> Definition | None:
-        if not (name := self.findings.required(element, "name")):
+        """None if the element has no name, or the name is taken."""
+        name = self.findings.required(element, "name")
+        if not name:
             return None
         path = ".".join((*scope, name))
-        # Sequences are reported by their bare names, and one tree may end in another's.
-        local = private or kind in ("component", "branch", "functional-event")
-        definition = Definition(kind, path if local else name, element, scope, private)
-        known, paths = self._known[_space(kind)], self._paths[_space(kind)]
-        if first := known.get(definition.name) or (scope and paths.get(path)):
-            if kind == "sequence" and first.scope != scope and not first.element.body and not element.body:
-                return None
-            file, line = first.element.place
-            self.findings.add(element.place, f"{name} is defined twice. It is also in {file}, line {line}.")
+        goes_by = path if private or kind in _LOCAL_KINDS else name
+        definition = Definition(kind, goes_by, element, scope, private)
+        known = self._known[_space(kind)]
+        paths = self._paths[_space(kind)]
+        earlier = known.get(goes_by)
+        if earlier is None and scope:
+            earlier = paths.get(path)
+        if earlier:
+            if not _is_shared_sequence(earlier, definition):
+                file, line = earlier.element.place
+                self.findings.add(element.place, f"{name} is defined twice. It is also in {file}, line {line}.")
             return None
-        known[definition.name] = paths[path] = definition
+        known[goes_by] = definition
+        paths[path] = definition
         self.of[kind].append(definition)
         return definition
 
@@ -95,20 +111,21 @@ class Names:
         return self._known[_space(kind)].get(name) or paths.get(name)
 
     def resolve(self, kind: str, element: Element, scope: Scope, attribute: str = "name") -> Definition | None:
-        """`kind` may be "event", for any of the three."""
-        if not (name := self.findings.required(element, attribute)):
+        """What the element refers to, or None with a problem reported. `kind` may be "event", for any of the three."""
+        name = self.findings.required(element, attribute)
+        if not name:
             return None
         found = self.find(kind, name, scope)
-        if found and kind in ("event", found.kind):
-            return found
-        words = kind.replace("-", " ")
-        if found:
-            self.findings.add(element.place, f"{name} is a {found.kind.replace('-', ' ')}, not a {words}.")
-        else:
-            self.findings.add(element.place, f"The {words} {name} is not defined.{self._hint(kind, name)}")
-        return None
+        if found is None:
+            self.findings.add(element.place, f"The {in_words(kind)} {name} is not defined.{self._hint(kind, name)}")
+            return None
+        if kind not in ("event", found.kind):
+            self.findings.add(element.place, f"{name} is a {in_words(found.kind)}, not a {in_words(kind)}.")
+            return None
+        return found
 
     def unexpected(self, element: Element, wanted: str, known: Iterable[str]) -> None:
+        """Reports an element that cannot be what is `wanted` here, with advice or the nearest of the `known` tags."""
         if advice := _UNSUPPORTED.get(element.tag):
             self.findings.add(element.place, f"<{element.tag}> is not supported. {advice}")
         else:
@@ -121,29 +138,47 @@ class Names:
             return list(TopologicalSorter(uses).static_order())
         except CycleError as error:
             cycle = error.args[1][::-1]
-            steps = [definition.name for definition in cycle]
-            chain = " → ".join(steps if len(steps) <= 12 else [*steps[:6], "…", *steps[-5:]])
-            self.findings.add(cycle[0].element.place, f"{steps[0]} depends on itself, in a cycle: {chain}.")
+            names = [definition.name for definition in cycle]
+            if len(names) > 12:
+                names = [*names[:6], "…", *names[-5:]]
+            chain = " → ".join(names)
+            self.findings.add(cycle[0].element.place, f"{names[0]} depends on itself, in a cycle: {chain}.")
             return list(uses)
 
     def _gather(self, container: Element, scope: Scope, private: bool) -> None:
-        allowed = {f"define-{kind}": kind for kind in _CONTENTS[container.tag]}
+        """`private` is the role that the container's definitions have unless they state one."""
+        kinds = {f"define-{kind}": kind for kind in _CONTENTS[container.tag]}
         for element in container.body:
-            if kind := allowed.get(element.tag):
-                role = self.findings.choice(element, "role", ("public", "private"), "private" if private else "public")
-                hidden = role == "private" and bool(scope) and kind != "sequence"
-                if self.define(kind, element, scope, hidden) and element.tag in _CONTENTS:
-                    self._gather(element, (*scope, element.attributes["name"]), role == "private")
-            elif (container.tag, element.tag) == ("opsa-mef", "model-data"):
+            if element.tag in kinds:
+                self._gather_definition(kinds[element.tag], element, scope, private)
+            elif container.tag == "opsa-mef" and element.tag == "model-data":
                 self._gather(element, scope, private)
-            elif element.tag in _HARMLESS and "event-tree" not in element.attributes:
-                self.findings.note(element.place, f"<{element.tag}> is not used. It changes no probability.")
-            elif element.tag == "include" and PureWindowsPath(element.attributes.get("file", "")).name in self.files:
-                self.findings.note(element.place, "<include> names a file that was given, and is read once.")
-            elif (container.tag, element.tag) != ("define-event-tree", "initial-state"):
-                self.unexpected(element, f"a part of <{container.tag}>", allowed)
+            elif container.tag == "define-event-tree" and element.tag == "initial-state":
+                continue  # read later, with the tree's instructions
+            elif note := self._why_harmless(element):
+                self.findings.note(element.place, note)
+            else:
+                self.unexpected(element, f"a part of <{container.tag}>", kinds)
+
+    def _gather_definition(self, kind: str, element: Element, scope: Scope, private: bool) -> None:
+        default_role = "private" if private else "public"
+        private = self.findings.choice(element, "role", ("public", "private"), default_role) == "private"
+        # Outside any container there is nothing to be private to, and sequences are reported by their bare names.
+        hidden = private and bool(scope) and kind != "sequence"
+        definition = self.define(kind, element, scope, hidden)
+        if definition and element.tag in _CONTENTS:
+            self._gather(element, (*scope, element.attributes["name"]), private)
+
+    def _why_harmless(self, element: Element) -> str | None:
+        """The note for an element that can be passed over. None if it cannot be."""
+        if element.tag in _HARMLESS and "event-tree" not in element.attributes:
+            return f"<{element.tag}> is not used. It changes no probability."
+        if element.tag == "include" and PureWindowsPath(element.attributes.get("file", "")).name in self.files:
+            return "<include> names a file that was given, and is read once."
+        return None
 
     def _check_markup(self, root: Element) -> None:
+        """Reports what the later stages would pass over in silence."""
         pending = [root]
         while pending:
             element = pending.pop()
@@ -152,25 +187,39 @@ class Names:
                 self.findings.add(element.place, f"<{element.tag}> holds the stray text “{element.text[:40]}”.")
             for attribute in element.attributes:
                 if attribute not in _ATTRIBUTES and not attribute.startswith(("xml", "xsi:")):
-                    self.findings.note(
-                        element.place, f"The attribute {attribute} is not in the format and is not used."
-                    )
+                    note = f"The attribute {attribute} is not in the format and is not used."
+                    self.findings.note(element.place, note)
             for child in element.children:
-                if child.tag == "attributes":
-                    self.findings.note(child.place, "<attributes> are not used. They change no probability.")
                 if child.tag in ("label", "attributes"):
-                    for inner in child.children:
-                        if inner.tag != "attribute":
-                            self.unexpected(inner, f"a part of <{child.tag}>", ())
+                    self._check_description(child)
+
+    def _check_description(self, description: Element) -> None:
+        if description.tag == "attributes":
+            self.findings.note(description.place, "<attributes> are not used. They change no probability.")
+        for child in description.children:
+            if child.tag != "attribute":
+                self.unexpected(child, f"a part of <{description.tag}>", ())
 
     def _hint(self, kind: str, name: str) -> str:
         if len(self.findings.problems) >= _MAX_SUGGESTIONS:  # each one searches every name
             return ""
         known = self._known[_space(kind)]
-        if private := next((other for other in known if other.endswith(f".{name}")), None):
-            return f" {private} is private, so it needs that full name here."
+        for other in known:
+            if other.endswith(f".{name}"):
+                return f" {other} is private, so it needs that full name here."
         return suggestion(name[:80], known) or " If it is in another file, give that file too."
 
 
 def _space(kind: str) -> str:
     return "event" if kind in EVENT_KINDS else kind
+
+
+def in_words(kind: str) -> str:
+    return kind.replace("-", " ")
+
+
+def _is_shared_sequence(first: Definition, second: Definition) -> bool:
+    """Several trees may each declare the same sequence, as long as none gives it instructions."""
+    if second.kind != "sequence" or first.scope == second.scope:
+        return False
+    return not first.element.body and not second.element.body

@@ -6,10 +6,20 @@ from types import MappingProxyType
 from elicitation.tables.files import File, check_size
 from elicitation.tables.openpsa.document import Findings, parse
 from elicitation.tables.openpsa.groups import declare_members, read_group
-from elicitation.tables.openpsa.instructions import Programs
-from elicitation.tables.openpsa.model import BasicEvent, Formula, Gate, HouseEvent, Model, Named, Parameter
+from elicitation.tables.openpsa.instructions import Instructions
+from elicitation.tables.openpsa.model import (
+    BasicEvent,
+    CommonCauseGroup,
+    Formula,
+    Gate,
+    HouseEvent,
+    Model,
+    Named,
+    Parameter,
+    Route,
+)
 from elicitation.tables.openpsa.names import Definition, Names
-from elicitation.tables.openpsa.terms import Terms
+from elicitation.tables.openpsa.terms import TermReader
 from elicitation.tables.openpsa.values import check_values
 from elicitation.tables.openpsa.walk import Walk
 from elicitation.tables.problems import InputError, Problem, refuse
@@ -20,50 +30,50 @@ _PLAIN_UNITS = ("", "bool", "int", "float", "hours", "hours-1", "demands")
 def read_model(files: Sequence[File]) -> Model:
     """The order of the files does not matter. Raises InputError with the file and line of each problem."""
     names = _gather(files)
-    findings, terms = names.findings, Terms(names)
-    members = {group: declare_members(group, names) for group in names.of["CCF-group"]}
-    groups = [read_group(group, listed, terms) for group, listed in members.items()]
-    gates, parameters = _gates(terms), _parameters(terms)
-    events = _basic_events(terms, members)
-    houses = {
-        house.name: HouseEvent(*house.heading, bool(house.element.body) and terms.truth_in(house.element))
-        for house in names.of["house-event"]
-    }
-    programs = Programs(terms)
-    formulas = [gate.formula for gate in gates.values()]
-    for name in _used("basic-event", formulas + programs.formulas):
-        if not events[name].expression and not events[name].group:
-            findings.add(events[name].place, f'{name} has no probability. Give it one, such as <float value="0.01"/>.')
-    # A faulty tree cannot be walked, but the probabilities can still be checked.
-    walk = None if findings.problems else Walk(programs, parameters)
-    used = _used("gate", formulas)
-    sequences = {sequence.name: rank for rank, sequence in enumerate(names.of["sequence"])}
-    initiators = {initiator.name: rank for rank, initiator in enumerate(names.of["initiating-event"])}
-    routes = walk.routes if walk else {}
-    pairs = sorted(routes, key=lambda pair: (initiators[pair[0]], sequences[pair[1]]))
-    model = Model(
-        gates=MappingProxyType(gates),
-        basic_events=MappingProxyType(events),
-        house_events=MappingProxyType(houses),
-        parameters=MappingProxyType(parameters),
-        groups=MappingProxyType({group.name: group for group in groups if group}),
-        top_gates=tuple(gate.name for gate in names.of["gate"] if gate.name not in used),
-        initiators=_headings(names.of["initiating-event"]),
-        functional_events=_headings(names.of["functional-event"]),
-        end_states=_headings(names.of["sequence"]),
-        routes=MappingProxyType({pair: tuple(routes[pair]) for pair in pairs}),
-        switches=frozenset(walk.switches if walk else ()),
-        deviates=terms.deviates,
-        notes=tuple(f"{place.file}, line {place.line}: {note}" for note, place in findings.notes.items()),
-    )
-    check_values(model, None, findings)
-    findings.settle()
+    model = _read_definitions(names)
+    check_values(model, None, names.findings)
+    names.findings.raise_problems()
     if not model.top_gates and not model.routes:
         raise InputError.of(
             "The model has no gate, and no initiating event with an event tree, so there is nothing to quantify.",
             file=files[0].name if len(files) == 1 else None,
         )
     return model
+
+
+def _read_definitions(names: Names) -> Model:
+    """The order of these steps numbers the deviates, and so decides which random numbers each one gets."""
+    findings = names.findings
+    terms = TermReader(names)
+    # First, because listing a member can define a basic event that a gate uses.
+    members = {group: declare_members(group, names) for group in names.of["CCF-group"]}
+    groups = _groups(terms, members)
+    gates = _gates(terms)
+    parameters = _parameters(terms)
+    events = _basic_events(terms, members)
+    houses = _house_events(terms)
+    instructions = Instructions(terms)
+
+    gate_formulas = [gate.formula for gate in gates.values()]
+    _check_probabilities_given(events, gate_formulas + instructions.formulas, findings)
+    # A faulty tree cannot be walked, but the probabilities can still be checked.
+    walk = Walk(instructions, parameters) if not findings.problems else None
+    used_gates = _used("gate", gate_formulas)
+    return Model(
+        gates=MappingProxyType(gates),
+        basic_events=MappingProxyType(events),
+        house_events=MappingProxyType(houses),
+        parameters=MappingProxyType(parameters),
+        groups=MappingProxyType(groups),
+        top_gates=tuple(gate.name for gate in names.of["gate"] if gate.name not in used_gates),
+        initiators=_headings(names.of["initiating-event"]),
+        functional_events=_headings(names.of["functional-event"]),
+        end_states=_headings(names.of["sequence"]),
+        routes=MappingProxyType(_routes_in_order(walk, names) if walk else {}),
+        switches=frozenset(walk.switches if walk else ()),
+        deviates=terms.deviates,
+        notes=tuple(f"{place.file}, line {place.line}: {note}" for note, place in findings.notes.items()),
+    )
 
 
 def _gather(files: Sequence[File]) -> Names:
@@ -82,26 +92,40 @@ def _gather(files: Sequence[File]) -> Names:
     return names
 
 
-def _gates(terms: Terms) -> dict[str, Gate]:
+def _groups(terms: TermReader, members: dict[Definition, tuple[str, ...]]) -> dict[str, CommonCauseGroup]:
+    groups = {}
+    for definition, listed in members.items():
+        if group := read_group(definition, listed, terms):
+            groups[group.name] = group
+    return groups
+
+
+def _gates(terms: TermReader) -> dict[str, Gate]:
     defined = {gate.name: gate for gate in terms.names.of["gate"]}
-    formulas = {gate: terms.formula_in(gate.element, gate.scope) for gate in defined.values()}
-    uses = {gate: [defined[name] for name in _used("gate", [formula])] for gate, formula in formulas.items()}
+    formulas = {}
+    uses = {}
+    for gate in defined.values():
+        formulas[gate] = terms.formula_in(gate.element, gate.scope)
+        uses[gate] = [defined[name] for name in _used("gate", [formulas[gate]])]
     return {gate.name: Gate(*gate.heading, formulas[gate]) for gate in terms.names.in_order(uses)}
 
 
-def _parameters(terms: Terms) -> dict[str, Parameter]:
+def _parameters(terms: TermReader) -> dict[str, Parameter]:
     defined = {parameter.name: parameter for parameter in terms.names.of["parameter"]}
-    read = {}
-    for parameter in defined.values():
-        element = parameter.element
-        if (unit := element.attributes.get("unit", "")) not in _PLAIN_UNITS:
+    parameters = {}
+    uses = {}
+    for definition in defined.values():
+        element = definition.element
+        unit = element.attributes.get("unit", "")
+        if unit not in _PLAIN_UNITS:
             terms.findings.note(element.place, f"Values in {unit} are used as written. The mission time is in hours.")
-        read[parameter] = Parameter(*parameter.heading, terms.expression_in(element, parameter.scope), unit)
-    uses = {key: [defined[name] for name in parameter.expression.parameters()] for key, parameter in read.items()}
-    return {parameter.name: read[parameter] for parameter in terms.names.in_order(uses)}
+        expression = terms.expression_in(element, definition.scope)
+        parameters[definition] = Parameter(*definition.heading, expression, unit)
+        uses[definition] = [defined[name] for name in expression.parameters()]
+    return {definition.name: parameters[definition] for definition in terms.names.in_order(uses)}
 
 
-def _basic_events(terms: Terms, members: dict[Definition, tuple[str, ...]]) -> dict[str, BasicEvent]:
+def _basic_events(terms: TermReader, members: dict[Definition, tuple[str, ...]]) -> dict[str, BasicEvent]:
     group_of: dict[str, str] = {}
     for group, listed in members.items():
         for name in listed:
@@ -119,8 +143,38 @@ def _basic_events(terms: Terms, members: dict[Definition, tuple[str, ...]]) -> d
     return events
 
 
+def _house_events(terms: TermReader) -> dict[str, HouseEvent]:
+    """One that is given no value is false."""
+    houses = {}
+    for house in terms.names.of["house-event"]:
+        value = terms.truth_in(house.element) if house.element.body else False
+        houses[house.name] = HouseEvent(*house.heading, value)
+    return houses
+
+
+def _check_probabilities_given(events: dict[str, BasicEvent], formulas: list[Formula], findings: Findings) -> None:
+    for name in _used("basic-event", formulas):
+        event = events[name]
+        if not event.expression and not event.group:
+            findings.add(event.place, f'{name} has no probability. Give it one, such as <float value="0.01"/>.')
+
+
+def _routes_in_order(walk: Walk, names: Names) -> dict[tuple[str, str], tuple[Route, ...]]:
+    """By initiating event and then by sequence, each in the order of its definition."""
+    initiator_rank = {initiator.name: rank for rank, initiator in enumerate(names.of["initiating-event"])}
+    sequence_rank = {sequence.name: rank for rank, sequence in enumerate(names.of["sequence"])}
+    pairs = sorted(walk.routes, key=lambda pair: (initiator_rank[pair[0]], sequence_rank[pair[1]]))
+    return {pair: tuple(walk.routes[pair]) for pair in pairs}
+
+
 def _used(kind: str, formulas: list[Formula]) -> dict[str, None]:
-    return dict.fromkeys(event.name for formula in formulas for event in formula.events() if event.op == kind)
+    """The names of this kind that the formulas refer to, as an ordered set."""
+    used: dict[str, None] = {}
+    for formula in formulas:
+        for event in formula.events():
+            if event.op == kind:
+                used[event.name] = None
+    return used
 
 
 def _headings(definitions: list[Definition]) -> MappingProxyType[str, Named]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from elicitation.tables.openpsa.document import Findings
 from elicitation.tables.openpsa.model import CommonCauseGroup, Expression, Model, Parameter, Place
-from elicitation.tables.openpsa.operations import OPERATIONS, RANGES
+from elicitation.tables.openpsa.operations import OPERATIONS, Range
 
 _PHI_TOLERANCE = 1e-4
 
@@ -24,6 +24,7 @@ class Means:
             self.parameters[name] = self.of(parameter.expression)
 
     def of(self, expression: Expression) -> float | None:
+        """The expression's value. Arguments outside their ranges are reported."""
         match expression.op:
             case "number":
                 return expression.value
@@ -42,29 +43,32 @@ class Means:
         with np.errstate(all="ignore"):
             return float(OPERATIONS[expression.op].apply(*map(np.float64, args)))
 
-    def within(self, allowed: str, expression: Expression, what: str, place: Place) -> float | None:
+    def within(self, allowed: Range, expression: Expression, what: str, place: Place) -> float | None:
+        """The expression's value, which is reported as `what` if it is outside the range."""
         value = self.of(expression)
-        if value is not None and (fault := _outside(allowed, value, what)):
+        fault = _outside(allowed, value, what)
+        if fault:
             self.findings.add(place, fault)
             return None
         return value
 
 
 def check_values(model: Model, mission_time: float | None, findings: Findings) -> None:
+    """Reports every value that is outside its range. Without a mission time, those that need one are passed over."""
     means = Means(model.parameters, mission_time, findings)
     for event in model.basic_events.values():
         if event.expression:
-            means.within("from 0 to 1", event.expression, f"probability of {event.name}", event.place)
+            means.within(Range.PROBABILITY, event.expression, f"probability of {event.name}", event.place)
     for group in model.groups.values():
         _check_group(group, means)
-    for expression in dict.fromkeys(weight.expression for weight in model.weights()):
-        means.within("0 or more", expression, "collected expression", expression.place)
+    for expression in model.collected_expressions():
+        means.within(Range.NOT_NEGATIVE, expression, "collected expression", expression.place)
 
 
 def _check_group(group: CommonCauseGroup, means: Means) -> None:
-    means.within("from 0 to 1", group.expression, f"probability of {group.name}", group.expression.place)
+    means.within(Range.PROBABILITY, group.expression, f"probability of {group.name}", group.expression.place)
     factors = [
-        means.within("from 0 to 1", factor, f"factor of {group.name} at level {level}", factor.place)
+        means.within(Range.PROBABILITY, factor, f"factor of {group.name} at level {level}", factor.place)
         for level, factor in group.factors.items()
     ]
     if not factors or None in factors:
@@ -76,23 +80,37 @@ def _check_group(group: CommonCauseGroup, means: Means) -> None:
         means.findings.add(group.place, f"The alpha factors of {group.name} are all 0. One must be above 0.")
 
 
-def _outside(allowed: str, value: float, what: str) -> str | None:
+def _outside(allowed: Range, value: float | None, what: str) -> str | None:
+    """What is wrong with the value, if it is known and anything is."""
+    if value is None:
+        return None
     if not math.isfinite(value):
         return f"The {what} is not a finite number. Look for a division by 0, or a function outside its domain."
-    return None if RANGES[allowed](value) else f"The {what} is {value:.15g}. It must be {allowed}."
+    if not allowed.includes(value):
+        return f"The {what} is {value:.15g}. It must be {allowed.value}."
+    return None
 
 
 def _faults(op: str, args: Sequence[float | None]) -> Iterator[str]:
-    for (name, allowed), value in zip(OPERATIONS[op].forms.get(len(args), ()), args, strict=False):
-        if value is not None and (fault := _outside(allowed, value, f"{name} in <{op}>")):
+    signature = OPERATIONS[op].signatures.get(len(args), ())
+    for argument, value in zip(signature, args, strict=False):
+        if fault := _outside(argument.allowed, value, f"{argument.name} in <{op}>"):
             yield fault
     if op == "uniform-deviate" and _falls(args):
         yield "The lower bound of <uniform-deviate> is above its upper bound."
-    if op == "histogram" and (_falls([args[0], *args[1::2]]) or (args[0] is not None and args[0] == args[-2])):
-        yield "The bounds of <histogram> must increase from bin to bin."
-    if op == "periodic-test" and len(args) == 11 and _falls([args[6], args[3]]):
-        yield "The test duration in <periodic-test> is longer than the time between tests."
+    if op == "histogram":
+        bounds = [args[0], *args[1::2]]
+        has_no_width = bounds[0] is not None and bounds[0] == bounds[-1]
+        if _falls(bounds) or has_no_width:
+            yield "The bounds of <histogram> must increase from bin to bin."
+    if op == "periodic-test" and len(args) == 11:
+        interval = args[3]
+        duration = args[6]
+        if _falls([duration, interval]):
+            yield "The test duration in <periodic-test> is longer than the time between tests."
 
 
 def _falls(values: Sequence[float | None]) -> bool:
-    return any(first > second for first, second in pairwise(value for value in values if value is not None))
+    """Whether any known value is above the next known one."""
+    known = [value for value in values if value is not None]
+    return any(first > second for first, second in pairwise(known))

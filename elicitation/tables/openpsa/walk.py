@@ -3,9 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from elicitation.tables.openpsa.instructions import Programs, Step
-from elicitation.tables.openpsa.model import Collected, Expression, Parameter, Route, Weight
+from elicitation.tables.openpsa.instructions import Instructions, Step
+from elicitation.tables.openpsa.model import Collected, Expression, Formula, Houses, Parameter, Place, Route, Weight
 from elicitation.tables.openpsa.names import Definition
+from elicitation.tables.openpsa.operations import Range
 from elicitation.tables.openpsa.terms import TESTS
 from elicitation.tables.openpsa.values import Means
 from elicitation.tables.problems import InputError
@@ -22,23 +23,37 @@ class _Walker:
     initiator: str
     pending: list[Step]
     route: Route = field(default_factory=Route)
-    houses: frozenset[tuple[str, bool]] = frozenset()
+    houses: Houses = frozenset()
     sequence: str | None = None
 
-    def run(self, steps: tuple[Step, ...]) -> None:
+    def do_next(self, steps: tuple[Step, ...]) -> None:
         self.pending += reversed(steps)
+
+    def set_house(self, name: str, value: bool) -> None:
+        self.houses = (self.houses - {(name, not value)}) | {(name, value)}
+
+    def length(self) -> int:
+        """How much a step may have to copy."""
+        route = self.route
+        return len(route.states) + len(route.formulas) + len(route.weights) + len(self.houses) + len(self.pending)
 
 
 class Walk:
-    """Paths run from left to right, so a house event that is set changes only the formulas collected after it."""
+    """Finds the `routes` to each (initiating event, sequence) pair, and the parameters that are `switches` of an `if`.
 
-    def __init__(self, programs: Programs, parameters: dict[str, Parameter]) -> None:
-        self.programs, self.findings, self.parameters = programs, programs.findings, parameters
+    Paths run from left to right, so a house event that is set changes only the formulas collected after it.
+    """
+
+    def __init__(self, instructions: Instructions, parameters: dict[str, Parameter]) -> None:
+        self.instructions = instructions
+        self.findings = instructions.findings
+        self.parameters = parameters
         self.means = Means(parameters, None, self.findings)
         self.routes: dict[tuple[str, str], list[Route]] = defaultdict(list)
         self.switches: set[str] = set()
-        self._work = self._count = 0
-        for initiator in programs.names.of["initiating-event"]:
+        self._work = 0
+        self._route_count = 0
+        for initiator in instructions.names.of["initiating-event"]:
             self._walk(initiator)
 
     def _walk(self, initiator: Definition) -> None:
@@ -46,53 +61,61 @@ class Walk:
         if "event-tree" not in initiator.element.attributes:
             self.findings.note(place, f"The initiating event {initiator.name} names no event tree and is not used.")
             return
-        walkers = [_Walker(initiator.name, list(reversed(self.programs.steps[initiator])))]
+        walkers = [_Walker(initiator.name, list(reversed(self.instructions.steps[initiator])))]
         while walkers:
             walker = walkers.pop()
             while walker.pending:
-                walkers += self._take(walker.pending.pop(), walker)
-                route = walker.route
-                length = len(route.states) + len(route.formulas) + len(route.weights) + len(walker.houses)
-                self._work += 1 + (length + len(walker.pending)) // 50
-                if self._work > _MAX_WORK or self._count > MAX_ROUTES:
-                    message = (
-                        f"The event trees have too many paths or instructions to walk. The limit is {MAX_ROUTES:,} "
-                        "paths. Assess fewer initiating events at a time, or merge branches."
-                    )
-                    raise InputError([place.problem(message)])
+                step = walker.pending.pop()
+                if step.op == "fork":
+                    walkers += _fork(step, walker)
+                else:
+                    self._take(step, walker)
+                self._count_work(walker, place)
             if walker.sequence:
-                self._count += 1
+                self._route_count += 1
                 self.routes[initiator.name, walker.sequence].append(walker.route)
 
-    def _take(self, step: Step, walker: _Walker) -> list[_Walker]:
-        """Carries out one step, and returns the walkers that part from this one."""
+    def _count_work(self, walker: _Walker, place: Place) -> None:
+        self._work += 1 + walker.length() // 50
+        if self._work > _MAX_WORK or self._route_count > MAX_ROUTES:
+            message = (
+                f"The event trees have too many paths or instructions to walk. The limit is {MAX_ROUTES:,} "
+                "paths. Assess fewer initiating events at a time, or merge branches."
+            )
+            raise InputError([place.problem(message)])
+
+    def _take(self, step: Step, walker: _Walker) -> None:
+        """Carries out any step but a fork."""
         route = walker.route
-        if step.op == "fork":
-            others = [replace(walker, pending=[*walker.pending, path]) for path in reversed(step.steps[1:])]
-            walker.run(step.steps[:1])
-            return others
-        if step.target:
-            if step.op == "event-tree" and (walker.sequence is None or walker.pending):
-                self.findings.add(step.place, "A link to an event tree must be the last instruction of a sequence.")
-                return []
-            if step.op in ("sequence", "event-tree"):
-                walker.sequence = step.target.name if step.op == "sequence" else None
-            walker.run(self.programs.steps[step.target])
-        elif step.formula:
-            walker.route = replace(route, formulas=(*route.formulas, Collected(step.formula, walker.houses)))
-        elif step.op == "set-house-event":
-            walker.houses = walker.houses - {(step.name, not step.truth)} | {(step.name, step.truth)}
-        elif step.expression:
-            expression = self._answered(step.expression, walker)
-            if step.op == "if":
-                walker.run(step.steps[:1] if self._holds(expression) else step.steps[1:])
-            else:
-                walker.route = replace(route, weights=(*route.weights, Weight(expression)))
-        else:
-            if step.op == "path":
+        match step:
+            case Step(target=Definition() as target):
+                self._follow(step, target, walker)
+            case Step(op="collect-formula", formula=Formula() as formula):
+                walker.route = replace(route, formulas=(*route.formulas, Collected(formula, walker.houses)))
+            case Step(op="collect-expression", expression=Expression() as expression):
+                weight = Weight(self._answered(expression, walker))
+                walker.route = replace(route, weights=(*route.weights, weight))
+            case Step(op="set-house-event"):
+                walker.set_house(step.name, step.truth)
+            case Step(op="if", expression=Expression() as condition):
+                holds = self._holds(self._answered(condition, walker))
+                walker.do_next(step.steps[:1] if holds else step.steps[1:])
+            case Step(op="path"):
                 walker.route = replace(route, states=(*route.states, (step.name, step.state)))
-            walker.run(step.steps)
-        return []
+                walker.do_next(step.steps)
+            case Step(op="block"):
+                walker.do_next(step.steps)
+
+    def _follow(self, step: Step, target: Definition, walker: _Walker) -> None:
+        """Goes on with the steps of a sequence, a named branch, a rule or an event tree."""
+        if step.op == "sequence":
+            walker.sequence = target.name
+        elif step.op == "event-tree":
+            if walker.sequence is None or walker.pending:
+                self.findings.add(step.place, "A link to an event tree must be the last instruction of a sequence.")
+                return
+            walker.sequence = None  # the linked tree's sequences take its place
+        walker.do_next(self.instructions.steps[target])
 
     def _answered(self, expression: Expression, walker: _Walker) -> Expression:
         """The expression with each test of the path replaced by its answer."""
@@ -104,9 +127,12 @@ class Walk:
                 answer = dict(walker.route.states).get(expression.name) == expression.state
             return Expression("number", expression.place, value=float(answer))
         args = tuple([self._answered(arg, walker) for arg in expression.args])
-        return expression if args == expression.args else replace(expression, args=args)
+        if args == expression.args:
+            return expression  # the same object, so that paths which collect it share one input
+        return replace(expression, args=args)
 
     def _holds(self, condition: Expression) -> bool:
+        """Whether an `if` takes its first alternative. Each parameter that has a say in it becomes a switch."""
         pending = [condition]
         while pending:
             for part in pending.pop().parts():
@@ -115,4 +141,11 @@ class Walk:
                 if part.op == "parameter" and part.name not in self.switches:
                     self.switches.add(part.name)
                     pending.append(self.parameters[part.name].expression)
-        return bool(self.means.within("a number", condition, "condition", condition.place))
+        return bool(self.means.within(Range.ANY, condition, "condition", condition.place))
+
+
+def _fork(step: Step, walker: _Walker) -> list[_Walker]:
+    """Sends the walker down the first path, and returns a copy of it for each of the others, the last first."""
+    others = [replace(walker, pending=[*walker.pending, path]) for path in reversed(step.steps[1:])]
+    walker.do_next(step.steps[:1])
+    return others

@@ -11,8 +11,8 @@ from scipy import integrate, special, stats
 from assessment.engine import Results, assess
 from assessment.engine.injuries.rules import Rules
 from assessment.engine.risk import blocks, exact
-from assessment.engine.risk.exact import Moments, Plan
-from assessment.engine.risk.subtasks import Inputs
+from assessment.engine.risk.exact import Moments, MomentStructure
+from assessment.engine.risk.subtasks import RiskSetup
 from elicitation.tables.rows.injuries import Hazard, RuleSet, atom_means
 from elicitation.tables.rows.precursors import Precursor
 from elicitation.tables.rows.risk import Consequence, Scenario
@@ -86,12 +86,12 @@ def test_exact_and_simulated_moments_agree(seed, longest, lognormal):
 
 @pytest.mark.parametrize("tables", [RICH, random_tables(1, longest=5)])
 def test_both_ways_of_summing_give_one_variance(tables, monkeypatch):
-    inputs, variances = Inputs(small(**tables)), []
+    setup, variances = RiskSetup(small(**tables)), []
     monkeypatch.setattr(exact, "_SLICE", 1)
     monkeypatch.setattr(exact, "_BLOCK", 9)
     for costs in ((0, 1), (1, 0)):
-        monkeypatch.setattr(Plan, "costs", lambda *_, costs=costs: costs)
-        variances.append(Moments(inputs.plan, inputs.belief("A")).variance)
+        monkeypatch.setattr(MomentStructure, "costs", lambda *_, costs=costs: costs)
+        variances.append(Moments(setup.structure, setup.belief("A")).variance)
     assert variances[0] == close(variances[1])
 
 

@@ -13,7 +13,7 @@ from assessment.engine.panel.confidence import RESAMPLES, mean_confidence
 from assessment.engine.panel.pools import Pool
 from assessment.engine.risk import explanation
 from assessment.engine.risk.curves import fatality_levels
-from assessment.engine.risk.model import Model
+from assessment.engine.risk.model import RiskModel
 from assessment.engine.simulator import plans
 from assessment.engine.simulator.plans import PlanRequest, plan
 from elicitation.fitting.distribution import Distribution
@@ -143,7 +143,7 @@ def test_a_singular_class_of_factors_does_not_magnify_rounding(monkeypatch):
 def test_equal_scenarios_keep_the_order_of_their_table():
     study = equal_scenarios()
     listed = [each.cut_set for each in assess(study, samples=1000).risk.scenarios]
-    assert listed == [row.cut_set for row in Model(study).scenarios]
+    assert listed == [row.cut_set for row in RiskModel(study).scenarios]
 
 
 @pytest.mark.parametrize("most_work", [1e99, 0], ids=["all swaps", "a shortlist"])
@@ -158,7 +158,7 @@ def test_equal_swaps_keep_the_order_of_the_precursors(monkeypatch, most_work):
 
 
 def test_a_crowd_of_a_hundred_ends_the_curve_at_a_hundred():
-    model = Model(equal_scenarios())
+    model = RiskModel(equal_scenarios())
     model.people *= 1 + 1e-15
     assert fatality_levels(model)[-1] == 100
 

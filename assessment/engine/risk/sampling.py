@@ -10,7 +10,7 @@ from scipy.special import betainccinv, betaincinv, ndtr
 
 from assessment.engine.covariance.matrix import Indices
 from assessment.engine.covariance.sampling import RateSampler, dense_if_faster
-from assessment.engine.risk.model import Belief, Model, literals
+from assessment.engine.risk.model import Belief, RiskModel, literals
 from elicitation.fitting.injury import Beta
 from elicitation.fitting.scales import Array
 
@@ -19,7 +19,8 @@ _CELLS = 130_000
 _MAX_EXPANDED_ATOMS = 8
 # An atom is read from a table of its quantiles at evenly spaced normal scores. Linear interpolation in it moves the
 # atom's mean by under 0.01% of its standard deviation, far below the sampling error of the largest run.
-_SCORE, _KNOTS = 6.0, 513
+_MAX_SCORE = 6.0
+_KNOTS = 513
 
 
 @dataclass(frozen=True)
@@ -32,79 +33,99 @@ class Draw:
     crowds: Array
 
 
-class Simulation:
+@dataclass(frozen=True)
+class RiskSample:
+    """Risks in the model's unit, the number of negative rates, and the number of samples that had one."""
+
+    risks: Array
+    negative_rates: int
+    negative_samples: int
+
+
+class RiskSampler:
     """Every panelist turns the same normal scores into their own rates and atoms, so noise does not set them apart."""
 
-    def __init__(self, model: Model, belief: Belief) -> None:
-        self.model, self.belief = model, belief
+    def __init__(self, model: RiskModel, belief: Belief) -> None:
+        self.model = model
+        self.belief = belief
+        # The outcomes whose number of people is uncertain.
+        self.crowded = np.flatnonzero(model.crowding)
         self._rates = RateSampler(belief.rates, model.lognormal)
+        # All the atoms' tables end to end, so that one look-up serves them all.
         self._quantiles = np.array([quantile_table(atom) for atom in belief.atoms]).reshape(-1)
         self._steps = np.diff(self._quantiles, append=0)
-        self.crowded = np.flatnonzero(model.crowding)
-        self.normals = self._rates.normals + len(belief.atoms)
-        self.width = max(self.normals, *model.matrix.shape, len(model.branches.means))
+        self._normals = self._rates.normals + len(belief.atoms)
+        # The rows of the tallest array that a batch needs.
+        self._width = max(self._normals, *model.matrix.shape, len(model.branches.means))
 
     def batches(self, rng: np.random.Generator, count: int, width: int = 0) -> Iterator[Draw]:
-        size = int(np.clip(_CELLS // max(self.width, width), 16 if self.width > 20_000 else 128, 4096))
+        """`count` samples of the inputs. A caller that makes taller arrays from them gives their rows as `width`."""
+        smallest = 16 if self._width > 20_000 else 128
+        size = int(np.clip(_CELLS // max(self._width, width), smallest, 4096))
         for start in range(0, count, size):
             yield self._draw(rng, min(size, count - start))
 
-    def sample(self, rng: np.random.Generator, count: int, progress: Callable[[float], None]) -> tuple[Array, int, int]:
-        """Risks in the model's unit, the number of negative rates, and the number of samples that had one."""
-        risks, done, negative, affected = np.empty(count), 0, 0, 0
+    def sample(self, rng: np.random.Generator, count: int, progress: Callable[[float], None]) -> RiskSample:
+        risks = np.empty(count)
+        done = negative_rates = negative_samples = 0
         for draw in self.batches(rng, count):
             size = draw.rates.shape[1]
             risks[done : done + size] = self._risks(draw)
-            if (below := draw.rates < 0).any():
-                negative += int(np.count_nonzero(below))
-                affected += int(np.count_nonzero(below.any(axis=0)))
+            negative = draw.rates < 0
+            if negative.any():
+                negative_rates += int(np.count_nonzero(negative))
+                negative_samples += int(np.count_nonzero(negative.any(axis=0)))
             done += size
             progress(done / count)
-        return risks, negative, affected
+        return RiskSample(risks, negative_rates, negative_samples)
 
     def terms(self, draw: Draw) -> Array:
+        """Terms by samples."""
         model = self.model
-        if self._single is not None:
-            products = draw.rates[self._single]
+        if self._only_precursors is not None:
+            products = draw.rates[self._only_precursors]
         else:
             products = _multiplied(literals(draw.rates), model.products)
-        return products[model.term_product] * self.paths(draw) if model.paths.size else products
+        if not model.paths.size:  # with no uncertain event, the terms are the products
+            return products
+        return products[model.term_product] * self.paths(draw)
 
     def paths(self, draw: Draw) -> Array:
+        """The probability of each term's path, as terms by samples."""
         return _multiplied(literals(draw.events), self.model.paths)[self.model.term_path]
 
     def harms(self, draw: Draw) -> Array:
+        """Outcomes by samples."""
         used, place = self._rule_sets
         harms = np.array([self.model.rules.harm(rule_set, draw.atoms) for rule_set in used])[place]
         harms[self.crowded] *= draw.crowds
         return harms
 
     def _draw(self, rng: np.random.Generator, count: int) -> Draw:
-        scores = rng.standard_normal((self.normals, count))
-        rates, atoms = self._rates(scores[: self._rates.normals]), scores[self._rates.normals :]
+        scores = rng.standard_normal((self._normals, count))
+        rates = self._rates(scores[: self._rates.normals])
         shapes = 1 / self.model.crowding[self.crowded, None]
         crowds = rng.gamma(shapes, 1 / shapes, (len(shapes), count))
-        return Draw(rates, self._atoms(atoms), self.model.branches.sample(rng, count), crowds)
+        atoms = self._atoms(scores[self._rates.normals :])
+        return Draw(rates, atoms, self.model.branches.sample(rng, count), crowds)
 
     def _atoms(self, scores: Array) -> Array:
-        place = (scores.clip(-_SCORE, _SCORE) + _SCORE) * ((_KNOTS - 1) / (2 * _SCORE))
+        """Interpolates in the quantile tables. For speed, `place` and `knot` are changed in place."""
+        place = (scores.clip(-_MAX_SCORE, _MAX_SCORE) + _MAX_SCORE) * ((_KNOTS - 1) / (2 * _MAX_SCORE))
         knot = place.astype(np.intp)
         place -= knot
         knot += _KNOTS * np.arange(len(scores))[:, None]
         return self._quantiles.take(knot) + place * self._steps.take(knot)
 
     def _risks(self, draw: Draw) -> Array:
-        expanded = self._expanded
-        if expanded is None:
-            return np.einsum("ts,ts->s", self.terms(draw), self._matrix @ self.harms(draw))
-        monomials = np.empty((2 ** len(draw.atoms), draw.atoms.shape[1]))
-        monomials[0] = 1
-        for at, atom in enumerate(draw.atoms):
-            np.multiply(monomials[: 2**at], atom, out=monomials[2**at : 2 ** (at + 1)])
-        return np.einsum("ts,ts->s", self.terms(draw), expanded @ monomials)
+        if self._expanded_matrix is None:
+            harm_by_term = self._matrix @ self.harms(draw)
+        else:
+            harm_by_term = self._expanded_matrix @ _monomials(draw.atoms)
+        return np.einsum("ts,ts->s", self.terms(draw), harm_by_term)
 
     @cached_property
-    def _expanded(self) -> Array | None:
+    def _expanded_matrix(self) -> Array | None:
         """With few atoms, 1 − Π(1 − weight·A) is multiplied out, and the rule sets fold into one matrix product."""
         model = self.model
         monomials = 2 ** len(self.belief.atoms)
@@ -112,6 +133,7 @@ class Simulation:
             return None
         if not isinstance(self._matrix, np.ndarray) and model.matrix.shape[0] * monomials > 20 * model.matrix.nnz:
             return None
+        # Each atom doubles the columns, in the order of `_monomials`. The constant term cancels against the 1.
         coefficients = -np.ones((len(model.rule_set), 1))
         for weights in model.rules.weights[model.rule_set].T:
             coefficients = np.hstack([coefficients, -weights[:, None] * coefficients])
@@ -123,17 +145,31 @@ class Simulation:
         return dense_if_faster(self.model.matrix)
 
     @cached_property
-    def _single(self) -> Indices | None:
+    def _only_precursors(self) -> Indices | None:
         """Each product's precursor, when that is all that any of them holds."""
         products = self.model.products
-        return products[:, 0] // 2 if products.shape[1] == 1 and not (products % 2).any() else None
+        if products.shape[1] != 1 or (products % 2).any():  # complements and padding are odd
+            return None
+        return products[:, 0] // 2
 
     @cached_property
     def _rule_sets(self) -> tuple[Indices, Indices]:
+        """The distinct rule sets, and each outcome's place among them."""
         return np.unique(self.model.rule_set, return_inverse=True)
 
 
+def _monomials(atoms: Array) -> Array:
+    """The product of every subset of the atoms, by samples. The bits of a row's number say which atoms it has."""
+    monomials = np.empty((2 ** len(atoms), atoms.shape[1]))
+    monomials[0] = 1
+    for index, atom in enumerate(atoms):
+        done = 2**index
+        np.multiply(monomials[:done], atom, out=monomials[done : 2 * done])
+    return monomials
+
+
 def _multiplied(values: Array, rows: Indices) -> Array:
+    """For each row of literals, the product of their values."""
     product = np.ones((len(rows), values.shape[1]))
     for column in rows.T:
         product *= values[column]
@@ -142,5 +178,8 @@ def _multiplied(values: Array, rows: Indices) -> Array:
 
 @lru_cache(maxsize=1024)
 def quantile_table(atom: Beta) -> Array:
-    tails = ndtr(np.linspace(-_SCORE, 0, _KNOTS // 2 + 1))
-    return np.r_[betaincinv(atom.alpha, atom.beta, tails), betainccinv(atom.alpha, atom.beta, tails[-2::-1])]
+    """The atom's quantiles at evenly spaced normal scores. Each half comes from its own tail, to keep the digits."""
+    tails = ndtr(np.linspace(-_MAX_SCORE, 0, _KNOTS // 2 + 1))
+    up_to_median = betaincinv(atom.alpha, atom.beta, tails)
+    above_median = betainccinv(atom.alpha, atom.beta, tails[-2::-1])
+    return np.concatenate([up_to_median, above_median])
