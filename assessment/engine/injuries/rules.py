@@ -28,7 +28,7 @@ class Rules:
             if row.hazards:
                 self.steps[index] = [hazards[code] for code in row.hazards]
         study = snapshot.study
-        # Equivalent fatalities index each level: none, minor, major, fatal.
+        # Equivalent fatalities at each level: none, minor, major, fatal.
         self.severity = np.array([0, 1 / study.minor_injuries_per_fatality, 1 / study.injuries_per_fatality, 1])
 
     def _step(self, hazard: Hazard) -> tuple[int, Array]:
