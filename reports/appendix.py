@@ -5,23 +5,26 @@ from dataclasses import replace
 from typing import Any
 
 from assessment.engine.assess import METHODS as COMPUTED
-from elicitation.fitting import classes
 from elicitation.tables.formats.writer import as_typed, sheet_of
 from elicitation.tables.registry import JUDGEMENTS, SETUP
-from elicitation.tables.rows import JudgementRow, MethodTables, Record, Row
+from elicitation.tables.rows import JudgementRow, Record, Row
 from elicitation.tables.rows.overrides import Override
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.tables.rows.settings import StudyInfo
 from elicitation.text.wording import counted, ordinal
-from reports.blocks import Block, Points, Section, Table, Text
+from reports.blocks import Block, Point, Points, Section, Table, Text
+from reports.method import MethodReport
 from reports.methods.all import METHODS
 from reports.numbers import in_full
 from reports.panel.pooling import POOLING
 from reports.report import Report
+from reports.topic import with_blocks
 
 # A set-up table is cut at whichever comes first. Judgements are never cut.
-MAX_ROWS, MAX_CELLS = 500, 4000
+MAX_ROWS = 500
+MAX_CELLS = 4000
+_MIN_ROWS = 10
 # A letter would tell readers whose answers they saw between rounds.
 _WITHHELD = {"questions": {"realization"}, "panelists": {"email", "letter"}}
 _NAMES_ONLY = "model_files"
@@ -29,17 +32,20 @@ _NAMES_ONLY = "model_files"
 _NOT_SETTINGS = {"title", "purpose", "origin", "format", "samples", "seed"}
 _HEADINGS = {"entered_by": "Typed by", "declined": "Outside expertise", "levels": "Percentiles", "dependence": "Inputs"}
 
+# A table's cells, by the name of their column.
+Columns = dict[str, Sequence[Any]]
+
 
 def appendix(report: Report) -> list[Section]:
-    sections = [
+    """The sections that have something to say about this study."""
+    return with_blocks(
         Section("method", "Method", _method(report)),
         Section("settings", "Scales and settings", _settings(report)),
         Section("set-up", "Set-up", list(_setup(report))),
         Section("judgements", "Judgements", _judgements(report)),
         Section("overrides", "Overrides", _overrides(report)),
         Section("reproduce", "Reproducing this report", _provenance(report)),
-    ]
-    return [section for section in sections if section.blocks]
+    )
 
 
 def shown_columns(kind: type[Row]) -> list[str]:
@@ -49,77 +55,94 @@ def shown_columns(kind: type[Row]) -> list[str]:
     return [column for column in kind.model_fields if column not in _WITHHELD.get(kind.table, ())]
 
 
-def _has(report: Report, *sections: str) -> bool:
-    return any(getattr(report.results, section, None) for section in sections)
+def _sections_filled(report: Report) -> list[str]:
+    """The sections of the results that hold something, in the order in which they were computed."""
+    sections = [section for method in COMPUTED for section in method.sections]
+    return [section for section in sections if getattr(report.results, section, None)]
 
 
-def _methods_used(report: Report) -> list[MethodTables]:
-    return [method.tables for method in COMPUTED if _has(report, *method.sections)]
+def _methods_used(report: Report) -> list[MethodReport]:
+    filled = set(_sections_filled(report))
+    used = [method.tables for method in COMPUTED if filled.intersection(method.sections)]
+    return [method for method in METHODS if method.tables in used]
 
 
 def _has_pools(report: Report) -> bool:
-    return any(method.pooled and _has(report, method.key) for method in _methods_used(report))
+    filled = _sections_filled(report)
+    return any(method.tables.pooled and method.tables.key in filled for method in METHODS)
 
 
 def _matters(report: Report, setting: str) -> bool:
     """A setting that no method claims is for all of them."""
-    if any(setting in method.settings for method in _methods_used(report)):
+    if any(setting in method.tables.settings for method in _methods_used(report)):
         return True
-    return not any(setting in method.tables.settings for method in COMPUTED)
+    return not any(setting in method.tables.settings for method in METHODS)
 
 
 def _method(report: Report) -> list[Block]:
-    described = {section: point for method in METHODS for section, point in method.descriptions.items()}
-    sections = [section for method in COMPUTED for section in method.sections]
-    points = [described[section] for section in sections if section in described and _has(report, section)]
+    descriptions: dict[str, Point] = {}
+    for method in METHODS:
+        descriptions.update(method.descriptions)
+    points = [descriptions[section] for section in _sections_filled(report) if section in descriptions]
     if _has_pools(report):
         points.append(POOLING)
-    purpose = report.snapshot.study.purpose
-    blocks: list[Block] = [Text(f"Purpose of the study: {purpose}")] if purpose else []
-    return [*blocks, *([Points(points)] if points else [])]
+    blocks: list[Block] = []
+    if purpose := report.snapshot.study.purpose:
+        blocks.append(Text(f"Purpose of the study: {purpose}"))
+    if points:
+        blocks.append(Points(points))
+    return blocks
 
 
 def _settings(report: Report) -> list[Block]:
     rows = []
     for name, value in report.snapshot.study.cells().items():
         if name not in _NOT_SETTINGS and value != "" and _matters(report, name):
-            label = _heading(StudyInfo, name)
-            rows.append([f"Probability class {label}" if name.startswith("probability_") else label, _cell(value)])
+            rows.append([_setting_label(name), _cell(value)])
     blocks: list[Block] = [Table("Settings", ["Setting", "Value"], rows, prose=(1,))]
-    if _has(report, "bias", "simulation"):
-        columns = (classes.FACTORS.modes, classes.FACTORS.edges, classes.SENSITIVITIES.modes)
-        scale = [
-            [name, *map(in_full, values)]
-            for name, *values in zip(classes.NAMES, *columns, classes.SENSITIVITIES.edges, strict=True)
-        ]
-        note = (
-            "A class stands for its value, and a number falls in the last class whose lower edge it reaches. "
-            "+ means that reality is higher than the model, and − that it is lower. "
-            "The probability classes among the settings are not from the source papers."
-        )
-        head = ["Class", "Factor", "Factor from", "Sensitivity", "Sensitivity from"]
-        blocks.append(Table("Classes of bias, uncertainty, effect and sensitivity", head, scale, note=note))
+    for method in _methods_used(report):
+        blocks += [scale for scale in method.scales if scale not in blocks]
     return blocks
+
+
+def _setting_label(name: str) -> str:
+    title = _heading(StudyInfo, name)
+    for method in METHODS:
+        if name in method.setting_prefixes:
+            return f"{method.setting_prefixes[name]} {title}"
+    return title
 
 
 def _setup(report: Report) -> Iterator[Block]:
     kinds: list[type[Row]] = [PanelistRow, *SETUP.values()]
     for kind in kinds:
-        if (rows := report.snapshot.rows(kind)) and kind is not Override:
-            most = min(MAX_ROWS, max(10, MAX_CELLS // max(len(rows[0].cells()), 1)))
-            table = _table(kind, rows[:most])
-            if len(rows) > most:
-                note = f"The first {most:,} of {counted(len(rows), kind.noun)}. The study’s download holds them all."
-                table = replace(table, note=note)
+        rows = report.snapshot.rows(kind)
+        # Overrides have a section of their own.
+        if rows and kind is not Override:
+            table = _cut_table(kind, rows)
             yield table if len(table.head) > 1 else _run_on(table)
 
 
+def _cut_table(kind: type[Row], rows: Sequence[Row]) -> Table:
+    width = max(len(rows[0].cells()), 1)
+    limit = min(MAX_ROWS, max(_MIN_ROWS, MAX_CELLS // width))
+    table = _table(kind, rows[:limit])
+    if len(rows) <= limit:
+        return table
+    note = f"The first {limit:,} of {counted(len(rows), kind.noun)}. The study’s download holds them all."
+    return replace(table, note=note)
+
+
 def _run_on(table: Table) -> Text:
+    """A table of one column, as a sentence."""
     return Text(f"{table.title}: {'; '.join(cell for (cell,) in table.rows)}. {table.note}".strip())
 
 
 def _judgements(report: Report) -> list[Block]:
-    tables = [_table(kind, rows) for kind in JUDGEMENTS.values() if (rows := report.snapshot.rows(kind))]
+    tables = []
+    for kind in JUDGEMENTS.values():
+        if rows := report.snapshot.rows(kind):
+            tables.append(_table(kind, rows))
     said = (
         "Every judgement, from every round. A panelist’s last answer on a subject is the one that counts. "
         "Rationales, and who typed an answer for a panelist, are shown wherever they were recorded."
@@ -149,25 +172,44 @@ def _provenance(report: Report) -> list[Block]:
 
 
 def _table(kind: type[Row], rows: Sequence[Row]) -> Table:
-    """Without the columns that are withheld, or that no row fills."""
-    allowed = shown_columns(kind)
-    names, *lines = sheet_of(kind, rows)
-    columns: dict[str, Sequence[Any]] = {}
-    for name, cells in zip(names, zip(*lines, strict=True), strict=True):
-        if name == "declined":
-            cells = tuple(cell or None for cell in cells)
-        if (name in allowed or name not in kind.model_fields) and any(cell not in (None, "", []) for cell in cells):
-            columns[name] = cells
-    if kind is Question:  # most of its options concern only some ways of asking
-        used = {"levels", *["dependence"] * ("formula" in columns)}
-        used |= {name for row in rows for name in row.model_dump(exclude_defaults=True)}
-        columns = {name: cells for name, cells in columns.items() if name in used}
+    columns = _filled_columns(kind, rows)
+    if kind is Question:
+        columns = _without_unused_options(columns, rows)
     if issubclass(kind, JudgementRow):
-        columns = {name: columns[name] for name in (*kind.refers, "panelist", "round", *columns) if name in columns}
-    prose = [at for at, cells in enumerate(columns.values()) if any(isinstance(cell, str | list) for cell in cells)]
-    prose += [at for at, name in enumerate(columns) if name == "round"]
-    text = [[_cell(cell) for cell in line] for line in zip(*columns.values(), strict=True)]
-    return Table(_words(kind.table), [_heading(kind, name) for name in columns], text, prose)
+        order = [*kind.refers, "panelist", "round", *columns]
+        columns = {name: columns[name] for name in order if name in columns}
+    prose = []
+    for at, (name, cells) in enumerate(columns.items()):
+        if name == "round" or any(isinstance(cell, str | list) for cell in cells):
+            prose.append(at)
+    head = [_heading(kind, name) for name in columns]
+    lines = [[_cell(cell) for cell in line] for line in zip(*columns.values(), strict=True)]
+    return Table(_words(kind.table), head, lines, prose)
+
+
+def _filled_columns(kind: type[Row], rows: Sequence[Row]) -> Columns:
+    """Without the columns that are withheld, or that no row fills."""
+    withheld = kind.model_fields.keys() - shown_columns(kind)
+    names, *lines = sheet_of(kind, rows)
+    columns: Columns = {}
+    for at, name in enumerate(names):
+        cells = [line[at] for line in lines]
+        if name == "declined":
+            # Only those who declined are marked.
+            cells = [cell or None for cell in cells]
+        if name not in withheld and any(cell not in (None, "", []) for cell in cells):
+            columns[name] = cells
+    return columns
+
+
+def _without_unused_options(columns: Columns, questions: Sequence[Row]) -> Columns:
+    """Most of a question's options concern only some ways of asking, so their defaults would mislead."""
+    used = {"levels"}
+    if "formula" in columns:
+        used.add("dependence")
+    for question in questions:
+        used.update(question.model_dump(exclude_defaults=True))
+    return {name: cells for name, cells in columns.items() if name in used}
 
 
 def _cell(value: Any) -> str:

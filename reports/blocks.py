@@ -51,6 +51,9 @@ class Table:
     prose: Sequence[int] = ()
     note: str = ""
 
+    def holds_numbers(self, column: int) -> bool:
+        return column > 0 and column not in self.prose
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -62,12 +65,24 @@ class Figure:
     caption: str = ""
     switches: Sequence[str] = ()
 
+    @property
+    def description(self) -> str:
+        """What a screen reader says in place of the chart."""
+        return f"Chart: {self.table.title}. Its numbers are in the table that follows."
+
 
 Block = Text | Points | Table | Figure
 
 
+def titled(title: str, unit: str) -> str:
+    """A table's title, with the unit of its numbers if they have one."""
+    return f"{title}, {unit}" if unit else title
+
+
 @dataclass(frozen=True)
 class Section:
+    """`anchor` names it in a page's address, so no two sections of a topic share one."""
+
     anchor: str
     title: str
     blocks: Sequence[Block]

@@ -21,13 +21,13 @@ def _document(module: str) -> Writer:
 
 def _json(report: ReportCopy) -> bytes:
     results = json.loads(report.content.results_json())
-    if not report.imprint:
+    if not report.publication:
         # Pydantic wrote the results, and spells some numbers in its own way.
         return to_json(results, indent=1)
-    imprint = asdict(report.imprint) | {"date": report.imprint.date.isoformat()}
+    publication = asdict(report.publication) | {"date": report.publication.date.isoformat()}
     if report.notices:
-        imprint["notices"] = list(report.notices)
-    return json.dumps({"report": imprint, **results}, indent=1, ensure_ascii=False).encode()
+        publication["notices"] = list(report.notices)
+    return json.dumps({"report": publication, **results}, indent=1, ensure_ascii=False).encode()
 
 
 WRITERS: dict[str, Writer] = {
@@ -41,6 +41,7 @@ WRITERS: dict[str, Writer] = {
 
 
 def writer_for(suffix: str) -> Writer:
+    """The writer for a file name's extension. Raises InputError if there is none."""
     if suffix.lower() not in WRITERS:
         raise InputError.of(f"A report’s file name must end in {listing(list(WRITERS), 'or')}.")
     return WRITERS[suffix.lower()]

@@ -1,7 +1,6 @@
 """Standard families fitted to one of a panel's distributions, for use in other tools."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -14,7 +13,7 @@ from assessment.engine.panel import Member
 from assessment.engine.panel.pools import Pool
 from elicitation.fitting.families import Fit, NoFit, fit_all
 from elicitation.fitting.parametric import DEGREES_OF_FREEDOM, FAMILIES
-from elicitation.fitting.scales import Scale
+from elicitation.fitting.scales import Array, Scale
 from elicitation.tables import InputError
 from elicitation.tables.files import File
 from elicitation.tables.formats.writer import csv_bytes
@@ -23,17 +22,22 @@ from elicitation.tables.rows import Record
 from elicitation.tables.rows.fields import OptionalNumber, choice, whole
 from elicitation.tables.rows.questions import level_column
 from elicitation.text.wording import digits_for, listing, ordinal, rounded
-from reports.blocks import Block, Figure, Point, Points, Section, Table, View
+from reports.blocks import Block, Figure, Point, Points, Section, Table, View, titled
 from reports.charts.axes import Axis
-from reports.charts.shapes import Curve, Curves, Ink, Key
+from reports.charts.shapes import Curve, Curves, Key, Style
+from reports.panel.reading import WIDE_RATIO, axis_label
 from reports.panel.topic import PanelTopic
 
 MAX_SAMPLES = 100_000
 # For distributions that nobody stated at levels of their own: the full spread, and simulated ones.
 _LEVELS = np.array([5.0, 10, 25, 50, 75, 90, 95])
 _MAX_STATED = 50
-_INKS = dict(
-    zip(FAMILIES, (Ink.PANELIST, Ink.REFERENCE, Ink.CONSENSUS, Ink.SPREAD, Ink.OUTLIER, Ink.EXTRA), strict=True)
+_STYLES = dict(
+    zip(
+        FAMILIES,
+        (Style.PANELIST, Style.REFERENCE, Style.CONSENSUS, Style.SPREAD, Style.OUTLIER, Style.EXTRA),
+        strict=True,
+    )
 )
 
 
@@ -61,13 +65,21 @@ class FitOptions(Record):
 def choices(topic: PanelTopic) -> dict[str, str]:
     """The values of `who`, with their labels."""
     panel = topic.panel
-    pools = {"consensus": "Consensus", "spread": "Full spread"} if len(panel.panelists) > 1 else {}
-    agreed = {"agreed": "Agreed answer"} if panel.agreed else {}
-    return pools | agreed | {f"panelist:{name}": name for name in panel.panelists}
+    labels = {}
+    if len(panel.panelists) > 1:
+        labels["consensus"] = "Consensus"
+        labels["spread"] = "Full spread"
+    if panel.agreed:
+        labels["agreed"] = "Agreed answer"
+    for name in panel.panelists:
+        labels[f"panelist:{name}"] = name
+    return labels
 
 
 @dataclass
 class Fitting:
+    """Every family, fitted to the distribution that the options choose. Raises InputError if there is none such."""
+
     topic: PanelTopic
     options: FitOptions
 
@@ -82,23 +94,39 @@ class Fitting:
     @cached_property
     def stated(self) -> dict[float, float]:
         """The percentiles to fit, by level."""
+        levels, transformed = self._transformed_percentiles()
+        # Fourteen digits undo the rounding of exp(ln x).
+        values = np.maximum.accumulate(
+            [float(f"{value:.14g}") for value in self.topic.panel.scale.inverse(transformed)]
+        )
+        return dict(zip(levels.tolist(), values.tolist(), strict=True))
+
+    def _transformed_percentiles(self) -> tuple[Array, Array]:
+        """The levels, and the percentiles on the panel's scale."""
         panel = self.topic.panel
         if self.who == "spread":
-            pool = Pool([member.distribution(panel.scale) for member in panel.panelists.values()])
-            levels, y = _LEVELS, pool.mixture_transformed(_LEVELS / 100)
+            members = list(panel.panelists.values())
         else:
-            pools: Mapping[str, Member | None] = {"consensus": panel.geometric, "agreed": panel.agreed}
-            member = pools.get(self.who) or panel.panelists[self.who.removeprefix("panelist:")]
-            levels, y = np.round(100 * ndtr(member.z), 6), np.array(member.y)
-            if len(levels) > _MAX_STATED:
-                levels, y = _LEVELS, Pool([member.distribution(panel.scale)]).mixture_transformed(_LEVELS / 100)
-        # Fourteen digits undo the rounding of exp(ln x).
-        values = np.maximum.accumulate([float(f"{value:.14g}") for value in panel.scale.inverse(y)])
-        return dict(zip(levels.tolist(), values.tolist(), strict=True))
+            member = self._member()
+            if len(member.z) <= _MAX_STATED:
+                return np.round(100 * ndtr(member.z), 6), np.array(member.y)
+            members = [member]
+        pool = Pool([member.distribution(panel.scale) for member in members])
+        return _LEVELS, pool.mixture_transformed(_LEVELS / 100)
+
+    def _member(self) -> Member:
+        panel = self.topic.panel
+        if self.who == "consensus":
+            return panel.geometric
+        if self.who == "agreed" and panel.agreed:
+            return panel.agreed
+        return panel.panelists[self.who.removeprefix("panelist:")]
 
     @cached_property
     def outcomes(self) -> list[Fit | NoFit]:
-        lower, upper = self.options.lower, self.options.upper
+        """For each family, its fit or why it has none."""
+        lower = self.options.lower
+        upper = self.options.upper
         bounds = None if lower is None or upper is None else (lower, upper)
         if not np.isfinite(list(self.stated.values())).all():
             return [NoFit(family, "A percentile is too large to compute with.") for family in FAMILIES.values()]
@@ -110,19 +138,27 @@ class Fitting:
         found = [each for each in self.outcomes if isinstance(each, Fit)]
         return sorted(found, key=lambda each: (round(each.error, 6), each.family.scale is not each.scale))
 
+    @property
+    def not_fitted(self) -> list[NoFit]:
+        return [outcome for outcome in self.outcomes if isinstance(outcome, NoFit)]
+
     def headline(self) -> str:
         if not self.fits:
             return "No family can be fitted to these percentiles."
         best = self.fits[0]
-        if len(equals := [each.family.name for each in self.fits if each.error - best.error < 1e-6]) > 1:
+        equals = [fit.family.name for fit in self.fits if fit.error - best.error < 1e-6]
+        if len(equals) > 1:
             return f"{listing(equals)} fit equally well, with an error of {_points(best.error)} percentage points."
         return f"{best.family.name} fits best, with an error of {_points(best.error)} percentage points."
 
     def warnings(self) -> list[str]:
-        found = [f"{best.family.name}: {remark}" for best in self.fits[:1] for remark in best.remarks]
+        found = []
+        if self.fits:
+            best = self.fits[0]
+            found += [f"{best.family.name}: {remark}" for remark in best.remarks]
         if self.fits and len(self.stated) == 2:
             found.append("Any family can pass through two percentiles, so they say nothing of which is right.")
-        if self.topic.result == "questions" and self.topic.snapshot.study.overconfidence and self.who != "agreed":
+        if self.topic.adjusted_for_overconfidence and self.who != "agreed":
             found.append("The percentiles are those after the adjustment for overconfidence.")
         return found
 
@@ -131,9 +167,8 @@ class Fitting:
         if self.fits:
             sections.append(Section("fits", "Stated and fitted percentiles", [self._figure(view), self._comparison()]))
         reasons: dict[str, list[str]] = {}
-        for each in self.outcomes:
-            if isinstance(each, NoFit):
-                reasons.setdefault(each.reason, []).append(each.family.name)
+        for each in self.not_fitted:
+            reasons.setdefault(each.reason, []).append(each.family.name)
         blocks: list[Block] = [self._parameters()] if self.fits else []
         if reasons:
             blocks.append(Points([Point(f"Not fitted: {listing(names)}", why) for why, names in reasons.items()]))
@@ -141,29 +176,34 @@ class Fitting:
 
     def parameters_file(self) -> File:
         """One row for each family, the best first. Those that cannot be fitted give the reason."""
-        names = list(dict.fromkeys(name for each in self.fits for name in each.parameters))
+        names = list(dict.fromkeys(name for fit in self.fits for name in fit.parameters))
+        levels = [level_column(level) for level in self.stated]
         start = [self.topic.code or self.topic.title, self.topic.unit, self.label]
+        no_parameters = [None] * len(names)
+        no_percentiles = [None] * len(levels)
         lines: list[list[Any]] = [
-            ["result", "unit", "who", "family", "error", *names, *map(level_column, self.stated), "remarks"],
-            [*start, "stated", None, *(None for _ in names), *self.stated.values(), None],
+            ["result", "unit", "who", "family", "error", *names, *levels, "remarks"],
+            [*start, "stated", None, *no_parameters, *self.stated.values(), None],
         ]
-        for each in self.fits:
-            numbers = [each.error, *map(each.parameters.get, names), *(value for _, value in each.percentiles)]
-            lines.append([*start, each.family.key, *numbers, " ".join(each.remarks)])
-        blanks = [None] * (1 + len(names) + len(self.stated))
-        lines += [[*start, each.family.key, *blanks, each.reason] for each in self.outcomes if isinstance(each, NoFit)]
+        for fit in self.fits:
+            parameters = [fit.parameters.get(name) for name in names]
+            percentiles = [value for _, value in fit.percentiles]
+            lines.append([*start, fit.family.key, fit.error, *parameters, *percentiles, " ".join(fit.remarks)])
+        for failure in self.not_fitted:
+            lines.append([*start, failure.family.key, None, *no_parameters, *no_percentiles, failure.reason])
         return File(self._file_name("parameters"), csv_bytes(lines))
 
     def samples_file(self) -> File:
         """One column of independent draws from the chosen family. The same seed gives the same file."""
         options = self.options
         wanted = [each for each in (*self.fits, *self.outcomes) if options.family in ("best", each.family.key)]
-        if isinstance(chosen := wanted[0], NoFit):
+        chosen = wanted[0]
+        if isinstance(chosen, NoFit):
             raise InputError.of(f"{chosen.family.name} cannot be fitted. {chosen.reason}", column="family")
         # Files for different results get different streams, or a model that reads two would correlate them fully.
         stream = [options.seed, *f"{self.topic.key}\n{self.who}".encode()]
         sample = chosen.sample(options.samples, np.random.default_rng(stream))
-        lines = [[chosen.family.key], *([value] for value in sample.tolist())]
+        lines = [[chosen.family.key]] + [[value] for value in sample.tolist()]
         return File(self._file_name(f"{chosen.family.key}-samples"), csv_bytes(lines))
 
     def _file_name(self, content: str) -> str:
@@ -174,54 +214,59 @@ class Fitting:
         return rounded(value, digits_for(self.stated.values()))
 
     def _figure(self, view: View) -> Figure:
-        values, scale = list(self.stated.values()), self.topic.panel.scale
-        can_be_log = values[0] > 0
-        log = can_be_log and (scale is Scale.LOG or values[-1] > 300 * values[0] if view.log is None else view.log)
-        label = self.topic.unit or ("probability" if scale is Scale.PROBABILITY else "value")
-        axis = Axis.around(label + " (log axis)" * log, values, log, pad=0.25)
-        x = axis.grid(161)
-        x = x[(x >= 0) & (x <= 1)] if scale is Scale.PROBABILITY else x
+        switches = ["axis"] if min(self.stated.values()) > 0 else []
+        chart = self._chart(log=bool(switches) and self._wants_log(view))
+        return Figure(chart, self._chances(), "A perfect fit passes through every dot.", switches)
+
+    def _wants_log(self, view: View) -> bool:
+        if view.log is not None:
+            return view.log
+        values = self.stated.values()
+        return self.topic.panel.scale is Scale.LOG or max(values) > WIDE_RATIO * min(values)
+
+    def _chart(self, log: bool) -> Curves:
+        values = list(self.stated.values())
+        scale = self.topic.panel.scale
+        axis = Axis.around(axis_label(self.topic.unit, scale, log), values, log, pad=0.25)
+        grid = axis.grid(161)
+        if scale is Scale.PROBABILITY:
+            grid = grid[(grid >= 0) & (grid <= 1)]
         curves = [
-            Curve(each.family.name, _INKS[each.family.key], x.tolist(), each.cdf(x).tolist()) for each in self.fits
+            Curve(fit.family.name, _STYLES[fit.family.key], grid.tolist(), fit.cdf(grid).tolist()) for fit in self.fits
         ]
-        keys = [Key("Stated", Ink.REFERENCE, "dot"), *(Key(curve.label, curve.ink) for curve in curves)]
-        dots = Curve("Stated", Ink.REFERENCE, values, [level / 100 for level in self.stated], dots=True)
-        chart = Curves(axis, Axis("chance of a lower value", -0.01, 1.01, percent=True), [*curves[::-1], dots], keys)
-        rows = [
-            [self._number(value), f"{level:g}%", *(f"{100 * each.cdf(value):.1f}%" for each in self.fits)]
-            for level, value in self.stated.items()
-        ]
-        table = Table(
-            "Chance of a lower value", [label.capitalize() if not self.topic.unit else label, *self._columns()], rows
-        )
-        return Figure(chart, table, "A perfect fit passes through every dot.", ["axis"] * can_be_log)
+        keys = [Key("Stated", Style.REFERENCE, "dot")] + [Key(curve.label, curve.ink) for curve in curves]
+        dots = Curve("Stated", Style.REFERENCE, values, [level / 100 for level in self.stated], dots=True)
+        y_axis = Axis("chance of a lower value", -0.01, 1.01, percent=True)
+        # Later curves lie on top, so the best fit is drawn last.
+        return Curves(axis, y_axis, [*reversed(curves), dots], keys)
+
+    def _chances(self) -> Table:
+        rows = []
+        for level, value in self.stated.items():
+            fitted = [f"{100 * fit.cdf(value):.1f}%" for fit in self.fits]
+            rows.append([self._number(value), f"{level:g}%", *fitted])
+        heading = self.topic.unit or axis_label("", self.topic.panel.scale).capitalize()
+        return Table("Chance of a lower value", [heading, *self._columns()], rows)
 
     def _columns(self) -> list[str]:
         return ["Stated", *(each.family.name for each in self.fits)]
 
     def _comparison(self) -> Table:
-        rows = [
-            [ordinal(level), self._number(value), *(self._number(each.percentiles[at][1]) for each in self.fits)]
-            for at, (level, value) in enumerate(self.stated.items())
-        ]
-        title = f"Percentiles, {self.topic.unit}" if self.topic.unit else "Percentiles"
+        rows = []
+        for at, (level, value) in enumerate(self.stated.items()):
+            fitted = [self._number(fit.percentiles[at][1]) for fit in self.fits]
+            rows.append([ordinal(level), self._number(value), *fitted])
+        title = titled("Percentiles", self.topic.unit)
         note = "The best fit comes first. For a pool or a computed result, “stated” means its own percentiles."
         return Table(title, ["Percentile", *self._columns()], rows, note=note)
 
     def _parameters(self) -> Table:
         digits = digits_for(self.stated.values()) + 1
-        rows = [
-            [
-                each.family.name,
-                _points(each.error),
-                ", ".join(
-                    f"{name} {rounded(value, digits)}".replace(" ", "\N{NO-BREAK SPACE}")
-                    for name, value in each.parameters.items()
-                ),
-                " ".join(each.remarks),
-            ]
-            for each in self.fits
-        ]
+        rows = []
+        for fit in self.fits:
+            parameters = [f"{name} {rounded(value, digits)}" for name, value in fit.parameters.items()]
+            unbroken = [text.replace(" ", "\N{NO-BREAK SPACE}") for text in parameters]
+            rows.append([fit.family.name, _points(fit.error), ", ".join(unbroken), " ".join(fit.remarks)])
         note = (
             "The error is the root mean square gap between the stated and the fitted chances, in percentage points. "
             f"Logarithms are natural. The t families have {DEGREES_OF_FREEDOM} degrees of freedom, and a log-t "
@@ -231,4 +276,5 @@ class Fitting:
 
 
 def _points(error: float) -> str:
+    """An error in probability, as percentage points."""
     return rounded(round(100 * error, 2), 3)

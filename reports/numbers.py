@@ -35,13 +35,20 @@ def significant(value: float | None, digits: int = 3, plain_from: int = -3) -> s
 
 
 def decimals(value: float, places: int) -> Number:
+    """To so many decimal places."""
     return Number(f"{value:.{places}f}".replace("-", "−"), round(float(value), places))
 
 
 def whole(count: int) -> Number:
+    """A count, with commas between thousands."""
     return Number(f"{count:,}", count)
 
 
 def in_full(value: float) -> Number:
     """With every digit, as someone typed it."""
     return Number(str(value) if isinstance(value, int) else exact(value), value)
+
+
+def extent(lowest: str, highest: str) -> str:
+    """Such as "2 to 5", or just "2" if both ends read the same."""
+    return lowest if lowest == highest else f"{lowest} to {highest}"

@@ -24,12 +24,21 @@ class Report:
 
     @cached_property
     def topics(self) -> list[Topic]:
-        found = [topic for method in METHODS for topic in method.topics(self.snapshot, self.results)]
-        for topic in found:
-            if isinstance(topic, PanelTopic):
-                topic.rounds = (self.results.rounds or {}).get(topic.key, [])
-                topic.pool = self.pool
+        """What every method found, in the order in which it is presented."""
+        rounds = self.results.rounds or {}
+        found = []
+        for method in METHODS:
+            for topic in method.topics(self.snapshot, self.results):
+                topic.tables = method.tables
+                if isinstance(topic, PanelTopic):
+                    topic.rounds = rounds.get(topic.key, [])
+                    topic.pool = self.pool
+                found.append(topic)
         return found
+
+    @property
+    def panel_topics(self) -> list[PanelTopic]:
+        return [topic for topic in self.topics if isinstance(topic, PanelTopic)]
 
     @property
     def lead(self) -> Topic | None:
@@ -37,12 +46,14 @@ class Report:
 
     def _usual_lead(self) -> Topic | None:
         """What a decision maker should see first: a result with a target, or else the first topic."""
-        targeted = (topic for topic in self.topics if isinstance(topic, PanelTopic) and topic.panel.target is not None)
-        return next(targeted, None) or next(iter(self.topics), None)
+        for topic in self.panel_topics:
+            if topic.panel.target is not None:
+                return topic
+        return self.topics[0] if self.topics else None
 
     @property
     def questions(self) -> list[PanelTopic]:
-        return [topic for topic in self.topics if isinstance(topic, PanelTopic) and topic.result == "questions"]
+        return [topic for topic in self.panel_topics if topic.in_question_list]
 
     def topic(self, key: str) -> Topic | None:
         return next((topic for topic in self.topics if topic.key == key), None)

@@ -19,6 +19,7 @@ class StudyDownload:
         return any("realization" in question for question in self._tables.get("questions", []))
 
     def write(self, layout: StudyLayout, with_realizations: bool, notices: Sequence[str]) -> bytes:
+        """The zip. Without realizations it hides the true values of calibration questions, and its hash differs."""
         settings = [[name, self._tables["study"][name]] for name in layout.settings]
         files = {"study.csv": csv_bytes([["key", "value"], *settings])}
         for table, columns in layout.columns.items():

@@ -1,15 +1,18 @@
+"""`riskpanel assess`: computes a study from its files, without a database."""
+
 import io
 import sys
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from assessment.engine import assess
+from assessment.engine import Results, assess
 from elicitation.anonymity.letters import for_readers
-from elicitation.tables import InputError, read_paths
+from elicitation.tables import InputError, Snapshot, read_paths
 from elicitation.tables.rows.settings import StudyInfo
-from reports.downloads import unprintable, writer_for
+from reports.downloads import Writer, unprintable, writer_for
 from reports.model.compose import Composed
 from reports.model.content import ReportCopy
 from reports.report import Report
@@ -19,6 +22,7 @@ MAX_PROBLEMS = 200
 
 
 def run(options: Namespace) -> None:
+    """Prints the results. For bad input it prints the problems instead, and exits with status 2."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
@@ -33,33 +37,47 @@ def run(options: Namespace) -> None:
 
 
 def _assess(options: Namespace) -> None:
+    # The options are checked first, so that a mistake in them costs no computation.
     settings = _settings(options)
     write = writer_for(options.report.suffix) if options.report else None
     reading = read_paths(*options.paths)
     for note in reading.notes:
         print(f"Note: {note}", file=sys.stderr)
     snapshot = for_readers(reading.snapshot)
+    results = _compute(snapshot, settings)
+    report = Report(snapshot, results)
+    if write:
+        _save(report, write, options.report)
+    print(results.to_json(indent=1) if options.json else summary(report))
+
+
+def _compute(snapshot: Snapshot, settings: dict[str, Any]) -> Results:
+    """With a progress bar, if it takes over a second on a terminal."""
     with tqdm(total=1, disable=None, delay=1, leave=False, bar_format="{percentage:3.0f}% {bar:30} {desc}") as bar:
 
         def progress(share: float, step: str) -> None:
             bar.set_description_str(step, refresh=False)
             bar.update(share - bar.n)
 
-        results = assess(snapshot, progress=progress, **settings)
-    report = Report(snapshot, results)
+        return assess(snapshot, progress=progress, **settings)
+
+
+def _save(report: Report, write: Writer, path: Path) -> None:
     copy = ReportCopy(Composed(report))
-    if write:
-        try:
-            options.report.write_bytes(write(copy))
-        except OSError as error:
-            raise InputError.of(f"This cannot be written: {error.strerror}.", file=str(options.report)) from None
-        if options.report.suffix.lower() == ".pdf" and (caution := unprintable(copy)):
+    try:
+        path.write_bytes(write(copy))
+    except OSError as error:
+        raise InputError.of(f"This cannot be written: {error.strerror}.", file=str(path)) from None
+    if path.suffix.lower() == ".pdf":
+        caution = unprintable(copy)
+        if caution:
             print(f"Note: {caution}", file=sys.stderr)
-    print(results.to_json(indent=1) if options.json else summary(report))
 
 
 def _settings(options: Namespace) -> dict[str, Any]:
-    given = {name: value for name in ("samples", "seed") if (value := getattr(options, name)) is not None}
+    """The options that replace a study's settings, checked as those are."""
+    settings = {"samples": options.samples, "seed": options.seed}
+    given = {name: value for name, value in settings.items() if value is not None}
     try:
         return StudyInfo.parse(given).model_dump(include=set(given))
     except InputError as error:

@@ -18,7 +18,9 @@ FILES = {"parameters": Fitting.parameters_file, "samples": Fitting.samples_file}
 
 
 def panel_topic(report: Report, query: QueryDict) -> PanelTopic:
-    if not isinstance(topic := report.topic(query.get("topic", "")), PanelTopic):
+    """The pooled result that the query names, or 404."""
+    topic = report.topic(query.get("topic", ""))
+    if not isinstance(topic, PanelTopic):
         raise Http404
     return topic
 
@@ -29,6 +31,7 @@ def options_in(query: QueryDict) -> FitOptions:
 
 @with_edition
 def fits(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
+    """The fitted families, or with `?download=` their parameters or samples as a file."""
     query = request.GET
     topic = panel_topic(edition.report, query)
     view = View(view_in(query).log)

@@ -15,7 +15,6 @@ from elicitation.access import study_to_read
 from elicitation.api.base import documented
 from elicitation.api.studies import FILE
 from elicitation.downloads import attachment
-from elicitation.fitting.families import NoFit
 from elicitation.tables.rows.questions import level_column
 from frontend.reader.fits import options_in, panel_topic
 from publishing.editions import report_of
@@ -71,7 +70,7 @@ class Fits(APIView):
             who=fitting.who,
             stated={level_column(level): value for level, value in fitting.stated.items()},
             fits=fits,
-            not_fitted={each.family.key: each.reason for each in fitting.outcomes if isinstance(each, NoFit)},
+            not_fitted={each.family.key: each.reason for each in fitting.not_fitted},
         )
         return Response(reply.model_dump())
 

@@ -1,3 +1,5 @@
+"""Correlation and covariance matrices as downloads."""
+
 from django.http import HttpRequest, HttpResponse
 
 from assessment.matrices import matrix_download

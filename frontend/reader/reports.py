@@ -29,9 +29,9 @@ def with_edition(view: PageView) -> PageView:
 
     @member
     def for_a_member(request: HttpRequest, study: Study, number: int, **kwargs: Any) -> HttpResponse:
-        family = request.resolver_match.namespace if request.resolver_match else ""
-        edition = (editions.draft if family == "draft" else editions.published)(study, number)
-        return view(request, edition, reverse(f"{family}:show", args=[study.pk, number]), **kwargs)
+        namespace = request.resolver_match.namespace if request.resolver_match else ""
+        edition = editions.draft(study, number) if namespace == "draft" else editions.published(study, number)
+        return view(request, edition, reverse(f"{namespace}:show", args=[study.pk, number]), **kwargs)
 
     @never_cache
     @wraps(view)
@@ -44,8 +44,10 @@ def with_edition(view: PageView) -> PageView:
 
 
 def dashboard_page(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
+    """The summary or one topic, with a word on anything newer. `here` is the address of the summary."""
     context = dashboard(edition.copy.content, request.GET) | {"forms": FORMATS, "comparable": _others(edition)}
-    study, run = edition.study, edition.run
+    study = edition.study
+    run = edition.run
     if edition.publication:
         later = study.publications.filter(number__gt=edition.publication.number, withdrawn=False)
         context["newer_report"] = later.first()
@@ -73,13 +75,15 @@ def show_appendix(request: HttpRequest, edition: Edition, here: str) -> HttpResp
 
 @with_edition
 def show_comparison(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
+    """Compares with the edition that `?with=` names, or else the one before. The older always comes first."""
     others = _others(edition)
     if not others:
         raise Http404
     own = (edition.publication or edition.run).number
     usual = next((number for number in others if number < own), others[-1])
     number = next((number for number in others if str(number) == request.GET.get("with")), usual)
-    other = (editions.published if edition.publication else editions.draft)(edition.study, number)
+    open_edition = editions.published if edition.publication else editions.draft
+    other = open_edition(edition.study, number)
     before, after = (other, edition) if number < own else (edition, other)
     context: dict[str, Any] = {"others": others, "chosen": number, "before": before, "after": after}
     try:
@@ -92,10 +96,12 @@ def show_comparison(request: HttpRequest, edition: Edition, here: str) -> HttpRe
 @with_edition
 def download(request: HttpRequest, edition: Edition, here: str, form: str) -> HttpResponse:
     """A page that waits for the file and then offers it. With `?file` the reply is the file."""
+    file = None
+    error = ""
     try:
-        file, error = file_of(edition, form), ""
+        file = file_of(edition, form)
     except InputError as refusal:
-        file, error = None, str(refusal)
+        error = str(refusal)
     if file and "file" in request.GET:
         return attachment(file)
     caution = unprintable(edition.copy) if file and form == "pdf" else ""

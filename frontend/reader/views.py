@@ -1,3 +1,5 @@
+"""The list of studies, and the ways into a study's results."""
+
 from django.contrib.auth.decorators import login_required
 from django.db.models import Prefetch
 from django.http import HttpRequest, HttpResponse
@@ -14,10 +16,13 @@ from frontend.reader.reports import dashboard_page
 from publishing.editions import Edition, publications_of
 from publishing.models import Publication
 
+_SLOW_SECONDS = 15
+
 
 @login_required
 def home(request: HttpRequest) -> HttpResponse:
     # A report's notices depend on its run.
+    """The user's studies, each with its latest report."""
     current = Publication.objects.filter(withdrawn=False).select_related("run").defer("run__snapshot", "run__results")
     latest = Prefetch("publications", current[:1], to_attr="latest")
     return render(request, "reader/home.html", {"studies": studies_of(request.user).prefetch_related(latest)})
@@ -37,13 +42,15 @@ def latest(request: HttpRequest, study: Study) -> HttpResponse:
 
 @facilitator
 def run(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    """A finished run's dashboard. Until then, its progress, which the page polls for."""
     found = get_object_or_404(study.runs, number=number)
     polling = "HX-Request" in request.headers
     if polling and not found.active:
         return HttpResponseClientRefresh()
     if found.state == Run.State.FINISHED:
         return _draft(request, study, found)
-    context = {"study": study, "run": found, "slow": (timezone.now() - found.created).total_seconds() > 15}
+    waited = timezone.now() - found.created
+    context = {"study": study, "run": found, "slow": waited.total_seconds() > _SLOW_SECONDS}
     return render(request, "facilitator/run_progress.html" if polling else "facilitator/run.html", context)
 
 

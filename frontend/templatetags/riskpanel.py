@@ -1,5 +1,8 @@
+"""The tags and filters that every template can use."""
+
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
 from typing import Any
 
@@ -12,24 +15,30 @@ from django.utils.safestring import SafeString, mark_safe
 from elicitation.models import Study
 from elicitation.text import wording
 from frontend.expert.tasks.choices import NUMBER, Choice
-from reports.blocks import Table
+from frontend.reader.blocks import PageRenderer
+from reports import markup
+from reports.blocks import Figure, KeyFigure, Section
 from reports.charts.plotly import figure
 from reports.charts.shapes import Chart
 
-# Label, route, and the first path segments of the pages under it.
+
+@dataclass(frozen=True)
+class _Tab:
+    label: str
+    route: str
+    # The first path segments of the pages under it.
+    pages: tuple[str, ...]
+
+
 _TABS = (
-    ("Overview", "study", ""),
-    ("Set-up", "setup", "setup"),
-    ("Panel", "panel", "panel"),
-    ("Answers", "answers", "answers", "history"),
-    ("Results", "results", "results", "runs", "reports", "outliers"),
-    ("Access", "people", "people"),
-    ("Settings", "settings", "settings", "delete"),
+    _Tab("Overview", "study", ("",)),
+    _Tab("Set-up", "setup", ("setup",)),
+    _Tab("Panel", "panel", ("panel",)),
+    _Tab("Answers", "answers", ("answers", "history")),
+    _Tab("Results", "results", ("results", "runs", "reports", "outliers")),
+    _Tab("Access", "people", ("people",)),
+    _Tab("Settings", "settings", ("settings", "delete")),
 )
-_STATE_CELLS = {
-    state: f'<td class="{state}"><span role="img" aria-label="{state}">{mark}</span></td>'
-    for state, mark in {"answered": "●", "draft": "◐", "declined": "–", "open": "○"}.items()
-}
 
 register = template.Library()
 register.filter("counted", wording.counted)
@@ -38,28 +47,27 @@ register.filter("plural", wording.plural)
 
 @register.filter
 def plotly(chart: Chart) -> dict[str, Any]:
+    """A chart's Plotly figure as JSON, and the height to keep free for it."""
     drawn = figure(chart)
     return {"json": json.dumps(drawn, separators=(",", ":"), allow_nan=False), "height": drawn["layout"]["height"]}
 
 
+@register.simple_tag(takes_context=True)
+def blocks_of(context: template.Context, section: Section) -> SafeString:
+    """A section's blocks as HTML."""
+
+    def draw_chart(item: Figure) -> str:
+        assert context.template
+        with context.push(item=item):
+            return context.template.engine.get_template("blocks/figure.html").render(context)
+
+    renderer = PageRenderer(section.title, draw_chart)
+    return mark_safe("\n".join(renderer.block(block) for block in section.blocks))
+
+
 @register.filter
-def table_rows(table: Table) -> SafeString:
-    """In Python, because a template loop over thousands of cells is slow."""
-    kinds = {
-        at: ' class="words long"' if any(len(row[at]) > 24 for row in table.rows) else ' class="words"'
-        for at in table.prose
-    }
-    opening = [
-        f'<td data-label="{escape(heading)}"{kinds.get(at, "")}>' for at, heading in enumerate(table.head[1:], 1)
-    ]
-    return mark_safe(
-        "".join(
-            f'<tr><th scope="row">{escape(first)}</th>'
-            + "".join(f"{start}{escape(cell)}</td>" for start, cell in zip(opening, rest, strict=True))
-            + "</tr>"
-            for first, *rest in table.rows
-        )
-    )
+def key_figures(figures: Sequence[KeyFigure]) -> SafeString:
+    return mark_safe(markup.key_figures(figures))
 
 
 @register.filter
@@ -69,19 +77,15 @@ def dots(places: Sequence[float]) -> str:
 
 
 @register.filter
-def state_cells(states: list[str]) -> SafeString:
-    return mark_safe("".join(_STATE_CELLS[state] for state in states))
-
-
-@register.filter
 def heading(column: str) -> str:
+    """A column's name as a heading. One with capitals is a user's own code, and stays as it is."""
     return column.replace("_", " ").capitalize() if column.islower() else column
 
 
 @register.inclusion_tag("parts/tabs.html", takes_context=True)
 def tabs(context: template.RequestContext, study: Study) -> dict[str, Any]:
     page = context.request.path.removeprefix(reverse("study", args=[study.pk])).partition("/")[0]
-    return {"tabs": [(label, reverse(route, args=[study.pk]), page in pages) for label, route, *pages in _TABS]}
+    return {"tabs": [(tab.label, reverse(tab.route, args=[study.pk]), page in tab.pages) for tab in _TABS]}
 
 
 @register.filter
@@ -91,24 +95,29 @@ def qr_code(address: str) -> SafeString:
 
 @register.filter
 def entry(mapping: Any, key: Any) -> Any:
+    """Looks up a key that is in a variable, which a template cannot do by itself."""
     return mapping.get(key, "") if mapping else ""
 
 
 @register.simple_tag
 def options(choice: Choice, typed: dict[str, str]) -> SafeString:
-    """In Python, because a grid has thousands of them."""
+    """A menu's options. In Python, because a grid has thousands of them."""
 
     def listed(entries: Mapping[str, str]) -> str:
-        return "".join(
-            f'<option value="{escape(value)}"{" selected" * (value == typed[choice.name])}>{escape(label)}</option>'
-            for value, label in entries.items()
-        )
+        tags = []
+        for value, label in entries.items():
+            selected = " selected" if value == typed[choice.name] else ""
+            tags.append(f'<option value="{escape(value)}"{selected}>{escape(label)}</option>')
+        return "".join(tags)
 
-    groups = (
-        f'<optgroup label="{escape(title)}">{listed(entries)}</optgroup>' if title else listed(entries)
-        for title, entries in choice.groups.items()
-    )
-    return mark_safe(listed({"": choice.blank}) + "".join(groups) + listed({NUMBER: "A number…"}))
+    parts = [listed({"": choice.blank})]
+    for title, entries in choice.groups.items():
+        if title:
+            parts.append(f'<optgroup label="{escape(title)}">{listed(entries)}</optgroup>')
+        else:
+            parts.append(listed(entries))
+    parts.append(listed({NUMBER: "A number…"}))
+    return mark_safe("".join(parts))
 
 
 @register.simple_tag

@@ -6,17 +6,18 @@ import re
 _BREAKS = [re.compile(pattern) for pattern in (r" ", r"[/_.-]", r"[a-z](?=[A-Z])")]
 
 
-def break_at(text: str, most: int) -> int:
-    """The length of a first line of at most `most` characters, which ends inside a word only as a last resort."""
+def break_at(text: str, longest: int) -> int:
+    """The length of a first line of at most `longest` characters, which ends inside a word only as a last resort."""
     for pattern in _BREAKS:
-        ends = [
-            found.end() for found in pattern.finditer(text, 0, most + 1) if len(text[: found.end()].rstrip()) <= most
-        ]
-        if ends and ends[-1] > most / 3:
-            return ends[-1]
-    return most
+        # One character further, because a space that ends the line takes no room.
+        ends = [found.end() for found in pattern.finditer(text, 0, longest + 1)]
+        fitting = [end for end in ends if len(text[:end].rstrip()) <= longest]
+        if fitting and fitting[-1] > longest / 3:
+            return fitting[-1]
+    return longest
 
 
 def shortened(text: str, longest: int) -> str:
+    """On one line, and cut after a word if it is too long."""
     text = " ".join(text.split())
     return text if len(text) <= longest else text[: longest - 1].rsplit(" ", 1)[0] + "…"

@@ -3,134 +3,149 @@
 import html
 import math
 from collections.abc import Iterable, Sequence
-from functools import singledispatch
-from typing import Any
+from typing import Any, assert_never
 
 from reports.charts.axes import Axis
 from reports.charts.labels import break_at
-from reports.charts.shapes import Bars, Curves, HeatMap, Ink, Intervals
+from reports.charts.shapes import Band, Bar, Bars, Chart, Curve, Curves, HeatMap, Intervals, Span, Style
 
 Json = dict[str, Any]
-_TEXT, _GRID = "#1c2430", "#e3e7ec"
+_TEXT = "#1c2430"
+_GRID = "#e3e7ec"
+_LINE_WIDTHS = {Style.PANELIST: 1, Style.OUTLIER: 1.8, Style.REFERENCE: 1.5}
+_MANY_ROWS = 20
 _FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
 
-@singledispatch
-def figure(chart: object) -> Json:
-    raise TypeError(f"Plotly cannot draw {type(chart).__name__}.")
+def figure(chart: Chart) -> Json:
+    """The `data` and `layout` that plotly.js takes."""
+    match chart:
+        case Intervals():
+            return _intervals(chart)
+        case Curves():
+            return _curves(chart)
+        case Bars():
+            return _bars(chart)
+        case HeatMap():
+            return _heat_map(chart)
+        case _:
+            assert_never(chart)
 
 
-@figure.register
 def _intervals(chart: Intervals) -> Json:
     traces = []
-    for ink in dict.fromkeys(span.ink for span in chart.spans):
-        rows = [(at, span) for at, span in enumerate(chart.spans) if span.ink is ink]
-        bold = ink not in (Ink.PANELIST, Ink.OUTLIER)
-        traces += [
-            _segments([(at, (span.low, span.high)) for at, span in rows], ink, 5 if bold else 2.5),
-            _segments([(at + 0.3, span.means) for at, span in rows], ink, 1.2)
-            | {"mode": "lines+markers", "marker": {"symbol": "triangle-up", "size": 6, "color": ink.colour}},
-            {
-                "x": [span.middle for _, span in rows],
-                "y": [at for at, _ in rows],
-                "mode": "markers",
-                "marker": {
-                    "symbol": ink.marker,
-                    "size": 12 if bold else 10,
-                    "color": ink.colour,
-                    "line": {"color": "white", "width": 1},
-                },
-                "hovertext": [f"<b>{_text(span.label, 40)}</b><br>{_text(span.tip, 40)}" for _, span in rows],
-                "hoverinfo": "text",
-            },
-        ]
+    # Traces for each style, not for each row, because Plotly slows down with many.
+    for style in dict.fromkeys(span.ink for span in chart.spans):
+        rows = {at: span for at, span in enumerate(chart.spans) if span.ink is style}
+        traces += _span_traces(rows, style)
     shapes = _marks(chart.marks)
     if chart.band:
-        shapes.append(_upright(*chart.band, type="rect", fillcolor=_faint(Ink.CONSENSUS), line={"width": 0}))
+        low, high = chart.band
+        shapes.append(_upright(low, high, type="rect", fillcolor=_faint(Style.CONSENSUS), line={"width": 0}))
     return _rows_figure(traces, chart.axis, [span.label for span in chart.spans], shapes)
 
 
-@figure.register
+def _span_traces(rows: dict[int, Span], style: Style) -> list[Json]:
+    """The intervals, the means just below them, and the medians."""
+    bold = style not in (Style.PANELIST, Style.OUTLIER)
+    intervals = _segments([(at, (span.low, span.high)) for at, span in rows.items()], style, 5 if bold else 2.5)
+    means = _segments([(at + 0.3, span.means) for at, span in rows.items()], style, 1.2)
+    means["mode"] = "lines+markers"
+    means["marker"] = {"symbol": "triangle-up", "size": 6, "color": style.colour}
+    medians = {
+        "x": [span.middle for span in rows.values()],
+        "y": list(rows),
+        "mode": "markers",
+        "marker": {
+            "symbol": style.marker,
+            "size": 12 if bold else 10,
+            "color": style.colour,
+            "line": {"color": "white", "width": 1},
+        },
+        "hovertext": [f"<b>{_text(span.label, 40)}</b><br>{_text(span.tip, 40)}" for span in rows.values()],
+        "hoverinfo": "text",
+    }
+    return [intervals, means, medians]
+
+
 def _curves(chart: Curves) -> Json:
-    traces = [
-        {
-            "x": _short(curve.x, 9),
-            "y": _short(curve.y, 4),
-            "mode": "markers" if curve.dots else "lines",
-            "marker": {"color": curve.ink.colour, "symbol": curve.ink.marker, "size": 10 if len(curve.x) < 30 else 5},
-            "line": {"color": curve.ink.colour, "dash": curve.ink.dash, "width": _WIDTHS.get(curve.ink, 3)},
-            "opacity": 0.55 if curve.ink is Ink.PANELIST and not curve.dots else 1,
-            "hovertemplate": _text(curve.label, 40).replace("%", "&#37;") + "<br>%{x:.3g}, %{y:.3g}<extra></extra>",
-        }
-        for curve in chart.curves
-    ]
-    bands = [
-        {
-            "x": _short([*band.x, *reversed(band.x)], 9),
-            "y": _short([*band.low, *reversed(band.high)], 4),
-            "mode": "none",
-            "fill": "toself",
-            "fillcolor": _faint(band.ink, 0.18),
-            "hoverinfo": "skip",
-        }
-        for band in chart.bands
-    ]
-    names = [
-        {
-            "xref": "x domain",
-            "yref": "y domain",
-            "x": (along := chart.axis.share(curve.x[curve.named_at])),
-            "y": chart.y_axis.share(curve.y[curve.named_at]),
-            "xanchor": "right" if along > 0.5 else "left",
-            "xshift": (-7 if along > 0.5 else 7) * curve.dots,
-            "text": _text(curve.label, 14, lines=1),
-            "font": {"color": curve.ink.colour},
-            "bgcolor": "rgba(255,255,255,0.8)",
-            "showarrow": False,
-        }
-        for curve in chart.curves
-        if curve.named_at is not None
-    ]
-    axes = {"xaxis": _axis(chart.axis), "yaxis": _axis(chart.y_axis)}
-    return _figure([*bands, *traces], 360, **axes, shapes=_marks(chart.marks), annotations=names)
+    traces = [_band_trace(band) for band in chart.bands] + [_curve_trace(curve) for curve in chart.curves]
+    names = [_curve_name(chart, curve, curve.named_at) for curve in chart.curves if curve.named_at is not None]
+    return _figure(
+        traces, 360, xaxis=_axis(chart.axis), yaxis=_axis(chart.y_axis), shapes=_marks(chart.marks), annotations=names
+    )
 
 
-@figure.register
+def _curve_trace(curve: Curve) -> Json:
+    style = curve.ink
+    # A per cent sign in a user's label would start a placeholder.
+    label = _text(curve.label, 40).replace("%", "&#37;")
+    return {
+        "x": _short(curve.x, 9),
+        "y": _short(curve.y, 4),
+        "mode": "markers" if curve.dots else "lines",
+        "marker": {"color": style.colour, "symbol": style.marker, "size": 10 if len(curve.x) < 30 else 5},
+        "line": {"color": style.colour, "dash": style.dash, "width": _LINE_WIDTHS.get(style, 3)},
+        "opacity": 0.55 if style is Style.PANELIST and not curve.dots else 1,
+        "hovertemplate": label + "<br>%{x:.3g}, %{y:.3g}<extra></extra>",
+    }
+
+
+def _band_trace(band: Band) -> Json:
+    """A polygon, out along the lower edge and back along the upper."""
+    return {
+        "x": _short([*band.x, *reversed(band.x)], 9),
+        "y": _short([*band.low, *reversed(band.high)], 4),
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": _faint(band.ink, 0.18),
+        "hoverinfo": "skip",
+    }
+
+
+def _curve_name(chart: Curves, curve: Curve, at: int) -> Json:
+    """The label runs towards the middle of the chart, and leaves room for a dot."""
+    along = chart.axis.share(curve.x[at])
+    on_right = along > 0.5
+    gap = 7 if curve.dots else 0
+    return {
+        "xref": "x domain",
+        "yref": "y domain",
+        "x": along,
+        "y": chart.y_axis.share(curve.y[at]),
+        "xanchor": "right" if on_right else "left",
+        "xshift": -gap if on_right else gap,
+        "text": _text(curve.label, 14, lines=1),
+        "font": {"color": curve.ink.colour},
+        "bgcolor": "rgba(255,255,255,0.8)",
+        "showarrow": False,
+    }
+
+
 def _bars(chart: Bars) -> Json:
+    traces = []
     # Thick lines, because Plotly's own bars cannot start at a value on a log axis.
-    traces = [
-        _segments(
-            [
-                (at, (bar.start, bar.end))
-                for at, bar in enumerate(chart.bars)
-                if bar.ink is ink and bar.start != bar.end
-            ],
-            ink,
-            16,
-        )
-        for ink in dict.fromkeys(bar.ink for bar in chart.bars)
-    ]
-    traces += [
-        {
-            "x": [bar.end],
-            "y": [at],
-            "mode": "markers",
-            "marker": {"color": bar.ink.colour, "size": 11},
-            "hoverinfo": "skip",
-        }
-        for at, bar in enumerate(chart.bars)
-        if bar.start == bar.end
-    ]
+    for style in dict.fromkeys(bar.ink for bar in chart.bars):
+        rows = []
+        for at, bar in enumerate(chart.bars):
+            if bar.ink is style and bar.start != bar.end:
+                rows.append((at, (bar.start, bar.end)))
+        traces.append(_segments(rows, style, 16))
+    traces += [_dot_for(bar, at) for at, bar in enumerate(chart.bars) if bar.start == bar.end]
     drawn = _rows_figure(traces, chart.axis, [bar.label for bar in chart.bars], _marks(chart.marks))
     place = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 4, "showarrow": False}
-    drawn["layout"]["annotations"] = [
-        {**place, "y": at, "text": _text(bar.text, 20)} for at, bar in enumerate(chart.bars)
-    ]
-    drawn["layout"]["margin"]["r"] = 16 + 8 * max((len(bar.text) for bar in chart.bars), default=0)
+    layout = drawn["layout"]
+    layout["annotations"] = [{**place, "y": at, "text": _text(bar.text, 20)} for at, bar in enumerate(chart.bars)]
+    layout["margin"]["r"] = 16 + 8 * max((len(bar.text) for bar in chart.bars), default=0)
     return drawn
 
 
-@figure.register
+def _dot_for(bar: Bar, row: int) -> Json:
+    """A bar without length would not show."""
+    marker = {"color": bar.ink.colour, "size": 11}
+    return {"x": [bar.end], "y": [row], "mode": "markers", "marker": marker, "hoverinfo": "skip"}
+
+
 def _heat_map(chart: HeatMap) -> Json:
     labels = [_text(label, 40) for label in chart.labels]
     trace = {
@@ -140,25 +155,24 @@ def _heat_map(chart: HeatMap) -> Json:
         "hovertemplate": "%{text}<br>%{z}<extra></extra>",
         "zmin": -1,
         "zmax": 1,
-        "colorscale": [[0, Ink.OUTLIER.colour], [0.5, "#ffffff"], [1, Ink.CONSENSUS.colour]],
+        "colorscale": [[0, Style.OUTLIER.colour], [0.5, "#ffffff"], [1, Style.CONSENSUS.colour]],
         "colorbar": {"orientation": "h", "thickness": 10, "len": 240, "lenmode": "pixels", "y": 0, "yanchor": "top"},
     }
     side = {"showgrid": False, "zeroline": False, "fixedrange": True, "constrain": "domain", "automargin": True}
     names = {
-        "tickvals": [(start + end - 1) / 2 for _, start, end in chart.names],
-        "ticktext": [_text(name, 14, lines=1) for name, *_ in chart.names],
+        "tickvals": [(rows.start + rows.end - 1) / 2 for rows in chart.names],
+        "ticktext": [_text(rows.name, 14, lines=1) for rows in chart.names],
         "tickfont": {"size": 11},
     }
-    frames = [
-        {"type": "rect", "x0": start - 0.5, "x1": end - 0.5, "y0": start - 0.5, "y1": end - 0.5, "line": {"width": 1}}
-        for _, start, end in chart.spans
-    ]
+    frames = []
+    for rows in chart.frames:
+        # A cell is centred on its index.
+        start = rows.start - 0.5
+        end = rows.end - 0.5
+        frames.append({"type": "rect", "x0": start, "x1": end, "y0": start, "y1": end, "line": {"width": 1}})
     across = side | {"showticklabels": False, "ticks": ""}
     down = side | names | {"autorange": "reversed", "scaleanchor": "x"}
     return _figure([trace], 480, meta={"square": True}, xaxis=across, yaxis=down, shapes=frames)
-
-
-_WIDTHS = {Ink.PANELIST: 1, Ink.OUTLIER: 1.8, Ink.REFERENCE: 1.5}
 
 
 def _figure(traces: list[Json], height: int, **layout: Any) -> Json:
@@ -181,7 +195,6 @@ def _figure(traces: list[Json], height: int, **layout: Any) -> Json:
 
 def _rows_figure(traces: list[Json], axis: Axis, labels: Sequence[str], shapes: list[Json]) -> Json:
     texts = [_text(label, 16, lines=2) for label in labels]
-    step = 38 if any("<br>" in text for text in texts) else 32 if len(labels) < 20 else 24
     rows = {
         "tickvals": list(range(len(labels))),
         "ticktext": texts,
@@ -192,13 +205,22 @@ def _rows_figure(traces: list[Json], axis: Axis, labels: Sequence[str], shapes: 
         "fixedrange": True,
         "ticklabelstandoff": 6,
     }
-    # A tall chart repeats its scale at the top.
-    across = _axis(axis)
-    extra = {"xaxis2": {**across, "title": None, "overlaying": "x", "side": "top"}} if len(labels) > 20 else {}
-    traces = [*traces, *({"x": [], "y": [], "xaxis": "x2"} for _ in extra)]
+    height = 70 + _row_height(texts) * max(len(labels), 2)
     # The page uses these where it has the room.
     meta = {"wide": [_text(label, 36, lines=2) for label in labels]}
-    return _figure(traces, 70 + step * max(len(labels), 2), xaxis=across, yaxis=rows, shapes=shapes, meta=meta, **extra)
+    across = _axis(axis)
+    layout: Json = {"xaxis": across, "yaxis": rows, "shapes": shapes, "meta": meta}
+    if len(labels) > _MANY_ROWS:
+        # A tall chart repeats its scale at the top. Plotly draws an axis only if some trace uses it.
+        layout["xaxis2"] = {**across, "title": None, "overlaying": "x", "side": "top"}
+        traces = [*traces, {"x": [], "y": [], "xaxis": "x2"}]
+    return _figure(traces, height, **layout)
+
+
+def _row_height(labels: Sequence[str]) -> int:
+    if any("<br>" in label for label in labels):
+        return 38
+    return 32 if len(labels) < _MANY_ROWS else 24
 
 
 def _axis(axis: Axis) -> Json:
@@ -222,32 +244,37 @@ def _axis(axis: Axis) -> Json:
     }
 
 
-def _segments(rows: Sequence[tuple[float, Sequence[float | None]]], ink: Ink, width: float) -> Json:
-    return {
-        "x": [x for _, ends in rows for x in (*ends, None)],
-        "y": [at for at, ends in rows for _ in (*ends, None)],
-        "mode": "lines",
-        "line": {"color": ink.colour, "width": width},
-        "hoverinfo": "skip",
-    }
+def _segments(rows: Sequence[tuple[float, Sequence[float | None]]], style: Style, width: float) -> Json:
+    """One trace with a horizontal line for each row, which gives its height and its ends."""
+    x: list[float | None] = []
+    y: list[float] = []
+    for height, ends in rows:
+        # None lifts the pen.
+        points = [*ends, None]
+        x += points
+        y += [height] * len(points)
+    return {"x": x, "y": y, "mode": "lines", "line": {"color": style.colour, "width": width}, "hoverinfo": "skip"}
 
 
-def _marks(marks: Iterable[tuple[float, Ink]]) -> list[Json]:
-    return [
-        _upright(value, value, type="line", layer="above", line={"color": ink.colour, "dash": ink.dash, "width": 1.5})
-        for value, ink in marks
-    ]
+def _marks(marks: Iterable[tuple[float, Style]]) -> list[Json]:
+    shapes = []
+    for value, style in marks:
+        line = {"color": style.colour, "dash": style.dash, "width": 1.5}
+        shapes.append(_upright(value, value, type="line", layer="above", line=line))
+    return shapes
 
 
-def _upright(left: float, right: float, **style: Any) -> Json:
-    return {"xref": "x", "yref": "paper", "x0": left, "x1": right, "y0": 0, "y1": 1, "layer": "below", **style}
+def _upright(left: float, right: float, **options: Any) -> Json:
+    return {"xref": "x", "yref": "paper", "x0": left, "x1": right, "y0": 0, "y1": 1, "layer": "below", **options}
 
 
-def _faint(ink: Ink, opacity: float = 0.1) -> str:
-    return "rgba({},{},{},{})".format(*bytes.fromhex(ink.colour[1:]), opacity)
+def _faint(style: Style, opacity: float = 0.1) -> str:
+    red, green, blue = bytes.fromhex(style.colour.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity})"
 
 
 def _short(values: Sequence[float], digits: int) -> list[float | None]:
+    """Fewer digits make a smaller page. JSON has no infinity, so that becomes a gap."""
     return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values]
 
 

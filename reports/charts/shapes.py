@@ -1,17 +1,19 @@
 """What a chart shows, independent of how it is drawn.
 
-Published reports store these, so no field or ink is ever renamed or removed, and a new field needs a default.
+Published reports store these, so no field or style is ever renamed or removed, and a new field needs a default.
+That is why a shape's `Style` is in a field called `ink`.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
-from itertools import accumulate
 
 from reports.charts.axes import Axis
 
+_MAX_NAMED_ROWS = 14
 
-class Ink(Enum):
+
+class Style(Enum):
     """A colour-blind-safe palette. Marker and dash repeat each distinction, so it also survives printing."""
 
     PANELIST = ("#748091", "circle", "solid")
@@ -22,7 +24,9 @@ class Ink(Enum):
     REFERENCE = ("#1c2430", "circle", "dash")
 
     def __init__(self, colour: str, marker: str, dash: str) -> None:
-        self.colour, self.marker, self.dash = colour, marker, dash
+        self.colour = colour
+        self.marker = marker
+        self.dash = dash
 
 
 @dataclass(frozen=True)
@@ -30,14 +34,16 @@ class Key:
     """An entry of a chart's legend. `shape` is line, dot, interval, mean, area or bar."""
 
     label: str
-    ink: Ink
+    ink: Style
     shape: str = "line"
 
 
 @dataclass(frozen=True)
 class Span:
+    """An interval with its middle value. An end is None if it is too large to state. `tip` shows on hovering."""
+
     label: str
-    ink: Ink
+    ink: Style
     low: float | None
     middle: float | None
     high: float | None
@@ -53,7 +59,7 @@ class Intervals:
     spans: Sequence[Span]
     keys: Sequence[Key] = ()
     band: tuple[float, float] | None = None
-    marks: Sequence[tuple[float, Ink]] = ()
+    marks: Sequence[tuple[float, Style]] = ()
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,7 @@ class Curve:
     """With `named_at`, the label is printed beside the point with that index. `dots` draws no line."""
 
     label: str
-    ink: Ink
+    ink: Style
     x: Sequence[float]
     y: Sequence[float]
     named_at: int | None = None
@@ -70,7 +76,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Band:
-    ink: Ink
+    ink: Style
     x: Sequence[float]
     low: Sequence[float]
     high: Sequence[float]
@@ -82,7 +88,7 @@ class Curves:
     y_axis: Axis
     curves: Sequence[Curve]
     keys: Sequence[Key] = ()
-    marks: Sequence[tuple[float, Ink]] = ()
+    marks: Sequence[tuple[float, Style]] = ()
     bands: Sequence[Band] = ()
 
 
@@ -91,7 +97,7 @@ class Bar:
     """`text` is printed in a column beside the bars."""
 
     label: str
-    ink: Ink
+    ink: Style
     start: float
     end: float
     text: str
@@ -104,7 +110,16 @@ class Bars:
     axis: Axis
     bars: Sequence[Bar]
     keys: Sequence[Key] = ()
-    marks: Sequence[tuple[float, Ink]] = ()
+    marks: Sequence[tuple[float, Style]] = ()
+
+
+@dataclass(frozen=True)
+class RowRange:
+    """Consecutive rows of a heat map, from `start` up to but not including `end`."""
+
+    name: str
+    start: int
+    end: int
 
 
 @dataclass(frozen=True)
@@ -117,16 +132,21 @@ class HeatMap:
     keys: Sequence[Key] = ()
 
     @property
-    def spans(self) -> list[tuple[str, int, int]]:
-        ends = list(accumulate(count for _, count in self.groups))
-        return [(name, end - count, end) for (name, count), end in zip(self.groups, ends, strict=True)]
+    def frames(self) -> list[RowRange]:
+        """The rows of each group."""
+        frames = []
+        start = 0
+        for name, count in self.groups:
+            frames.append(RowRange(name, start, start + count))
+            start += count
+        return frames
 
     @property
-    def names(self) -> list[tuple[str, int, int]]:
+    def names(self) -> list[RowRange]:
         """What is written beside the rows: each one's label while there is room, and otherwise the groups."""
-        if self.groups and len(self.labels) > 14:
-            return self.spans
-        return [(label, at, at + 1) for at, label in enumerate(self.labels)]
+        if self.groups and len(self.labels) > _MAX_NAMED_ROWS:
+            return self.frames
+        return [RowRange(label, at, at + 1) for at, label in enumerate(self.labels)]
 
 
 Chart = Intervals | Curves | Bars | HeatMap

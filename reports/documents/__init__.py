@@ -1,1 +1,1 @@
-"""A report as a file. `outline` decides what is said and in which order, and each writer only sets it."""
+"""A report as a file. The report model decides what is said, `assembly` adds the front matter, and a writer sets it."""

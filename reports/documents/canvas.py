@@ -20,7 +20,11 @@ from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 from reports.charts.labels import break_at
 from reports.documents.fonts import SANS, ems
 
-INK, MUTED, GRID, EDGE = "#1c2430", "#566172", "#e3e7ec", "#aab2bd"
+TEXT = "#1c2430"
+MUTED = "#566172"
+GRID = "#e3e7ec"
+EDGE = "#aab2bd"
+# Of text in points, and of a line as a multiple of that.
 SIZE = 7.5
 LEADING = 1.25
 # Left, top, right and bottom.
@@ -82,7 +86,7 @@ class Canvas:
         self.area([left, right, right, left], [top, top, bottom, bottom], **style)
 
     def text(
-        self, x: float, y: float, lines: Sequence[str], align: str = "left", size: float = SIZE, colour: str = INK
+        self, x: float, y: float, lines: Sequence[str], align: str = "left", size: float = SIZE, colour: str = TEXT
     ) -> None:
         """The lines are centred on `y`."""
         for at, line in enumerate(lines):
@@ -92,9 +96,10 @@ class Canvas:
     def upright_text(self, x: float, y: float, lines: Sequence[str]) -> None:
         for at, line in enumerate(lines):
             style: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor", "ha": "center", "fontsize": SIZE}
-            self.add(Text(x + SIZE * (1 + LEADING * at), y, line, transform=self.transform, color=INK, **style))
+            self.add(Text(x + SIZE * (1 + LEADING * at), y, line, transform=self.transform, color=TEXT, **style))
 
     def finish(self, height: float) -> Drawing:
+        """The drawing, cut off at `height`, which is known only once everything is placed."""
         self.transform.clear().scale(1, -1).translate(0, height)
         self._figure.set_size_inches(self.width / 72, height / 72)
         # Only the metrics come from matplotlib's font, so a character that it lacks is no loss.
@@ -110,12 +115,12 @@ def width_of(text: str, size: float = SIZE) -> float:
     return ems(text) * size
 
 
-def fitted(text: str, room: float, most: int = 1, size: float = SIZE) -> list[str]:
-    """At most `most` lines, each within `room`. What is left out is the middle: long names often differ at the end."""
+def fitted(text: str, room: float, max_lines: int = 1, size: float = SIZE) -> list[str]:
+    """Wraps text to fit `room`. If it must be cut, the middle goes, because long names often differ at the end."""
     rest = " ".join(filter(None, re.split(r"[ \t\r\n]", text)))
     lines: list[str] = []
     while width_of(rest, size) > room:
-        if len(lines) == most - 1:
+        if len(lines) == max_lines - 1:
             head = 0 if lines else _fitting(rest, room * 0.55 - size, size)
             tail = _fitting(rest[::-1], room - width_of(rest[:head] + "…", size), size)
             return [*lines, f"{rest[:head].rstrip()}…{rest[-tail:].lstrip()}"]
@@ -126,7 +131,9 @@ def fitted(text: str, room: float, most: int = 1, size: float = SIZE) -> list[st
 
 
 def _fitting(text: str, room: float, size: float) -> int:
+    """How many characters fit in `room`, but at least one."""
     for count, character in enumerate(text):
-        if (room := room - width_of(character, size)) < 0:
+        room -= width_of(character, size)
+        if room < 0:
             return max(count, 1)
     return len(text)

@@ -6,13 +6,23 @@ from dataclasses import dataclass, replace
 
 from reports.blocks import Table
 from reports.documents.fonts import ems
+from reports.documents.splitting import column_groups, has_distinct_rows, split, with_columns, with_distinct_rows
 
+# All widths are in points.
 WIDTH = 468
 PADDING = 10
-# A column is never squeezed below its longest word, up to this width, or below the second if it holds sentences.
-_LONGEST_WORD, _SENTENCES = 86, 78
-_PASSAGE, _WIDEST_GAP = 260, 70
-_BOLD, _SLACK = 1.17, 1
+_SLACK = 1
+# A column is never squeezed below its longest word, up to this width.
+_LONGEST_WORD = 86
+# Nor below its longest cell, up to these.
+_UNWRAPPED_NUMBERS = 1.4 * _LONGEST_WORD
+_UNWRAPPED_WORDS = 78
+# A longer text goes beneath its row, in a table with so many columns or more.
+_PASSAGE = 260
+_MANY_COLUMNS = 5
+_WIDEST_GAP = 70
+# How much wider a heading's bold text is.
+_BOLD = 1.17
 _BREAK = "\N{ZERO WIDTH SPACE}"
 
 
@@ -33,67 +43,83 @@ class Fitted:
 
     def broken(self, em: float) -> "Fitted":
         """For a typesetter that would let a long word run out of its cell."""
-        head, *rows = (
-            [breakable(cell, (width - PADDING) / size) for cell, width in zip(line, self.widths, strict=True)]
-            for line, size in [(self.head, _BOLD * em), *((row, em) for row in self.rows)]
-        )
+        head = self._broken_line(self.head, _BOLD * em)
+        rows = [self._broken_line(row, em) for row in self.rows]
         under = [breakable(text, (WIDTH - 3 * PADDING) / em) for text in self.under]
         return replace(self, head=head, rows=rows, under=under)
 
+    def _broken_line(self, cells: Sequence[str], em: float) -> list[str]:
+        return [breakable(cell, (width - PADDING) / em) for cell, width in zip(cells, self.widths, strict=True)]
+
+
+@dataclass(frozen=True)
+class _Needs:
+    """The widths that a column could do with, from the narrowest up."""
+
+    least: float
+    whole_words: float
+    whole_cells: float
+    whole_heading: float
+
 
 def fit(table: Table, em: float) -> Iterator[Fitted]:
-    """`em` is the size of DejaVu Sans that is as wide as the table's font. Every part repeats the first column."""
-    given = table
-    table, under = _without_passages(given, em)
-    columns = [set(column) for column in zip(*table.rows, strict=True)] or [set() for _ in table.head]
-    numeric = [at > 0 and at not in table.prose for at in range(len(columns))]
-    least, unbroken, wanted = [], [], []
-    for heading, cells, numbers in zip(table.head, columns, numeric, strict=True):
-        longest = em * max(map(ems, cells), default=0)
-        words = [_BOLD * ems(word) for word in heading.split(" ")]
-        word = em * max(words + [ems(word) for cell in cells for word in cell.split(" ")])
-        whole = min(longest, 1.4 * _LONGEST_WORD if numbers else _SENTENCES)
-        least.append(PADDING + _SLACK + max(min(word, _LONGEST_WORD), whole))
-        unbroken.append(max(least[-1], PADDING + _SLACK + min(word, WIDTH / 3)))
-        wanted.append(max(unbroken[-1], PADDING + _SLACK + min(longest, WIDTH)))
-    least = unbroken if sum(unbroken) <= WIDTH else least
-    unwrapped = [
-        max(width, PADDING + _SLACK + _BOLD * em * ems(heading))
-        for width, heading in zip(wanted, table.head, strict=True)
-    ]
-    wanted = unwrapped if sum(unwrapped) <= WIDTH else wanted
-    parts = [[0]]
-    for at in range(1, len(columns)):
-        if len(parts[-1]) > 1 and sum(least[each] for each in (*parts[-1], at)) > WIDTH:
-            parts.append([0])
-        parts[-1].append(at)
-    if len(parts) > 1 and (named := with_distinct_rows(given)) is not given:
-        yield from fit(named, em)
+    """The table in as many parts as it needs. `em` is the size of DejaVu Sans that is as wide as the table's font."""
+    grid, under = _without_passages(table, em)
+    least, wanted = _least_and_wanted(grid, em)
+    groups = column_groups(least, WIDTH)
+    if len(groups) > 1 and not has_distinct_rows(table):
+        # Numbering the rows widens the first column, so everything is measured again.
+        yield from fit(with_distinct_rows(table), em)
         return
-    for number, part in enumerate(parts, 1):
-        widths = _shared([least[at] for at in part], [wanted[at] for at in part])
-        head, *rows = ([line[at] for at in part] for line in (table.head, *table.rows))
-        title = table.title + f" (part {number} of {len(parts)})" * (len(parts) > 1)
-        note, beneath = (table.note, under) if number == len(parts) else ("", [""] * len(rows))
-        yield Fitted(title, head, rows, widths, [numeric[at] for at in part], note, beneath)
+    for columns, part in zip(groups, split(grid, groups), strict=True):
+        widths = _shared([least[at] for at in columns], [wanted[at] for at in columns])
+        numeric = [part.holds_numbers(at) for at in range(len(columns))]
+        beneath = under if columns is groups[-1] else [""] * len(part.rows)
+        yield Fitted(part.title, list(part.head), [list(row) for row in part.rows], widths, numeric, part.note, beneath)
 
 
-def with_distinct_rows(table: Table) -> Table:
-    """Numbers the rows if their first cells could not match them up across the parts of a split table."""
-    if len({row[0] for row in table.rows}) == len(table.rows):
-        return table
-    return replace(table, rows=[[f"{at}. {first}", *rest] for at, (first, *rest) in enumerate(table.rows, 1)])
+def _least_and_wanted(table: Table, em: float) -> tuple[list[float], list[float]]:
+    """Each column's narrowest width, and the one that it would like. Both are more generous if the page has room."""
+    needs = [_needs(table, at, em) for at in range(len(table.head))]
+    least = [column.whole_words for column in needs]
+    if sum(least) > WIDTH:
+        least = [column.least for column in needs]
+    wanted = [column.whole_heading for column in needs]
+    if sum(wanted) > WIDTH:
+        wanted = [column.whole_cells for column in needs]
+    return least, wanted
+
+
+def _needs(table: Table, at: int, em: float) -> _Needs:
+    heading = table.head[at]
+    cells = {row[at] for row in table.rows}
+    words = [_BOLD * ems(word) for word in heading.split(" ")]
+    words += [ems(word) for cell in cells for word in cell.split(" ")]
+    longest_word = em * max(words)
+    longest_cell = em * max(map(ems, cells), default=0)
+    unwrapped = _UNWRAPPED_NUMBERS if table.holds_numbers(at) else _UNWRAPPED_WORDS
+    margin = PADDING + _SLACK
+    least = margin + max(min(longest_word, _LONGEST_WORD), min(longest_cell, unwrapped))
+    whole_words = max(least, margin + min(longest_word, WIDTH / 3))
+    whole_cells = max(whole_words, margin + min(longest_cell, WIDTH))
+    whole_heading = max(whole_cells, margin + _BOLD * em * ems(heading))
+    return _Needs(least, whole_words, whole_cells, whole_heading)
 
 
 def _without_passages(table: Table, em: float) -> tuple[Table, list[str]]:
-    """Takes out the columns whose paragraphs would be a few words wide among many others."""
-    long = [at for at in table.prose if at and any(em * ems(row[at]) > _PASSAGE for row in table.rows)]
-    if not long or len(table.head) < 5:
+    """Takes out the columns whose paragraphs would be a few words wide among many others, and gives them by row."""
+    long = [at for at in table.prose if at > 0 and _has_passage(table, at, em)]
+    if not long or len(table.head) < _MANY_COLUMNS:
         return table, [""] * len(table.rows)
+    under = []
+    for row in table.rows:
+        under.append("\n".join(f"{table.head[at]}: {row[at]}" for at in long if row[at]))
     kept = [at for at in range(len(table.head)) if at not in long]
-    head, *rows = ([line[at] for at in kept] for line in (table.head, *table.rows))
-    under = ["\n".join(f"{table.head[at]}: {row[at]}" for at in long if row[at]) for row in table.rows]
-    return replace(table, head=head, rows=rows, prose=[kept.index(at) for at in table.prose if at in kept]), under
+    return with_columns(table, kept), under
+
+
+def _has_passage(table: Table, at: int, em: float) -> bool:
+    return any(em * ems(row[at]) > _PASSAGE for row in table.rows)
 
 
 def breakable(text: str, room: float) -> str:
@@ -112,11 +138,15 @@ def _shared(least: list[float], wanted: list[float]) -> list[float]:
     """Spare room goes to the columns that would wrap, the shortest first."""
     if sum(wanted) <= WIDTH:
         return [width + min((WIDTH - sum(wanted)) / len(wanted), _WIDEST_GAP) for width in wanted]
-    widths, spare = list(least), WIDTH - sum(least)
-    wanted = [max(least[0], min(wanted[0], WIDTH / 3)), *wanted[1:]] if sum(wanted[1:]) > WIDTH / 2 else wanted
+    widths = list(least)
+    spare = WIDTH - sum(least)
+    if sum(wanted[1:]) > WIDTH / 2:
+        # Long row names must not crowd out the other columns.
+        wanted = [max(least[0], min(wanted[0], WIDTH / 3)), *wanted[1:]]
     waiting = sorted(range(len(least)), key=lambda at: wanted[at] - least[at])
     for done, at in enumerate(waiting):
         share = wanted[at] ** 0.5 / sum(wanted[each] ** 0.5 for each in waiting[done:])
         extra = min(wanted[at] - least[at], spare * share)
-        widths[at], spare = widths[at] + extra, spare - extra
+        widths[at] += extra
+        spare -= extra
     return [width + spare / len(widths) for width in widths]

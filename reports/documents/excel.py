@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
+from typing import Any, assert_never
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -13,16 +13,18 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from elicitation.tables.formats.writer import as_typed
-from reports.blocks import Figure, Table, Text
-from reports.documents.outline import Outline, outline
+from reports.blocks import Figure, Points, Table, Text
+from reports.documents.assembly import AssembledDocument, assemble
 from reports.model.content import ReportCopy
-from reports.model.parts import Heading, KeyFigures, Remark
+from reports.model.parts import Heading, KeyFigures, Part, Remark
 from reports.numbers import Number
 
 MAX_ROWS = 1_000_000
+# A longer list goes down the sheet instead of along a line.
 _WIDEST_LIST = 2000
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
-_BOLD, _WASH = Font(bold=True), PatternFill("solid", fgColor="E9F1FA")
+_BOLD = Font(bold=True)
+_WASH = PatternFill("solid", fgColor="E9F1FA")
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
 
 
@@ -35,35 +37,41 @@ class _Head(_Title):
 
 
 def write(report: ReportCopy) -> bytes:
-    document, book = outline(report, paged=False), Workbook(write_only=True)
-    book.properties.title, book.properties.creator = document.title, document.author or "Riskpanel"
+    document = assemble(report, paged=False)
+    book = Workbook(write_only=True)
+    book.properties.title = document.title
+    book.properties.creator = document.author or "Riskpanel"
     _sheets(book, "Summary", _summary(document), [26, 110], wrap=True)
     panels = report.content.panels()
     if panels.rows:
-        _sheets(book, "Panels", chain([_Head(panels.head)], panels.rows), [12, 22, 22, 30, 14, *[20] * 9])
+        _sheets(book, "Panels", chain([_Head(panels.head)], panels.rows), [12, 22, 22, 30, 14] + [20] * 9)
     results = _leaves(json.loads(report.content.results_json()), ())
     _sheets(book, "Results", chain([_Head(["Path", "Value"])], results), [70, 24])
     start = next(at for at, part in enumerate(document.body) if isinstance(part, Heading) and part.anchor == "appendix")
-    _sheets(book, "Tables", _tables(document.body[:start]), [44, *[22] * 12])
-    _sheets(book, "Appendix", _tables(document.body[start:]), [36, *[22] * 12])
+    _sheets(book, "Tables", _tables(document.body[:start]), [44] + [22] * 12)
+    _sheets(book, "Appendix", _tables(document.body[start:]), [36] + [22] * 12)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
 
 
-def _summary(document: Outline) -> Iterator[Sequence[Any]]:
-    yield from (_Title(["Study", document.title]), ["Issue", document.byline])
+def _summary(document: AssembledDocument) -> Iterator[Sequence[Any]]:
+    yield _Title(["Study", document.title])
+    yield ["Issue", document.byline]
     for part in document.opening:
         match part:
             case Heading():
-                yield from ([], _Title([None, part.text]))
+                yield []
+                yield _Title([None, part.text])
             case Text():
                 yield [None, part.text]
             case Remark():
                 yield [part.label.rstrip(".:"), part.text]
             case KeyFigures():
-                for each in part.figures:
-                    yield [each.label, each.value + f" ({each.detail})" * bool(each.detail)]
+                for figure in part.figures:
+                    yield [figure.label, f"{figure.value} ({figure.detail})" if figure.detail else str(figure.value)]
+            case _:
+                raise TypeError(f"The summary sheet cannot hold {type(part).__name__}.")
     yield []
     yield [
         "The other sheets",
@@ -74,28 +82,45 @@ def _summary(document: Outline) -> Iterator[Sequence[Any]]:
 
 def _leaves(value: Any, path: tuple[str, ...]) -> Iterator[Sequence[Any]]:
     """A line for each value of the results document. A plain list runs along its line."""
-    if isinstance(value, list) and len(value) <= _WIDEST_LIST and not any(isinstance(x, list | dict) for x in value):
-        yield [">".join(path), *value]
-    elif isinstance(value, list | dict):
-        for key, each in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _leaves(each, (*path, str(key)))
-    else:
+    if isinstance(value, dict):
+        for key, each in value.items():
+            yield from _leaves(each, (*path, key))
+    elif not isinstance(value, list):
         yield [">".join(path), value]
+    elif len(value) > _WIDEST_LIST or any(isinstance(each, list | dict) for each in value):
+        for at, each in enumerate(value):
+            yield from _leaves(each, (*path, str(at)))
+    else:
+        yield [">".join(path), *value]
 
 
-def _tables(parts: Iterable[object]) -> Iterator[Sequence[Any]]:
-    """Each table under the headings that it has in the report."""
-    waiting: dict[int, Heading] = {}
+def _tables(parts: Iterable[Part]) -> Iterator[Sequence[Any]]:
+    """Each table under the headings that it has in the report. A heading with no table under it is left out."""
+    waiting: list[Heading] = []
     for part in parts:
-        if isinstance(part, Heading):
-            waiting = {level: each for level, each in waiting.items() if level < part.level} | {part.level: part}
-        elif isinstance(table := part.table if isinstance(part, Figure) else part, Table):
-            yield from (_Title([heading.numbered]) for heading in waiting.values())
-            waiting = {}
-            yield from ([table.title], _Head(table.head))
-            for row in table.rows:
-                yield [cell if at == 0 or at in table.prose else _value(cell) for at, cell in enumerate(row)]
-            yield from [[table.note]] * bool(table.note) + [[]]
+        match part:
+            case Heading():
+                waiting = [heading for heading in waiting if heading.level < part.level]
+                waiting.append(part)
+            case Table() | Figure():
+                for heading in waiting:
+                    yield _Title([heading.numbered])
+                waiting = []
+                yield from _table(part.table if isinstance(part, Figure) else part)
+            case Text() | Points() | Remark() | KeyFigures():
+                pass  # these sheets hold only tables
+            case _:
+                assert_never(part)
+
+
+def _table(table: Table) -> Iterator[Sequence[Any]]:
+    yield [table.title]
+    yield _Head(table.head)
+    for row in table.rows:
+        yield [_value(cell) if table.holds_numbers(at) else cell for at, cell in enumerate(row)]
+    if table.note:
+        yield [table.note]
+    yield []
 
 
 def _value(cell: str) -> float | str:
@@ -104,6 +129,7 @@ def _value(cell: str) -> float | str:
 
 def _sheets(book: Workbook, name: str, lines: Iterator[Sequence[Any]], widths: list[int], wrap: bool = False) -> None:
     """As many sheets as the lines need."""
+    # The inner loop takes from the same iterator, so this one sees only the first line of each sheet.
     for number, first in enumerate(lines, 1):
         sheet = book.create_sheet(name if number == 1 else f"{name} {number}")
         sheet.freeze_panes = "A2" if isinstance(first, _Head) else None
@@ -114,10 +140,12 @@ def _sheets(book: Workbook, name: str, lines: Iterator[Sequence[Any]], widths: l
 
 
 def _cell(sheet: Any, value: Any, line: Sequence[Any], wrap: bool) -> Any:
-    if value is None or isinstance(value, bool) or value == "":
-        return None if value == "" else value
+    if value is None or value == "":
+        return None
+    if isinstance(value, bool):
+        return value
     # The type is set by hand, or openpyxl would round to 16 digits and take "=…" for a formula.
-    cell = WriteOnlyCell(sheet, _LOOKS_ESCAPED.sub("_x005F_", as_typed(value)))
+    cell = WriteOnlyCell(sheet, _escaped(as_typed(value)))
     cell.data_type = "s" if isinstance(value, str) else "n"
     if isinstance(line, _Title):
         cell.font = _BOLD
@@ -126,3 +154,8 @@ def _cell(sheet: Any, value: Any, line: Sequence[Any], wrap: bool) -> Any:
     if wrap:
         cell.alignment = _WRAPPED
     return cell
+
+
+def _escaped(text: str) -> str:
+    """Excel reads `_x0041_` as the character with that code, unless its first underscore is itself written so."""
+    return _LOOKS_ESCAPED.sub("_x005F_", text)

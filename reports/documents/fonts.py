@@ -18,6 +18,8 @@ from reports.model.content import ReportCopy
 
 SANS = "DejaVu Sans"
 _FOLDER = Path(matplotlib.get_data_path(), "fonts", "ttf")
+# The Unicode categories of controls and spaces, which need no glyph.
+_INVISIBLE = ("Cc", "Cf", "Zs", "Zl", "Zp")
 _SHIPPED = [_FOLDER / f"DejaVuSans{style}.ttf" for style in ("", "-Bold", "-Oblique")]
 
 
@@ -43,7 +45,7 @@ def unprintable(report: ReportCopy) -> str:
     unusual = [
         character
         for character in sorted(_characters(report))
-        if character not in _advances() and unicodedata.category(character) not in ("Cc", "Cf", "Zs", "Zl", "Zp")
+        if character not in _advances() and unicodedata.category(character) not in _INVISIBLE
     ]
     missing = _without_font(unusual) if unusual else []
     if not missing:
@@ -58,8 +60,8 @@ def unprintable(report: ReportCopy) -> str:
 
 def _characters(report: ReportCopy) -> set[str]:
     texts = [report.content.characters(), *report.notices]
-    if report.imprint:
-        texts += [report.imprint.author, report.imprint.summary]
+    if report.publication:
+        texts += [report.publication.author, report.publication.summary]
     return set("".join(text for text in texts if not text.isascii()))
 
 
@@ -78,6 +80,7 @@ def _without_font(characters: list[str]) -> list[str]:
 
 @cache
 def _advances() -> dict[str, float]:
+    """The width of each character of DejaVu Sans, in ems."""
     font = FT2Font(str(_SHIPPED[0]))
     font.set_size(100, 72)
     glyphs = {chr(code): font.load_char(code, LoadFlags.NO_HINTING) for code in font.get_charmap()}

@@ -4,29 +4,30 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, assert_never, cast
 
 import typst
 
-from reports.blocks import Figure, Table
+from reports.blocks import Figure, Points, Table, Text
 from reports.charts.labels import shortened
 from reports.charts.matplotlib import draw
+from reports.documents.assembly import assemble
 from reports.documents.canvas import Drawing
 from reports.documents.columns import breakable, fit
 from reports.documents.fonts import typst_fonts, unprintable
-from reports.documents.outline import outline
 from reports.model.content import ReportCopy
-from reports.model.parts import KeyFigures, Part
+from reports.model.parts import Heading, KeyFigures, Part, Remark
 
 _FOLDER = Path(__file__).parent
 # The size of a table's text in report.typ.
 _TABLE_EM = 7.5
 # In ems: of a line of the title, and of a key figure's box.
-_LINE, _BOX = 22, 8
+_LINE = 22
+_BOX = 8
 
 
 def write(report: ReportCopy) -> bytes:
-    document = outline(report, paged=True, caution=unprintable(report))
+    document = assemble(report, paged=True, caution=unprintable(report))
     data = {
         "title": breakable(document.title, _LINE),
         "plain_title": document.title,
@@ -58,21 +59,27 @@ def _compile(template: str, data: object, **options: Any) -> Any:
 
 
 def _data(part: Part) -> Iterator[dict[str, Any]]:
+    """A part as report.typ takes it. `kind` chooses the function that sets it."""
     match part:
         case Figure():
             drawings = [vars(drawing) for drawing in draw(part.chart)]
-            alt = f"Chart: {part.table.title}. Its numbers are in the table that follows."
-            yield {"kind": "figure", "drawings": drawings, "alt": alt, "caption": _broken(part.caption, _LINE)}
+            caption = breakable(part.caption, _LINE)
+            yield {"kind": "figure", "drawings": drawings, "alt": part.description, "caption": caption}
             yield from _data(part.table)
         case Table():
             for each in fit(part, _TABLE_EM):
                 around = _broken({"title": each.title, "note": each.note}, _LINE)
                 yield {"kind": "table", **vars(each.broken(_TABLE_EM)), **around}
+        case KeyFigures():
+            yield {"kind": part.kind, **_broken(asdict(part), _BOX)}
+        case Heading() | Remark() | Text() | Points():
+            yield {"kind": part.kind, **_broken(asdict(part), _LINE)}
         case _:
-            yield {"kind": part.kind, **_broken(asdict(part), _BOX if isinstance(part, KeyFigures) else _LINE)}
+            assert_never(part)
 
 
 def _broken(value: Any, room: float) -> Any:
+    """Lets lines break inside the long words of every text in `value`."""
     if isinstance(value, dict):
         return {key: _broken(each, room) for key, each in value.items()}
     if isinstance(value, list | tuple):

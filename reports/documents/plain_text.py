@@ -1,9 +1,11 @@
 """A report as plain text."""
 
 import textwrap
+from collections.abc import Sequence
+from typing import assert_never
 
-from reports.blocks import Block, Figure, Points, Table, Text
-from reports.documents.outline import NOTICE_LABEL
+from reports.blocks import Block, Figure, Point, Points, Table, Text
+from reports.documents.assembly import NOTICE_LABEL
 from reports.model.content import ReportCopy
 from reports.model.parts import Heading
 
@@ -15,6 +17,7 @@ def write(report: ReportCopy) -> bytes:
 
 
 def text_of(report: ReportCopy) -> str:
+    """Any notices, and then the report's short form."""
     notices = [Text(f"{NOTICE_LABEL} {notice}") for notice in report.notices]
     return "\n\n".join(map(_block, [*notices, *report.content.digest()]))
 
@@ -26,25 +29,31 @@ def _block(block: Heading | Block) -> str:
         case Text():
             return _wrap(block.text)
         case Points():
-            return "\n".join(
-                _wrap(" ".join([f"* {point.title}.", point.text, *point.details]), "  ") for point in block.points
-            )
+            return "\n".join(map(_point, block.points))
         case Figure():
             return _table(block.table)
-    return _table(block)
+        case Table():
+            return _table(block)
+        case _:
+            assert_never(block)
+
+
+def _point(point: Point) -> str:
+    return _wrap(" ".join([f"* {point.title}.", point.text, *point.details]), indent="  ")
 
 
 def _table(table: Table) -> str:
     lines = [table.head, *table.rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    text = [
-        "  ".join(
-            cell.ljust(width) if at == 0 or at in table.prose else cell.rjust(width)
-            for at, (cell, width) in enumerate(zip(line, widths, strict=True))
-        ).rstrip()
-        for line in lines
-    ]
-    return "\n".join(filter(None, [table.title, *text, _wrap(table.note)]))
+    aligned = [_aligned(table, line, widths) for line in lines]
+    return "\n".join(filter(None, [table.title, *aligned, _wrap(table.note)]))
+
+
+def _aligned(table: Table, line: Sequence[str], widths: list[int]) -> str:
+    cells = []
+    for at, cell in enumerate(line):
+        cells.append(cell.rjust(widths[at]) if table.holds_numbers(at) else cell.ljust(widths[at]))
+    return "  ".join(cells).rstrip()
 
 
 def _heading(title: str, rule: str) -> str:

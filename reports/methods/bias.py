@@ -4,233 +4,110 @@ import math
 from dataclasses import dataclass
 
 from assessment.engine import Results
-from assessment.engine.bias.results import BiasPanel, PanelParameter
+from assessment.engine.bias.results import BiasPanel
 from elicitation import rounding
 from elicitation.tables import Snapshot
+from elicitation.tables.rows import JudgementRow
 from elicitation.tables.rows.bias import METHOD as TABLES
-from elicitation.tables.rows.bias import Assumption, AssumptionRating, Parameter, ParameterRating
-from elicitation.text.wording import counted, listing, percent, rounded, times
-from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, View
-from reports.charts.axes import Axis
-from reports.charts.shapes import Bar, Bars, Ink, Key
+from elicitation.tables.rows.bias import AssumptionRating
+from elicitation.text.wording import times
+from reports.blocks import Point, Section, View
 from reports.method import MethodReport
+from reports.methods.bias_classes import CLASSES, SETTING_PREFIXES
 from reports.methods.bias_differences import explain
-from reports.numbers import significant
-from reports.panel.topic import RiskTopic
-from reports.topic import Topic
+from reports.methods.bias_sections import BiasSections, factor_of, ln_of, mean_ln_bias
+from reports.panel.effects import Effect
+from reports.panel.topic import PanelTopic, RiskTopic
+from reports.topic import Topic, with_blocks
 
-CHARTED = 15
-_DIRECTIONS = [Key("Raises the risk", Ink.OUTLIER, "bar"), Key("Lowers the risk", Ink.SPREAD, "bar")]
+_MAX_CAUSES = 6
+# In ln of the expected risk, so about 1%.
+_SMALLEST_DRIVER = 0.01
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
-    if (panel := results.bias) is None:
+    """One topic, for the realistic risk."""
+    panel = results.bias
+    if panel is None:
         return []
-    causes = {
-        name: [explain(snapshot, name, each) for each in panel.panelists[name].differences[:6]]
-        for name in panel.dissent
-    }
+    causes = {}
+    for name in panel.dissent:
+        differences = panel.panelists[name].differences[:_MAX_CAUSES]
+        causes[name] = [explain(snapshot, name, difference) for difference in differences]
     title = "Realistic risk, after bias and uncertainty"
     topic = BiasTopic(
         snapshot, "bias", "", title, panel, snapshot.study.unit, causes=causes, model_risk=panel.model_risk
     )
-    linear = results.simulation and results.simulation.first_order
-    topic.linearity = linear.quality if linear else ""
+    if results.simulation and results.simulation.first_order:
+        topic.linearity = results.simulation.first_order.quality
     return [topic]
 
 
 @dataclass
 class BiasTopic(RiskTopic):
+    """The model's risk, corrected for the biases and uncertainties that the panel sees in it."""
+
     panel: BiasPanel
-    # How well first order, on which this assessment rests, fits the simulator's runs.
+    # How well first order, on which this assessment rests, fits the simulator's runs. Empty without such runs.
     linearity: str = ""
 
     def warnings(self) -> list[str]:
-        doubt = (
-            f"This assessment takes each sensitivity to be constant, which is a {self.linearity} fit to the "
-            "simulator’s runs. Compare it with the risk from those runs."
-        )
-        return super().warnings() + [doubt] * (self.linearity in ("rough", "poor"))
+        found = super().warnings()
+        if self.linearity in ("rough", "poor"):
+            found.append(
+                f"This assessment takes each sensitivity to be constant, which is a {self.linearity} fit to the "
+                "simulator’s runs. Compare it with the risk from those runs."
+            )
+        return found
 
     def drivers(self) -> list[str]:
         """Ranked by their factor on the expected risk."""
-        total = (self.panel.geometric.y[-1] - self.panel.geometric.y[0]) ** 2 / 32
-        effects = [
-            (f"assumption {self.named('assumptions', code)}", _ln(each.bias_factor))
-            for code, each in self.panel.assumptions.items()
-        ]
-        for code, parameter in self.panel.parameters.items():
+        ranked = rounding.ranked(self._ln_effects(), key=lambda effect: abs(effect[1]), size=1)
+        return [f"{name} ({times(factor_of(size))})" for name, size in ranked if abs(size) > _SMALLEST_DRIVER]
+
+    def _ln_effects(self) -> list[tuple[str, float]]:
+        """Each driver's name, and its term in ln of the expected risk."""
+        panel = self.panel
+        # Uncertainty adds U/8 to ln of the mean, and the 95% interval is 2√U wide in ln.
+        from_uncertainty = (panel.geometric.y[-1] - panel.geometric.y[0]) ** 2 / 32
+        effects = []
+        for code, assumption in panel.assumptions.items():
+            effects.append((f"assumption {self.named('assumptions', code)}", ln_of(assumption.bias_factor)))
+        for code, parameter in panel.parameters.items():
             name = self.named("parameters", code)
-            effects += [
-                (f"bias in {name}", _ln(parameter.bias_factor)),
-                (f"uncertainty in {name}", parameter.share * total),
-            ]
+            effects.append((f"bias in {name}", ln_of(parameter.bias_factor)))
+            effects.append((f"uncertainty in {name}", parameter.share * from_uncertainty))
         if self.linearity:
-            rated = sum(_ln(each.bias_factor) for each in self.panel.parameters.values())
-            effects.append(("the simulator’s base run, against what the model risk predicts", self._ln_bias - rated))
-        effects = rounding.ranked(effects, key=lambda effect: abs(effect[1]), size=1)
-        return [f"{name} ({times(math.exp(min(size, 700)))})" for name, size in effects if abs(size) > 0.01]
+            rated = sum(ln_of(parameter.bias_factor) for parameter in panel.parameters.values())
+            effects.append(
+                ("the simulator’s base run, against what the model risk predicts", mean_ln_bias(panel) - rated)
+            )
+        return effects
 
     def sections(self, view: View) -> list[Section]:
-        found = [self._waterfall(), self._parameters(), self._assumptions(), self._panelists(), self._reasons()]
-        return [*self.opening(view), *(section for section in found if section.blocks), *self.closing(view)]
-
-    @property
-    def _ln_bias(self) -> float:
-        return sum(_ln(each.b) for each in self.panel.panelists.values()) / len(self.panel.panelists)
-
-    def _waterfall(self) -> Section:
-        panel, read = self.panel, self.reading
-        start, end = panel.model_risk, panel.geometric.mean
-        if not start or not end:
-            return Section("waterfall", "", [])
-        steps: dict[str, float] = {}
-        for row in self.snapshot.rows(Assumption):
-            if row.code in panel.assumptions:
-                name = row.type.capitalize() or "Assumptions"
-                steps[name] = steps.get(name, 0) + _ln(panel.assumptions[row.code].bias_factor)
-        if panel.parameters:
-            steps["Parameter bias"] = self._ln_bias
-            steps["Parameter uncertainty"] = math.log(end) - math.log(start) - sum(steps.values())
-        bars = [Bar("Model risk", Ink.REFERENCE, start, start, read.number(start))]
-        for name, size in steps.items():
-            factor = math.exp(min(size, 700))
-            bars.append(Bar(name, _direction(factor), bars[-1].end, bars[-1].end * factor, times(factor)))
-        bars.append(Bar("Expected risk", Ink.CONSENSUS, end, end, read.number(end)))
-        axis = Axis.around(f"{self.unit or 'risk'} (log axis)", [*(bar.end for bar in bars), panel.target], log=True)
-        target = [(panel.target, Ink.REFERENCE)] if panel.target else []
-        table = Table(
-            "From model risk to expected risk",
-            ["Step", "Factor", "Risk after it"],
-            [[bar.label, bar.text if bar.label in steps else "", read.number(bar.end)] for bar in bars],
+        build = BiasSections(self.snapshot, self.panel, self.reading)
+        own = with_blocks(
+            build.waterfall(), build.parameters(), build.assumptions(), build.panelists(), build.reasons()
         )
-        caption = (
-            "Assumptions are grouped by type, and each factor is the panel’s geometric mean. "
-            "Uncertainty raises the expected risk, because a factor up weighs more than the same factor down."
-        )
-        chart = Bars(axis, bars, [*_DIRECTIONS, *(Key("Target", ink) for _, ink in target)], target)
-        return Section("waterfall", "From model risk to expected risk", [Figure(chart, table, caption)])
+        return self.opening(view) + own + self.closing(view)
 
-    def _parameters(self) -> Section:
-        ranked = rounding.ranked(self.panel.parameters.items(), key=lambda entry: entry[1].share)
-        if not ranked:
-            return Section("parameters", "", [])
-        bars = [Bar(code, Ink.CONSENSUS, 0, each.share, _share(each)) for code, each in ranked[:CHARTED]]
-        axis = Axis("share of U, the total uncertainty", 0, 1.02 * ranked[0][1].share or 1, percent=True)
-        caption = f"The largest {CHARTED} of {len(ranked)}." if len(ranked) > CHARTED else ""
-        blocks: list[Block] = [Figure(Bars(axis, bars), self._parameter_table("All parameters", ranked), caption)]
-        if above := [(code, each) for code, each in ranked if each.above_negligible and not each.measured]:
-            note = "At least one panelist puts their effect on the risk above Negligible."
-            blocks.append(self._parameter_table("Quantify these next", above, note))
-        else:
-            blocks.append(Text("No parameter with an unmeasured sensitivity is above Negligible."))
-        return Section("parameters", "Which parameters matter", blocks)
+    def effect_of(self, row: JudgementRow, before: PanelTopic) -> Effect:
+        """Each judgement has its own term in ln of the expected risk, so its effect is known apart from others."""
+        assert isinstance(before, BiasTopic)
+        change = self._ln_term(row) - before._ln_term(row)
+        return Effect(abs(change), f"expected risk {times(factor_of(change))}")
 
-    def _parameter_table(self, title: str, ranked: list[tuple[str, PanelParameter]], note: str = "") -> Table:
-        rows = [
-            [
-                code,
-                getattr(self.snapshot.get(Parameter, code), "text", ""),
-                each.risk_uncertainty,
-                _signed(each.risk_bias) if each.bias_factor != 1 else "None",
-                _sensitivity(each),
-                _share(each),
-                f"{len(each.above_negligible)} of {len(self.panel.panelists)}",
-            ]
-            for code, each in ranked
-        ]
-        head = [
-            "Parameter",
-            "Description",
-            "Risk uncertainty",
-            "Risk bias",
-            "Sensitivity",
-            "Share of U",
-            "Above Negligible",
-        ]
-        return Table(title, head, rows, prose=(1, 2, 3), note=note)
-
-    def _assumptions(self) -> Section:
-        ranked = rounding.ranked(
-            self.panel.assumptions.items(), key=lambda entry: abs(_ln(entry[1].bias_factor)), size=1
-        )
-        factors = {code: each.bias_factor or 1 for code, each in ranked}
-        bars = [Bar(code, _direction(x), 1, x, times(x)) for code, x in list(factors.items())[:CHARTED]]
-        rows = [
-            [code, row.text, row.type, _signed(each.risk_bias), times(factors[code])]
-            for code, each in ranked
-            if (row := self.snapshot.get(Assumption, code))
-        ]
-        table = Table(
-            "All assumptions", ["Assumption", "Description", "Type", "Risk bias", "Factor"], rows, prose=(1, 2, 3)
-        )
-        axis = Axis.around("factor on the risk (log axis)", [1, *factors.values()], log=True)
-        scale = listing([f"{name} {value:g}" for name, value in self.snapshot.study.probability_scale.items()])
-        caption = f"The largest {CHARTED} of {len(ranked)}. " * (len(ranked) > CHARTED)
-        caption += f"The probability classes are not from the source papers. This study uses {scale}."
-        figure = Figure(Bars(axis, bars, _DIRECTIONS), table, caption)
-        return Section("assumptions", "Which assumptions matter", [figure] if ranked else [])
-
-    def _panelists(self) -> Section:
-        read, members = self.reading, self.panel.panelists
-        rows = [
-            [name, *map(significant, (each.psi, each.b, each.u)), read.number(each.mean), read.interval(each)]
-            for name, each in members.items()
-        ]
-        note = "Ψ is the factor from the assumptions, B that from the parameters’ biases, and U the total uncertainty."
-        blocks: list[Block] = [
-            Table("Each panelist", ["Panelist", "Ψ", "B", "U", "Expected risk", "95% interval"], rows, note=note)
-        ]
-        checks = [
-            [
-                name,
-                read.interval(each),
-                f"{read.number(sums.low)} to {read.number(sums.high)}",
-                "Yes" if sums.agrees else "No",
-            ]
-            for name, each in members.items()
-            if (sums := each.simulated)
-        ]
-        if checks:
-            note = "The results use the Fenton–Wilkinson lognormal for the sum, which can be poor in the lower tail."
-            head = ["Panelist", "Lognormal 95% interval", "Simulated", "Agree"]
-            blocks.append(Table("Check of the sum of contributions", head, checks, note=note))
-        for name, each in members.items():
-            if skipped := each.skipped_parameters + each.skipped_assumptions:
-                blocks.append(Text(f"{name} skipped {counted(len(skipped), 'item')}: {listing(skipped, limit=30)}."))
-        return Section("panelists", "The assessment by panelist", blocks)
-
-    def _reasons(self) -> Section:
-        points = [
-            Point(f"{name} on {subject.own_code}", "", quote=row.rationale)
-            for setup, kind in ((Parameter, ParameterRating), (Assumption, AssumptionRating))
-            for subject in self.snapshot.rows(setup)
-            for name, row in self.snapshot.latest(kind, subject.own_code).items()
-            if row.rationale
-        ]
-        return Section("reasons", "Behind the answers", [Points(points)] if points else [])
-
-
-def _ln(factor: float | None) -> float:
-    return 700 if factor is None else math.log(max(factor, 1e-300))
-
-
-def _direction(factor: float) -> Ink:
-    return Ink.OUTLIER if factor > 1 else Ink.SPREAD
-
-
-def _signed(name: str) -> str:
-    return name.replace("-", "−")
-
-
-def _sensitivity(parameter: PanelParameter) -> str:
-    rated = "" if parameter.rated_sensitivity is None else f"; rated {rounded(parameter.rated_sensitivity, 2)}"
-    size = significant(parameter.sensitivity, 2)
-    return f"{size} (measured{rated})" if parameter.measured else size
-
-
-def _share(parameter: PanelParameter) -> str:
-    return f"{parameter.share:.0%}" if parameter.share in (0, 1) else percent(parameter.share)
+    def _ln_term(self, row: JudgementRow) -> float:
+        """With several contributions it uses the overall sensitivity."""
+        member = self.panel.panelists[row.panelist]
+        code = row.subject[0]
+        if isinstance(row, AssumptionRating):
+            assumption = member.assumptions.get(code)
+            return math.log(assumption.bias_factor or 1) if assumption else 0
+        parameter = member.parameters.get(code)
+        if parameter is None:
+            return 0
+        return math.log(parameter.bias_factor or 1) + math.log(parameter.uncertainty_factor or 1) ** 2 / 8
 
 
 METHOD = MethodReport(
@@ -252,4 +129,6 @@ METHOD = MethodReport(
             ],
         ),
     },
+    scales=[CLASSES],
+    setting_prefixes=SETTING_PREFIXES,
 )

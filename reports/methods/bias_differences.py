@@ -2,55 +2,78 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from assessment.engine.bias.results import Difference
 from elicitation.fitting import classes
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.bias import AssumptionRating, ParameterRating
 from elicitation.text.wording import rounded, times
+from reports.methods.reasons import with_rationale
 
 _FACTORS = dict(zip(classes.NAMES, classes.FACTORS.modes, strict=True))
+_SLOPES = dict(zip(classes.NAMES, classes.SENSITIVITIES.modes, strict=True))
 _RATIOS = (
     {"none": 1.0}
-    | {f"{name}+": x for name, x in _FACTORS.items()}
-    | {f"{name}−": 1 / x for name, x in _FACTORS.items()}
+    | {f"{name}+": factor for name, factor in _FACTORS.items()}
+    | {f"{name}−": 1 / factor for name, factor in _FACTORS.items()}
 )
-_SLOPES = dict(zip(classes.NAMES, classes.SENSITIVITIES.modes, strict=True))
-_SIGNED_SLOPES = {f"{name}{sign}": s * x for name, x in _SLOPES.items() for sign, s in (("+", 1), ("−", -1))}
+_SIGNED_SLOPES = {f"{name}+": slope for name, slope in _SLOPES.items()} | {
+    f"{name}−": -slope for name, slope in _SLOPES.items()
+}
+
+
+@dataclass(frozen=True)
+class _Rating:
+    """One of a judgement's two numbers, beside the other panelists' median. `scale` gives the value of each class."""
+
+    name: str
+    scale: Mapping[str, float]
+    own: float
+    others: float
+    majority: bool
+
+    def clause(self) -> str:
+        own = _named(self.own, self.scale)
+        others = _named(self.others, self.scale)
+        if not self.majority:
+            return f"{self.name} {own} where the panel’s median is {others}"
+        if self.scale is _RATIOS and self.others == 1:
+            return f"{self.name} {own} where most of the panel sees {others}"
+        return f"{self.name} {own} where most of the panel says {others}"
 
 
 def explain(snapshot: Snapshot, name: str, difference: Difference) -> str:
     """Such as: Rated FLOW's bias Considerable+ where most of the panel sees none: ×25."""
-    own, others = difference.own, difference.others
-    if difference.aspect == "assumption":
-        scales = {"probability": snapshot.study.probability_scale, "effect": _RATIOS}
-    elif difference.aspect == "bias":
-        scales = {"bias": _RATIOS, "sensitivity": _SIGNED_SLOPES}
-    else:  # the direction of a sensitivity does not matter to the uncertainty
-        scales = {"uncertainty": _FACTORS, "sensitivity": _SLOPES}
-        own, others = (own[0], abs(own[1])), (others[0], abs(others[1]))
-    clauses = [
-        f"{column} {_named(mine, scale)} where "
-        + (
-            f"most of the panel {'sees' if theirs == 1 and scale is _RATIOS else 'says'}"
-            if most
-            else "the panel’s median is"
-        )
-        + f" {_named(theirs, scale)}"
-        for (column, scale), mine, theirs, most in zip(scales.items(), own, others, difference.majority, strict=True)
-        if not math.isclose(mine, theirs)
-    ]
+    differing = [rating for rating in _ratings(snapshot, difference) if not math.isclose(rating.own, rating.others)]
+    clauses = ", and its ".join(rating.clause() for rating in differing)
+    effect = times(difference.factor)
+    if difference.aspect == "uncertainty" and differing[0].name != "uncertainty":
+        # Only the sensitivity differs, and that also has an effect through the bias.
+        effect = f"{effect} through the wider or narrower range"
     kind = AssumptionRating if difference.aspect == "assumption" else ParameterRating
     row = snapshot.answer(kind, name, difference.code)
-    verb = "Rated" if row and not row.declined else "Skipped it, and was given"
-    spread = (
-        " through the wider or narrower range"
-        if difference.aspect == "uncertainty" and "uncertainty" not in clauses[0]
-        else ""
-    )
-    reason = f" “{row.rationale}”" if row and row.rationale else ""
-    return f"{verb} {difference.code}’s {', and its '.join(clauses)}: {times(difference.factor)}{spread}.{reason}"
+    if row and not row.declined:
+        sentence = f"Rated {difference.code}’s {clauses}: {effect}."
+    else:
+        sentence = f"Skipped it, and was given {difference.code}’s {clauses}: {effect}."
+    return with_rationale(sentence, row)
+
+
+def _ratings(snapshot: Snapshot, difference: Difference) -> list[_Rating]:
+    first, second = zip(difference.own, difference.others, difference.majority, strict=True)
+    if difference.aspect == "assumption":
+        return [_Rating("probability", snapshot.study.probability_scale, *first), _Rating("effect", _RATIOS, *second)]
+    if difference.aspect == "bias":
+        return [_Rating("bias", _RATIOS, *first), _Rating("sensitivity", _SIGNED_SLOPES, *second)]
+    # The direction of a sensitivity does not matter to the uncertainty.
+    own, others, majority = second
+    return [_Rating("uncertainty", _FACTORS, *first), _Rating("sensitivity", _SLOPES, abs(own), abs(others), majority)]
 
 
 def _named(value: float, scale: Mapping[str, float]) -> str:
-    return next((name for name, mode in scale.items() if math.isclose(value, mode)), None) or rounded(value)
+    """The class that stands for this value, or else the number."""
+    for name, mode in scale.items():
+        if math.isclose(value, mode):
+            return name
+    return rounded(value)

@@ -1,5 +1,6 @@
 """Performance weights: the scores, the weights and how robust they are."""
 
+import math
 from dataclasses import dataclass
 
 from assessment.engine import Results
@@ -10,11 +11,11 @@ from elicitation.tables.rows.classical import METHOD as TABLES
 from elicitation.text.wording import counted, listing, percent, rounded
 from reports.blocks import Block, Figure, KeyFigure, Point, Points, Section, Table, Text, View
 from reports.charts.axes import Axis
-from reports.charts.shapes import Bar, Bars, Curve, Curves, Ink, Key
+from reports.charts.shapes import Bar, Bars, Curve, Curves, Key, Style
 from reports.method import MethodReport
-from reports.numbers import significant, whole
+from reports.numbers import extent, significant, whole
 from reports.panel.weighted import Weighted
-from reports.topic import Topic
+from reports.topic import Topic, with_blocks
 
 WEIGHTINGS = {
     "equal": "Equal weights",
@@ -29,6 +30,10 @@ _REJECTED = 0.05
 _SCORES = ("Calibration", "Information", "Combined")
 _MAX_ROWS = 40
 _LOWEST_SHOWN = 1e-12
+_FEW_QUESTIONS = 10
+# On the chart, a larger panel has only those with the most weight named.
+_MAX_ALL_NAMED = 5
+_HEAVIEST_NAMED = 3
 _MEANINGS = (
     Point(
         "Calibration",
@@ -45,7 +50,9 @@ _MEANINGS = (
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
-    if not (scores := results.classical):
+    """One topic, for the scores and the weights."""
+    scores = results.classical
+    if not scores:
         return []
     title = "Performance weights" if scores.calibration_questions else "Own weights"
     return [ClassicalTopic(snapshot, "classical", "", title, scores)]
@@ -53,26 +60,49 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
 
 def weighted_view(results: Results, code: str) -> Weighted | None:
     """The chosen weighting's answer to a question, to stand beside the three standard views."""
-    if not results.classical or not (answer := results.classical.questions.get(code)):
+    scores = results.classical
+    if not scores or code not in scores.questions:
         return None
+    answer = scores.questions[code]
     ranked = rounding.ranked(answer.weights.items(), key=lambda entry: entry[1])
     shares = listing([f"{name} ({_share(share)})" for name, share in ranked], limit=4)
-    basis = (
-        "the facilitator’s weights"
-        if results.classical.weighting == "own"
-        else "their scores on the calibration questions"
-    )
-    if results.classical.weighting == "equal":
-        basis = "equal shares, and with tails that end just beyond the panel’s answers"
-    said = f"The panelists, pooled by {basis}: {shares}."
-    if results.classical.weighting not in ("own", "equal") and (count := results.classical.calibration_questions) < 10:
-        said += f" With only {counted(count, 'calibration question')}, luck plays a large part in these weights."
-    return Weighted(WEIGHTINGS[results.classical.weighting], answer, said)
+    return Weighted(WEIGHTINGS[scores.weighting], answer, _how_pooled(scores, shares))
+
+
+def _how_pooled(scores: Classical, shares: str) -> str:
+    if scores.weighting == "own":
+        return f"The panelists, pooled by the facilitator’s weights: {shares}."
+    if scores.weighting == "equal":
+        return (
+            f"The panelists, pooled by equal shares, and with tails that end just beyond the panel’s answers: {shares}."
+        )
+    text = f"The panelists, pooled by their scores on the calibration questions: {shares}."
+    if scores.calibration_questions < _FEW_QUESTIONS:
+        questions = counted(scores.calibration_questions, "calibration question")
+        text += f" With only {questions}, luck plays a large part in these weights."
+    return text
+
+
+@dataclass(frozen=True)
+class _Dot:
+    """A panelist or a pool on the chart of scores."""
+
+    label: str
+    style: Style
+    score: Score
+    named: bool = False
 
 
 @dataclass
 class ClassicalTopic(Topic):
+    """How well each panelist and each weighting scored, and who gets weight."""
+
     scores: Classical
+
+    @property
+    def chosen(self) -> Score:
+        """The score of the pool under the study's weighting."""
+        return self.scores.pools[self.scores.weighting]
 
     @property
     def name(self) -> str:
@@ -85,100 +115,89 @@ class ClassicalTopic(Topic):
         return {name: shares[name] for name in rounding.ranked(shares, key=lambda name: shares[name]) if shares[name]}
 
     def headline(self) -> str:
-        shares, pools = self.shares, self.scores.pools
-        if not shares:
+        if not self.shares:
             return f"{self.name} leave nobody with any weight."
-        first, share = next(iter(shares.items()))
-        first = f"panelist {first}" if len(first) <= 3 else first
+        chosen = self.chosen
+        sentences = [self._who_has_weight()]
+        if chosen.calibration is not None:
+            questions = counted(self.scores.calibration_questions, "calibration question")
+            sentences.append(
+                f"On {questions} the pool has a calibration of {_score(chosen.calibration)} "
+                f"and an information of {_score(chosen.information)}."
+            )
+            equal = self.scores.pools["equal"]
+            if chosen is not equal:
+                sentences.append(f"Equal weights have {_score(equal.calibration)} and {_score(equal.information)}.")
+        return " ".join(sentences)
+
+    def _who_has_weight(self) -> str:
+        shares = self.shares
+        first, largest = next(iter(shares.items()))
+        # A letter or a number would not read as a name.
+        if len(first) <= 3:
+            first = f"panelist {first}"
         if len(shares) == 1:
-            who = f"{self.name} give all the weight to {first}."
-        elif share - min(shares.values()) < 1e-9:
-            who = f"{self.name} give {len(shares)} panelists the same share."
-        else:
-            who = f"{self.name} go to {len(shares)} panelists, and the largest share, {_share(share)}, to {first}."
-        chosen = pools[self.scores.weighting]
-        if chosen.calibration is None:
-            return who
-        scored = (
-            f"{who} On {counted(self.scores.calibration_questions, 'calibration question')} the pool has a calibration "
-            f"of {_score(chosen.calibration)} and an information of {_score(chosen.information)}."
-        )
-        if chosen is (equal := pools["equal"]):
-            return scored
-        return f"{scored} Equal weights have {_score(equal.calibration)} and {_score(equal.information)}."
+            return f"{self.name} give all the weight to {first}."
+        if largest - min(shares.values()) < 1e-9:
+            return f"{self.name} give {len(shares)} panelists the same share."
+        return f"{self.name} go to {len(shares)} panelists, and the largest share, {_share(largest)}, to {first}."
 
     def key_figures(self) -> list[KeyFigure]:
-        chosen, equal = self.scores.pools[self.scores.weighting], self.scores.equal
+        chosen = self.chosen
+        equal = self.scores.equal
         figures = [KeyFigure("Panelists with weight", f"{len(self.shares)} of {len(self.scores.panelists)}", self.name)]
         if equal and chosen.calibration is not None:
             figures += [
-                KeyFigure(
-                    label, value, f"Equal weights: {other}", label == _SCORES[0] and chosen.calibration < _REJECTED
-                )
-                for label, value, other in zip(_SCORES, _cells(chosen), _cells(equal), strict=True)
+                _against_equal("Calibration", chosen.calibration, equal.calibration, chosen.calibration < _REJECTED),
+                _against_equal("Information", chosen.information, equal.information),
+                _against_equal("Combined", chosen.combined, equal.combined),
             ]
         return figures
 
     def warnings(self) -> list[str]:
-        calibration = self.scores.pools[self.scores.weighting].calibration
+        calibration = self.chosen.calibration
         if calibration is None or calibration >= _REJECTED:
             return self.scores.notes
         poor = f"The pool’s calibration is below {_REJECTED}: its percentiles match the true values poorly."
         return [poor, *self.scores.notes]
 
     def sections(self, view: View) -> list[Section]:
-        weights = Section("weights", "Weights", self._weights())
+        weights = Section("weights", "Weights", [self._weights()])
         if not self.scores.calibration_questions:
             return [weights]
-        tables = {"panelist": self.scores.without_panelists, "calibration question": self.scores.without_questions}
-        checks = [block for noun, table in tables.items() if table for block in self._robustness(noun, table)]
-        return [
+        checks = self._robustness("panelist", self.scores.without_panelists)
+        checks += self._robustness("calibration question", self.scores.without_questions)
+        return with_blocks(
             Section("scores", "Scores", [self._plot(), self._panelist_table(), Points(_MEANINGS)]),
             Section("weightings", "The weightings compared", [self._pool_table()]),
             weights,
-            *([Section("robustness", "Robustness", checks)] if checks else []),
-        ]
+            Section("robustness", "Robustness", checks),
+        )
 
     def _plot(self) -> Figure:
-        shares, chosen = self.shares, self.scores.weighting
-        dots: list[tuple[str, Ink, Score, bool]] = [
-            (
-                name,
-                Ink.CONSENSUS if name in shares else Ink.PANELIST,
-                score,
-                name in list(shares)[:3] or len(self.scores.panelists) <= 5,
-            )
-            for name, score in self.scores.panelists.items()
-        ]
-        inks = {"equal": Ink.SPREAD, chosen: Ink.EXTRA}
-        dots += [(WEIGHTINGS[name], ink, self.scores.pools[name], False) for name, ink in inks.items()]
-        curves = [
-            Curve(
-                label,
-                ink,
-                [max(score.calibration, _LOWEST_SHOWN)],
-                [score.information or 0],
-                0 if named else None,
-                dots=True,
-            )
-            for label, ink, score, named in dots
-            if score.calibration is not None
-        ]
-        labels = {Ink.CONSENSUS: "Panelist with weight", Ink.PANELIST: "Panelist without"}
-        labels |= {ink: WEIGHTINGS[name] for name, ink in inks.items()}
-        keys = [Key(label, ink, "dot") for ink, label in labels.items() if any(curve.ink is ink for curve in curves)]
-        chart = Curves(
-            Axis.around("calibration (log axis)", [_REJECTED, 1, *(curve.x[0] for curve in curves)], log=True),
-            Axis("information", 0, 1.15 * max(curve.y[0] for curve in curves) or 1),
-            curves,
-            [*keys, Key(f"Calibration of {_REJECTED}", Ink.REFERENCE)],
-            [(_REJECTED, Ink.REFERENCE)],
-        )
+        # If equal weights are the chosen ones, the second entry replaces the first.
+        pool_styles = {"equal": Style.SPREAD, self.scores.weighting: Style.EXTRA}
+        dots = self._panelist_dots()
+        labels = {Style.CONSENSUS: "Panelist with weight", Style.PANELIST: "Panelist without"}
+        for weighting, style in pool_styles.items():
+            dots.append(_Dot(WEIGHTINGS[weighting], style, self.scores.pools[weighting]))
+            labels[style] = WEIGHTINGS[weighting]
+        chart = _score_chart(dots, labels)
         caption = "Further right is better calibrated, and higher is more informative."
-        if any(curve.x[0] == _LOWEST_SHOWN for curve in curves):
+        if any(curve.x[0] == _LOWEST_SHOWN for curve in chart.curves):
             caption += f" Calibration below {rounded(_LOWEST_SHOWN)} is drawn there."
-        rows = [[label, *_cells(score)[:2]] for label, _, score, _ in dots]
-        return Figure(chart, Table("Calibration against information", ["Who", *_SCORES[:2]], rows), caption)
+        rows = [[dot.label, _score(dot.score.calibration), _score(dot.score.information)] for dot in dots]
+        table = Table("Calibration against information", ["Who", "Calibration", "Information"], rows)
+        return Figure(chart, table, caption)
+
+    def _panelist_dots(self) -> list[_Dot]:
+        weighted = list(self.shares)
+        name_all = len(self.scores.panelists) <= _MAX_ALL_NAMED
+        dots = []
+        for name, score in self.scores.panelists.items():
+            style = Style.CONSENSUS if name in weighted else Style.PANELIST
+            dots.append(_Dot(name, style, score, named=name_all or name in weighted[:_HEAVIEST_NAMED]))
+        return dots
 
     def _panelist_table(self) -> Table:
         ranked = rounding.ranked(self.scores.panelists.items(), key=lambda entry: entry[1].combined or 0)
@@ -190,62 +209,94 @@ class ClassicalTopic(Topic):
         return Table("Panelists’ scores", ["Panelist", *_SCORES, "Weight", "Answered"], rows, note=note)
 
     def _pool_table(self) -> Table:
-        rows = [
-            [WEIGHTINGS[name] + " (chosen)" * (name == self.scores.weighting), *_cells(pool), _score(pool.alpha)]
-            for name, pool in self.scores.pools.items()
-        ]
+        rows = []
+        for weighting, pool in self.scores.pools.items():
+            label = WEIGHTINGS[weighting]
+            if weighting == self.scores.weighting:
+                label = f"{label} (chosen)"
+            rows.append([label, *_cells(pool), _score(pool.alpha)])
         note = (
             "Each pool is scored like a panelist, on the same questions that set its weights, which flatters "
             "performance weights. Panelists whose calibration is below the cut-off get no weight."
         )
         return Table("Pools’ scores", ["Weighting", *_SCORES, "Cut-off"], rows, note=note)
 
-    def _weights(self) -> list[Block]:
-        names = list(self.scores.pools)
-        rows = [[name, *map(_share, each.weights.values())] for name, each in self.scores.panelists.items()]
-        note = "Item weights differ by question. These are averages over the calibration questions." * ("item" in names)
-        table = Table(
-            "Weights under each weighting", ["Panelist", *(WEIGHTINGS[name] for name in names)], rows, note=note
-        )
-        if not (shares := self.shares):
-            return [table]
-        bars = [Bar(name, Ink.CONSENSUS, 0, share, _share(share)) for name, share in shares.items()][:_MAX_ROWS]
+    def _weights(self) -> Block:
+        table = self._weight_table()
+        shares = self.shares
+        if not shares:
+            return table
+        bars = [Bar(name, Style.CONSENSUS, 0, share, _share(share)) for name, share in shares.items()][:_MAX_ROWS]
         caption = "On each question, the weights are shared among those who answered it."
         if len(bars) < len(shares):
             caption += f" The {len(bars)} largest of {len(shares)} are drawn."
-        return [Figure(Bars(Axis(self.name.lower(), 0, bars[0].end, percent=True), bars), table, caption)]
+        axis = Axis(self.name.lower(), 0, bars[0].end, percent=True)
+        return Figure(Bars(axis, bars), table, caption)
 
-    def _robustness(self, noun: str, table: Robustness) -> list[Block]:
-        whole = self.scores.pools[self.scores.weighting]
-        # A case that leaves no pool at all is the largest change.
-        cases = rounding.ranked(
-            table.cases,
-            key=lambda case: float("inf") if case.combined is None else abs(case.combined - (whole.combined or 0)),
-            size=whole.combined,
-        )
-        what = f"one {noun}" if table.depth == 1 else f"up to {counted(table.depth, noun)}"
+    def _weight_table(self) -> Table:
+        head = ["Panelist"] + [WEIGHTINGS[weighting] for weighting in self.scores.pools]
+        rows = [[name, *map(_share, each.weights.values())] for name, each in self.scores.panelists.items()]
+        note = ""
+        if "item" in self.scores.pools:
+            note = "Item weights differ by question. These are averages over the calibration questions."
+        return Table("Weights under each weighting", head, rows, note=note)
+
+    def _robustness(self, noun: str, robustness: Robustness | None) -> list[Block]:
+        """How the pool scores when panelists or questions are left out. `noun` says which."""
+        if not robustness:
+            return []
+        chosen = self.chosen
+        cases = rounding.ranked(robustness.cases, key=self._change_in_score, size=chosen.combined)
+        left_out = f"one {noun}" if robustness.depth == 1 else f"up to {counted(robustness.depth, noun)}"
         blocks: list[Block] = []
-        if scores := [case.calibration for case in cases if case.calibration is not None]:
-            span = " to ".join(dict.fromkeys(map(_score, (min(scores), max(scores)))))
+        calibrations = [case.calibration for case in cases if case.calibration is not None]
+        if calibrations:
+            without = extent(_score(min(calibrations)), _score(max(calibrations)))
+            with_all = _score(chosen.calibration)
             blocks.append(
-                Text(f"Without {what}, the pool’s calibration is {span}, against {_score(whole.calibration)} with all.")
+                Text(f"Without {left_out}, the pool’s calibration is {without}, against {with_all} with all.")
             )
-        rows = [[listing(case.left_out), *_cells(case)] for case in cases[:_MAX_ROWS]]
+        rows = [["(none)", *_cells(chosen)]]
+        rows += [[listing(case.left_out), *_cells(case)] for case in cases[:_MAX_ROWS]]
         note = "The largest change in the combined score comes first."
-        if len(scores) < len(cases):
+        if len(calibrations) < len(cases):
             note += " A dash means that nobody with a weight is left."
         if len(cases) > _MAX_ROWS:
             note += f" These are {_MAX_ROWS} of {len(cases):,} cases. The JSON results hold them all."
-        return [
-            *blocks,
-            Table(
-                f"{self.name} without {what}", ["Left out", *_SCORES], [["(none)", *_cells(whole)], *rows], note=note
-            ),
-        ]
+        blocks.append(Table(f"{self.name} without {left_out}", ["Left out", *_SCORES], rows, note=note))
+        return blocks
+
+    def _change_in_score(self, case: Score) -> float:
+        """A case that leaves no pool at all is the largest change."""
+        if case.combined is None:
+            return math.inf
+        return abs(case.combined - (self.chosen.combined or 0))
+
+
+def _score_chart(dots: list[_Dot], labels: dict[Style, str]) -> Curves:
+    """`labels` are for the legend, which lists only the styles that are drawn."""
+    curves = []
+    for dot in dots:
+        if dot.score.calibration is not None:
+            x = max(dot.score.calibration, _LOWEST_SHOWN)
+            y = dot.score.information or 0
+            curves.append(Curve(dot.label, dot.style, [x], [y], named_at=0 if dot.named else None, dots=True))
+    drawn = {curve.ink for curve in curves}
+    keys = [Key(label, style, "dot") for style, label in labels.items() if style in drawn]
+    keys.append(Key(f"Calibration of {_REJECTED}", Style.REFERENCE))
+    x_axis = Axis.around("calibration (log axis)", [_REJECTED, 1] + [curve.x[0] for curve in curves], log=True)
+    y_axis = Axis("information", 0, 1.15 * max(curve.y[0] for curve in curves) or 1)
+    return Curves(x_axis, y_axis, curves, keys, [(_REJECTED, Style.REFERENCE)])
+
+
+def _against_equal(label: str, chosen: float | None, equal: float | None, alert: bool = False) -> KeyFigure:
+    return KeyFigure(label, _score(chosen), f"Equal weights: {_score(equal)}", alert)
 
 
 def _score(value: float | None) -> str:
-    return "–" if value is None else significant(value, 2 if value < 1 else 3)
+    if value is None:
+        return "–"
+    return significant(value, 2 if value < 1 else 3)
 
 
 def _cells(score: Score) -> list[str]:
@@ -253,7 +304,10 @@ def _cells(score: Score) -> list[str]:
 
 
 def _share(share: float) -> str:
-    return {0.0: whole(0), 1.0: "100%"}.get(share) or percent(share)
+    """Here none and all are exact, although `percent` never states a certainty."""
+    if share == 0:
+        return whole(0)
+    return "100%" if share == 1 else percent(share)
 
 
 METHOD = MethodReport(

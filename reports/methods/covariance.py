@@ -1,6 +1,5 @@
 """The precursors' covariance in a report."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -16,57 +15,54 @@ from assessment.engine.covariance.results import (
 from elicitation import rounding
 from elicitation.fitting.correlation import DEFAULTS, LEVELS
 from elicitation.tables import Snapshot
-from elicitation.tables.rows import AGREED, JudgementRow
+from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.correlations import KINDS
 from elicitation.tables.rows.covariance import METHOD as TABLES
 from elicitation.tables.rows.precursors import Precursor, WaitingTime
-from elicitation.text.wording import counted, exact, listing, rounded
-from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, View
+from elicitation.text.wording import counted, exact, rounded
+from reports.blocks import Block, Figure, Point, Section, Table, Text, View
 from reports.charts.shapes import HeatMap
 from reports.method import MethodReport
-from reports.numbers import decimals, significant
+from reports.methods.reasons import reasons
+from reports.numbers import decimals, extent, significant
 from reports.sources import CHENG
-from reports.topic import Topic
+from reports.topic import Topic, with_blocks
 
 STRONGEST = 30
 _MAX_OWN_MAPS = 6
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
+    """One topic, for all the precursors."""
     if results.covariance is None:
         return []
     return [CovarianceTopic(snapshot, "covariance", "", "How the precursors vary together", results.covariance)]
 
 
-def reasons(snapshot: Snapshot, kinds: Iterable[type[JudgementRow]]) -> Section:
-    """A form that gives several rows repeats its reasons on each, so they are listed once."""
-    latest = {(row.table, *row.key[:-1]): row for kind in kinds for row in snapshot.rows(kind)}
-    said: dict[tuple[str, str], list[str]] = {}
-    for row in latest.values():
-        if row.rationale:
-            said.setdefault((row.panelist, row.rationale), []).extend(row.subject[:1] or ["the scatter plots"])
-    points = [
-        Point(f"{name} on {listing(list(dict.fromkeys(about)), limit=4)}", "", quote=words)
-        for (name, words), about in said.items()
-    ]
-    return Section("reasons", "Behind the answers", [Points(points)] if points else [])
-
-
 @dataclass
 class CovarianceTopic(Topic):
+    """How widely the precursors' rates vary, and how they are correlated."""
+
     found: Covariances
 
     @property
     def members(self) -> dict[str, PanelistCovariance]:
-        return self.found.panelists | ({AGREED: self.found.agreed} if self.found.agreed else {})
+        """The panelists, and the agreed answer if there is one."""
+        members = dict(self.found.panelists)
+        if self.found.agreed:
+            members[AGREED] = self.found.agreed
+        return members
+
+    def matrices(self) -> list[str]:
+        return list(self.members)
 
     def headline(self) -> str:
-        families = self.found.average.families
-        spreads = sorted(families.values(), key=lambda each: (each.sd or 0) / (each.mean or 1))
-        extent = " to ".join(dict.fromkeys(map(_relative, (spreads[0], spreads[-1]))))
+        average = self.found.average
+        spreads = sorted(average.families.values(), key=lambda family: (family.sd or 0) / (family.mean or 1))
+        relative = extent(_relative(spreads[0]), _relative(spreads[-1]))
         return (
-            f"{counted(len(self.found.average.sd), 'precursor')} in {counted(len(families), 'family')}, judged by "
-            f"{counted(len(self.found.panelists), 'panelist')}. A family’s rate has a standard deviation of {extent} "
+            f"{counted(len(average.sd), 'precursor')} in {counted(len(spreads), 'family')}, judged by "
+            f"{counted(len(self.found.panelists), 'panelist')}. A family’s rate has a standard deviation of {relative} "
             "of its mean."
         )
 
@@ -74,58 +70,64 @@ class CovarianceTopic(Topic):
         return self.found.notes
 
     def sections(self, view: View) -> list[Section]:
-        several = len(self.found.panelists) > 1
-        own = self.members.items() if 1 < len(self.members) <= _MAX_OWN_MAPS else ()
-        maps = [block for name, each in own for block in self._heat_map(each, f" for {name}")]
-        found = [
-            Section(
-                "correlation", "Correlation", self._heat_map(self.found.average, " for the panel’s average" * several)
-            ),
+        whose = "the panel’s average" if len(self.found.panelists) > 1 else ""
+        own_maps = []
+        if 1 < len(self.members) <= _MAX_OWN_MAPS:
+            own_maps = [self._heat_map(member, name) for name, member in self.members.items()]
+        return with_blocks(
+            Section("correlation", "Correlation", [self._heat_map(self.found.average, whose)]),
             Section("families", "Spread of each family", [self._families()]),
-            Section("own", "Each panelist’s correlation", maps),
+            Section("own", "Each panelist’s correlation", own_maps),
             Section("precursors", "Spread of each precursor", [self._precursors()]),
             Section("scales", "What the levels mean", [self._scales()]),
             reasons(self.snapshot, (*KINDS, WaitingTime)),
-        ]
-        return [section for section in found if section.blocks]
+        )
 
-    def _heat_map(self, covariance: Covariance, whose: str) -> list[Block]:
-        groups: dict[str, list[str]] = {family: [] for family in covariance.families}
-        if matrix := covariance.correlation:
-            what = "precursors"
+    def _heat_map(self, covariance: Covariance, whose: str) -> Block:
+        """Of the precursors, or of the families' sums if the precursors are too many to have a matrix."""
+        if covariance.correlation:
+            matrix = covariance.correlation
+            subject = "the precursors"
+            groups: dict[str, list[str]] = {family: [] for family in covariance.families}
             for row in self.snapshot.rows(Precursor):
                 groups[row.family].append(row.code)
-        elif matrix := covariance.family_correlation:
-            what, groups = "families’ sums", {family: [family] for family in groups}
+        elif covariance.family_correlation:
+            matrix = covariance.family_correlation
+            subject = "the families’ sums"
+            groups = {family: [family] for family in covariance.families}
         else:
-            return [Text(f"With over {LARGEST_MATRIX} families, the matrix is too large to draw. It is a download.")]
-        codes = [code for some in groups.values() for code in some]
-        values = [[matrix[a][b] for b in codes] for a in codes]
-        chart = HeatMap(codes, values, [(family, len(some)) for family, some in groups.items()])
-        caption = f"Correlation of the {what}{whose}. Each frame is a family, and columns are in the order of the rows."
-        return [Figure(chart, _strongest(matrix, f"Strongest correlations of the {what}{whose}"), caption)]
+            return Text(f"With over {LARGEST_MATRIX} families, the matrix is too large to draw. It is a download.")
+        if whose:
+            subject = f"{subject} for {whose}"
+        codes = [code for group in groups.values() for code in group]
+        values = [[matrix[first][second] for second in codes] for first in codes]
+        chart = HeatMap(codes, values, [(family, len(group)) for family, group in groups.items()])
+        caption = f"Correlation of {subject}. Each frame is a family, and columns are in the order of the rows."
+        return Figure(chart, _strongest(matrix, f"Strongest correlations of {subject}"), caption)
 
     def _families(self) -> Table:
         rows = []
         for code in self.found.average.families:
+            answers = self.snapshot.answers(WaitingTime, code)
             for name, member in self.members.items():
-                family, row = member.families[code], self.snapshot.answers(WaitingTime, code).get(name)
-                wait = f"{exact(row.t95 or 0)} {row.unit}" + " (gamma)" * family.gamma if row else "Not given"
+                family = member.families[code]
+                wait = _waiting_time(answers.get(name), family)
                 rows.append([code, name, wait, significant(family.mean), significant(family.sd), _relative(family)])
         head = ["Family", "Panelist", "1 wait in 20 exceeds", "Mean rate", "Standard deviation", "Of the mean"]
         return Table("Waiting times and the spread that they imply", head, rows, prose=(1,))
 
     def _precursors(self) -> Table:
         precursors = self.snapshot.rows(Precursor)
-        largest = rounding.ranked(precursors, key=lambda row: self.found.average.sd[row.code] or 0)[:LARGEST_MATRIX]
-        rows = [
-            [row.code, row.text, row.family, significant(row.mean), significant(self.found.average.sd[row.code])]
-            for row in largest
-        ]
-        note = "For the panel’s average of each judgement. " * (len(self.found.panelists) > 1)
-        note += f"The largest {len(rows)} of {len(precursors):,}." * (len(rows) < len(precursors))
+        sd = self.found.average.sd
+        largest = rounding.ranked(precursors, key=lambda row: sd[row.code] or 0)[:LARGEST_MATRIX]
+        rows = [[row.code, row.text, row.family, significant(row.mean), significant(sd[row.code])] for row in largest]
+        notes = []
+        if len(self.found.panelists) > 1:
+            notes.append("For the panel’s average of each judgement.")
+        if len(rows) < len(precursors):
+            notes.append(f"The largest {len(rows)} of {len(precursors):,}.")
         head = ["Precursor", "Description", "Family", "Mean", "Standard deviation"]
-        return Table("Precursors, the most uncertain first", head, rows, (1, 2), note.strip())
+        return Table("Precursors, the most uncertain first", head, rows, prose=(1, 2), note=" ".join(notes))
 
     def _scales(self) -> Table:
         scales = {"Standard": DEFAULTS} | {name: each.levels for name, each in self.members.items() if each.calibrated}
@@ -134,16 +136,24 @@ class CovarianceTopic(Topic):
         return Table("Correlation levels", ["Scale", *LEVELS.values()], rows, note=note)
 
 
+def _waiting_time(answer: WaitingTime | None, family: FamilySpread) -> str:
+    if answer is None:
+        return "Not given"
+    wait = f"{exact(answer.t95 or 0)} {answer.unit}"
+    return f"{wait} (gamma)" if family.gamma else wait
+
+
 def _strongest(matrix: Matrix, title: str) -> Table:
-    pairs = sorted(
-        (pair for pair in combinations(matrix, 2) if matrix[pair[0]][pair[1]]), key=lambda p: -abs(matrix[p[0]][p[1]])
-    )
-    rows = [[a, b, decimals(matrix[a][b], 2)] for a, b in pairs[:STRONGEST]]
+    correlations = {(first, second): matrix[first][second] for first, second in combinations(matrix, 2)}
+    pairs = [pair for pair, correlation in correlations.items() if correlation]
+    pairs.sort(key=lambda pair: -abs(correlations[pair]))
+    rows = [[*pair, decimals(correlations[pair], 2)] for pair in pairs[:STRONGEST]]
     note = f"{len(rows)} of the {counted(len(pairs), 'correlated pair')}. The whole matrix is a download."
-    return Table(title, ["First", "Second", "Correlation"], rows, (1,), note)
+    return Table(title, ["First", "Second", "Correlation"], rows, prose=(1,), note=note)
 
 
 def _relative(family: FamilySpread) -> str:
+    """The standard deviation, as a percentage of the mean."""
     return f"{rounded(100 * (family.sd or 0) / (family.mean or 1), 2)}%"
 
 

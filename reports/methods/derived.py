@@ -11,6 +11,9 @@ from elicitation.tables import Snapshot
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.text.formula import parse_formula
 from elicitation.text.wording import rounded
+from reports.methods.reasons import with_rationale
+
+_MAX_CAUSES = 6
 
 
 def swings(question: Question, panels: Mapping[str, Panel]) -> dict[str, Array]:
@@ -18,38 +21,47 @@ def swings(question: Question, panels: Mapping[str, Panel]) -> dict[str, Array]:
     if not set(question.inputs()) <= set(panels):
         return {}
     inputs = {code: panels[code].geometric for code in question.inputs()}
+    medians = {code: each.p50 for code, each in inputs.items()}
     ends = {code: (each.p5, each.p95) for code, each in inputs.items()}
-    return _ranked(question, panels[question.code].scale, {code: each.p50 for code, each in inputs.items()}, ends)
+    return _one_at_a_time(question, panels[question.code].scale, medians, ends)
 
 
 def causes(snapshot: Snapshot, question: Question, panels: Mapping[str, Panel], name: str) -> list[str]:
     """The answers that set a panelist's result apart, the largest first, each with their reasons."""
     if not all(code in panels and name in panels[code].panelists for code in question.inputs()):
         return []
-    pairs = {code: (panels[code].panelists[name].p50, panels[code].geometric.p50) for code in question.inputs()}
+    own = {code: panels[code].panelists[name].p50 for code in question.inputs()}
+    consensus = {code: panels[code].geometric.p50 for code in question.inputs()}
+    pairs = {code: (own[code], consensus[code]) for code in own}
+    results = _one_at_a_time(question, panels[question.code].scale, own, pairs)
     found = []
-    own = {code: pair[0] for code, pair in pairs.items()}
-    for code, (theirs, swapped) in list(_ranked(question, panels[question.code].scale, own, pairs).items())[:6]:
-        row = snapshot.answer(Percentiles, name, code)
-        found.append(
-            f"Their median for {code} is {rounded(pairs[code][0])}, against the consensus’s {rounded(pairs[code][1])}. "
-            f"That takes the result from {rounded(swapped)} to {rounded(theirs)}."
-            + (f" “{row.rationale}”" if row and row.rationale else "")
+    for code in list(results)[:_MAX_CAUSES]:
+        with_own, with_consensus = results[code]
+        text = (
+            f"Their median for {code} is {rounded(own[code])}, against the consensus’s {rounded(consensus[code])}. "
+            f"That takes the result from {rounded(with_consensus)} to {rounded(with_own)}."
         )
+        found.append(with_rationale(text, snapshot.answer(Percentiles, name, code)))
     return found
 
 
-def _ranked(
+def _one_at_a_time(
     question: Question,
     scale: Scale,
     held: Mapping[str, float | None],
     pairs: Mapping[str, tuple[float | None, float | None]],
 ) -> dict[str, Array]:
+    """The result at both values of each input's pair, with the other inputs as `held`. The widest comes first.
+
+    An input is left out if it takes the result off its scale, or moves it by a thousandth or less.
+    """
     if not pairs:
         return {}
-    formula, base = parse_formula(question.formula), {code: np.array(x, dtype=float) for code, x in held.items()}
-    results = {code: formula.evaluate(base | {code: np.array(pair, dtype=float)}) for code, pair in pairs.items()}
-    moving = [
-        (code, ends) for code, ends in results.items() if scale.holds(ends) and np.ptp(ends) > abs(ends[0]) / 1000
-    ]
+    formula = parse_formula(question.formula)
+    base = {code: np.array(value, dtype=float) for code, value in held.items()}
+    moving = []
+    for code, pair in pairs.items():
+        ends = formula.evaluate(base | {code: np.array(pair, dtype=float)})
+        if scale.holds(ends) and np.ptp(ends) > abs(ends[0]) / 1000:
+            moving.append((code, ends))
     return dict(rounding.ranked(moving, key=lambda entry: float(np.ptp(scale.forward(entry[1])))))

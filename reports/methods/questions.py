@@ -1,11 +1,15 @@
+"""Questions answered with percentiles, and those derived from them, in a report."""
+
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from assessment.engine import Results
 from assessment.engine.panel import Panel
 from elicitation.rounding import to_eight_places
 from elicitation.tables import Snapshot
+from elicitation.tables.rows import JudgementRow
 from elicitation.tables.rows.questions import METHOD as TABLES
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.text.wording import listing
@@ -15,29 +19,31 @@ from reports.methods import derived
 from reports.methods.classical import weighted_view
 from reports.panel.topic import PanelTopic
 from reports.sources import ATWOOD
-from reports.topic import Topic
+from reports.topic import Topic, with_blocks
 
 
-def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
+def topics(snapshot: Snapshot, results: Results) -> Sequence[Topic]:
     """The largest disagreement first."""
     panels = results.questions or {}
-    found = [
-        QuestionTopic(
-            snapshot,
-            "questions",
-            question.code,
-            question.text or question.code,
-            panel,
-            question.unit,
-            {name: row.rationale for name, row in snapshot.latest(Percentiles, question.code).items() if row.rationale},
-            {name: derived.causes(snapshot, question, panels, name) for name in panel.dissent},
-            weighted=weighted_view(results, question.code),
-            panels=panels,
-        )
-        for question in snapshot.rows(Question)
-        if (panel := panels.get(question.code))
-    ]
-    return [*sorted(found, key=_dispute, reverse=True)]
+    found = [_topic(snapshot, results, row, panels) for row in snapshot.rows(Question) if row.code in panels]
+    return sorted(found, key=_dispute, reverse=True)
+
+
+def _topic(snapshot: Snapshot, results: Results, question: Question, panels: Mapping[str, Panel]) -> "QuestionTopic":
+    panel = panels[question.code]
+    answers = snapshot.latest(Percentiles, question.code)
+    return QuestionTopic(
+        snapshot,
+        "questions",
+        question.code,
+        question.text or question.code,
+        panel,
+        question.unit,
+        rationales={name: row.rationale for name, row in answers.items() if row.rationale},
+        causes={name: derived.causes(snapshot, question, panels, name) for name in panel.dissent},
+        weighted=weighted_view(results, question.code),
+        panels=panels,
+    )
 
 
 def _dispute(topic: PanelTopic) -> tuple[float, float]:
@@ -47,6 +53,11 @@ def _dispute(topic: PanelTopic) -> tuple[float, float]:
 
 @dataclass
 class QuestionTopic(PanelTopic):
+    """One question. `panels` holds those of all questions, for the inputs of its formula."""
+
+    label = "Question"
+    in_question_list = True
+
     panels: Mapping[str, Panel] = field(default_factory=dict)
 
     @property
@@ -55,28 +66,51 @@ class QuestionTopic(PanelTopic):
         assert question
         return question
 
+    @property
+    def adjusted_for_overconfidence(self) -> bool:
+        return bool(self.snapshot.study.overconfidence)
+
+    def rests_on(self, row: JudgementRow) -> bool:
+        return isinstance(row, Percentiles) and row.question in self._questions_behind
+
+    @cached_property
+    def _questions_behind(self) -> set[str]:
+        """This question, the inputs of its formula, their inputs, and so on."""
+        found = set()
+        pending = [self.code]
+        while pending:
+            question = self.snapshot.get(Question, pending.pop())
+            if question and question.code not in found:
+                found.add(question.code)
+                pending += question.inputs()
+        return found
+
     def drivers(self) -> list[str]:
+        read = self.reading
         return [
             f"{self.named('questions', code)} (across its 90% interval, the result goes from "
-            f"{self.reading.number(first)} to {self.reading.number(last)})"
+            f"{read.number(first)} to {read.number(last)})"
             for code, (first, last) in derived.swings(self.question, self.panels).items()
         ]
 
     def sections(self, view: View) -> list[Section]:
+        return super().sections(view) + with_blocks(self._behind_the_answers())
+
+    def _behind_the_answers(self) -> Section:
         question = self.question
-        latest = self.snapshot.latest(Percentiles, self.code)
+        answers = self.snapshot.latest(Percentiles, self.code)
         blocks: list[Block] = []
         if question.formula:
             inputs = "independent" if question.dependence == "independent" else "fully dependent"
             blocks.append(Text(f"Computed for each panelist as {question.formula}, taking the inputs as {inputs}."))
         if self.rationales:
             blocks.append(Points([Point(name, "", quote=words) for name, words in self.rationales.items()]))
-        if declined := [name for name, row in latest.items() if row.declined]:
+        if declined := [name for name, row in answers.items() if row.declined]:
             blocks.append(Text(f"Outside their expertise: {listing(declined)}."))
-        blocks += [
-            Text(f"{row.entered_by} typed the answer of {name}.") for name, row in latest.items() if row.entered_by
-        ]
-        return [*super().sections(view), *([Section("reasons", "Behind the answers", blocks)] if blocks else [])]
+        for name, row in answers.items():
+            if row.entered_by:
+                blocks.append(Text(f"{row.entered_by} typed the answer of {name}."))
+        return Section("reasons", "Behind the answers", blocks)
 
 
 METHOD = MethodReport(

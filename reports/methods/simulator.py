@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from assessment.engine import Results
-from assessment.engine.simulator.results import Chaos, Estimate, Limits, Simulation, SmallSample, Surrogate
+from assessment.engine.simulator.results import Chaos, Estimate, Limits, Percentile, Simulation, SmallSample, Surrogate
 from assessment.engine.simulator.surrogates import ACCURATE, ROUGH
 from elicitation import rounding
 from elicitation.examples.filling import MARK
@@ -15,13 +15,18 @@ from elicitation.tables.rows.simulator import ModelRun
 from elicitation.text.wording import counted, listing, percent, rounded
 from reports.blocks import Block, Figure, KeyFigure, Point, Section, Table, Text, View
 from reports.charts.axes import Axis
-from reports.charts.shapes import Bar, Bars, Ink, Intervals, Key, Span
+from reports.charts.shapes import Bar, Bars, Intervals, Key, Span, Style
 from reports.method import MethodReport
+from reports.methods.bias_classes import CLASSES, SETTING_PREFIXES
 from reports.methods.simulator_slopes import sensitivities
 from reports.numbers import decimals, significant, whole
-from reports.topic import Topic
+from reports.topic import Topic, with_blocks
 
 CHARTED = 15
+_FEWEST_CHARTED = 4
+# Beyond this, a logarithm's exponential is near the limits of a float.
+_LARGEST_LN = 700
+# By their fields in the results.
 NAMES = {
     "first_order": "First order",
     "conservative": "First order, conservative",
@@ -32,17 +37,23 @@ NAMES = {
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
-    found = results.simulation
-    return [SimulationTopic(snapshot, "simulation", "", "Risk from the simulator’s runs", found)] if found else []
+    """One topic, for all the estimates."""
+    if not results.simulation:
+        return []
+    return [SimulationTopic(snapshot, "simulation", "", "Risk from the simulator’s runs", results.simulation)]
 
 
 @dataclass
 class SimulationTopic(Topic):
+    """The estimates of the risk that a simulator's runs allow, and which of them to trust."""
+
     found: Simulation
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        return {key: estimate for key in NAMES if (estimate := getattr(self.found, key))}
+        """Those that the runs were enough for."""
+        estimates = {key: getattr(self.found, key) for key in NAMES}
+        return {key: estimate for key, estimate in estimates.items() if estimate}
 
     @property
     def best(self) -> Estimate:
@@ -50,38 +61,52 @@ class SimulationTopic(Topic):
 
     @property
     def explaining(self) -> tuple[str, Surrogate] | None:
-        """The fit whose shares are shown."""
-        fits = ((key, self.estimates.get(key)) for key in (self.found.recommended, "chaos", "first_order"))
-        return next(((key, fit) for key, fit in fits if isinstance(fit, Surrogate)), None)
+        """The fit whose shares are shown, with its key."""
+        for key in (self.found.recommended, "chaos", "first_order"):
+            fit = self.estimates.get(key)
+            if isinstance(fit, Surrogate):
+                return key, fit
+        return None
 
     def headline(self) -> str:
-        unit = f" {self.snapshot.study.unit}" if self.snapshot.study.unit else ""
+        risk = f"{_risk(self.best.ln_mean)} {self.snapshot.study.unit}".strip()
         return (
-            f"From {counted(self.found.runs, 'simulator run')}, the typical risk is {_risk(self.best.ln_mean)}{unit}, "
+            f"From {counted(self.found.runs, 'simulator run')}, the typical risk is {risk}, "
             f"with a 95% credibility interval of {_interval(self.best)}."
         )
 
     def key_figures(self) -> list[KeyFigure]:
-        found, best = self.found, self.best
-        standing = "Provisional: it needs more runs" if found.provisional else getattr(best, "quality", "sound")
-        left = [f"{count:,} {word}" for word, count in (("missing", found.waiting), ("failed", found.failed)) if count]
+        found = self.found
+        unused = []
+        if found.waiting:
+            unused.append(f"{found.waiting:,} missing")
+        if found.failed:
+            unused.append(f"{found.failed:,} failed")
         return [
-            KeyFigure("Typical risk", _risk(best.ln_mean), "The geometric mean, which is below the expected risk"),
-            KeyFigure("95% credibility interval", _interval(best), self.snapshot.study.unit),
-            KeyFigure("Recommended estimate", NAMES[found.recommended], standing.capitalize(), found.provisional),
-            KeyFigure("Runs used", f"{found.runs:,}", listing(left) or "None missing or failed", bool(left)),
+            KeyFigure("Typical risk", _risk(self.best.ln_mean), "The geometric mean, which is below the expected risk"),
+            KeyFigure("95% credibility interval", _interval(self.best), self.snapshot.study.unit),
+            KeyFigure("Recommended estimate", NAMES[found.recommended], self._quality(), alert=found.provisional),
+            KeyFigure("Runs used", f"{found.runs:,}", listing(unused) or "None missing or failed", alert=bool(unused)),
         ]
 
+    def _quality(self) -> str:
+        if self.found.provisional:
+            return "Provisional: it needs more runs"
+        return self.best.quality.capitalize() if isinstance(self.best, Surrogate) else "Sound"
+
     def verdict(self) -> str:
-        if (target := self.snapshot.study.target) is None:
+        target = self.snapshot.study.target
+        if target is None:
             return ""
-        caveat = " This leaves out the assumptions, so judge by the realistic risk." * bool(
-            self.snapshot.rows(Assumption)
-        )
         if self.best.ln_low <= math.log(target) <= self.best.ln_high:
-            return f"The target of {rounded(target)} lies inside the 95% interval.{caveat}"
-        side = "below" if self.best.ln_high < math.log(target) else "above"
-        return f"The whole 95% interval lies {side} the target of {rounded(target)}.{caveat}"
+            text = f"The target of {rounded(target)} lies inside the 95% interval."
+        elif self.best.ln_high < math.log(target):
+            text = f"The whole 95% interval lies below the target of {rounded(target)}."
+        else:
+            text = f"The whole 95% interval lies above the target of {rounded(target)}."
+        if self.snapshot.rows(Assumption):
+            text += " This leaves out the assumptions, so judge by the realistic risk."
+        return text
 
     def drivers(self) -> list[str]:
         ranked = _ranked(self.explaining[1]) if self.explaining else []
@@ -94,73 +119,57 @@ class SimulationTopic(Topic):
     def warnings(self) -> list[str]:
         notes = (row.note for row in self.snapshot.rows(ModelRun) if row.usable)
         variants = sorted({note.removeprefix(MARK) for note in notes if note.startswith(MARK)})
+        if not variants:
+            return self.found.warnings
         example = f"Runs come from Riskpanel’s example simulator ({listing(variants)}), not from a team’s own."
-        example += " They mix two models, so discard them and keep to one." * (len(variants) > 1)
-        return [example] * bool(variants) + self.found.warnings
+        if len(variants) > 1:
+            example += " They mix two models, so discard them and keep to one."
+        return [example, *self.found.warnings]
 
     def sections(self, view: View) -> list[Section]:
-        found = [self._estimates(), self._shares(), sensitivities(self.found), self._sample()]
-        return [section for section in found if section.blocks]
+        return with_blocks(self._estimates(), self._shares(), sensitivities(self.found), self._sample())
 
     def _estimates(self) -> Section:
-        study, estimates = self.snapshot.study, self.estimates
-        spans = [
-            Span(
-                NAMES[key],
-                Ink.CONSENSUS if key == self.found.recommended else Ink.PANELIST,
-                _drawn(each.ln_low),
-                _drawn(each.ln_mean),
-                _drawn(each.ln_high),
-                tip=f"{_risk(each.ln_mean)} ({_interval(each)})",
-            )
-            for key, each in estimates.items()
-        ]
-        keys = [Key("Recommended", Ink.CONSENSUS, "interval")]
-        keys += [Key("Other estimates", Ink.PANELIST, "interval")] * (len(spans) > 1)
-        if sample := self.found.small_sample:
-            for name, (low, high), middle in (
-                ("Sample’s lower end", sample.low_confidence, sample.ln_low),
-                ("Sample’s upper end", sample.high_confidence, sample.ln_high),
-            ):
-                ends = [_drawn(middle if end is None else end) for end in (low, middle, high)]
-                spans.append(
-                    Span(name, Ink.SPREAD, ends[0], ends[1], ends[2], tip=_limits((low, high)) + " in ln risk")
-                )
-            keys.append(Key("95% confidence in an end", Ink.SPREAD, "interval"))
-        reach = [end for span in spans for end in (span.low, span.high)]
-        axis = Axis.around(f"{study.unit or 'risk'} (log axis)", reach, log=True, if_near=[study.target])
-        marks = [(study.target, Ink.REFERENCE)] if study.target and axis.low < study.target < axis.high else []
-        table = Table(
-            "The estimates",
-            ["Estimate", "Typical risk", "95% interval", "Mean of ln risk", "95% interval of ln risk"],
-            [
-                [
-                    NAMES[key],
-                    _risk(each.ln_mean),
-                    _interval(each),
-                    _ln(each.ln_mean),
-                    _limits((each.ln_low, each.ln_high)),
-                ]
-                for key, each in estimates.items()
-            ],
-        )
         caption = "Each estimate shows its 95% credibility interval and its typical risk. Assumptions are left out."
-        chart = Intervals(axis, spans, [*keys, *(Key("Target", ink) for _, ink in marks)], marks=marks)
-        blocks: list[Block] = [Text(self.found.recommendation), Figure(chart, table, caption), *self._errors()]
+        figure = Figure(self._estimate_chart(), self._estimate_table(), caption)
+        blocks: list[Block] = [Text(self.found.recommendation), figure, *self._errors()]
         return Section("estimates", "Which estimate to trust", blocks)
 
+    def _estimate_chart(self) -> Intervals:
+        study = self.snapshot.study
+        spans = []
+        for key, estimate in self.estimates.items():
+            style = Style.CONSENSUS if key == self.found.recommended else Style.PANELIST
+            spans.append(_estimate_span(NAMES[key], style, estimate))
+        keys = [Key("Recommended", Style.CONSENSUS, "interval")]
+        if len(spans) > 1:
+            keys.append(Key("Other estimates", Style.PANELIST, "interval"))
+        if sample := self.found.small_sample:
+            spans.append(_confidence_span("Sample’s lower end", sample.ln_low, sample.low_confidence))
+            spans.append(_confidence_span("Sample’s upper end", sample.ln_high, sample.high_confidence))
+            keys.append(Key("95% confidence in an end", Style.SPREAD, "interval"))
+        ends = [end for span in spans for end in (span.low, span.high)]
+        axis = Axis.around(f"{study.unit or 'risk'} (log axis)", ends, log=True, if_near=[study.target])
+        marks = []
+        if study.target and axis.low < study.target < axis.high:
+            marks.append((study.target, Style.REFERENCE))
+            keys.append(Key("Target", Style.REFERENCE))
+        return Intervals(axis, spans, keys, marks=marks)
+
+    def _estimate_table(self) -> Table:
+        rows = []
+        for key, estimate in self.estimates.items():
+            in_ln = [_ln(estimate.ln_mean), _limits((estimate.ln_low, estimate.ln_high))]
+            rows.append([NAMES[key], _risk(estimate.ln_mean), _interval(estimate), *in_ln])
+        head = ["Estimate", "Typical risk", "95% interval", "Mean of ln risk", "95% interval of ln risk"]
+        return Table("The estimates", head, rows)
+
     def _errors(self) -> list[Table]:
-        rows = [
-            [
-                NAMES[key],
-                whole(fit.runs),
-                whole(fit.checks),
-                "Unknown" if fit.error is None else significant(fit.error, 2),
-                fit.quality.capitalize(),
-            ]
-            for key, fit in self.estimates.items()
-            if isinstance(fit, Surrogate)
-        ]
+        rows = []
+        for key, fit in self.estimates.items():
+            if isinstance(fit, Surrogate):
+                error = "Unknown" if fit.error is None else significant(fit.error, 2)
+                rows.append([NAMES[key], whole(fit.runs), whole(fit.checks), error, fit.quality.capitalize()])
         note = (
             f"The mean squared error of ln risk is accurate below {ACCURATE}, and rough up to {ROUGH}. "
             "Chaos leaves out one run at a time, and stays unchecked while any run is indispensable."
@@ -168,37 +177,56 @@ class SimulationTopic(Topic):
         head = ["Estimate", "Runs fitted", "Runs checked", "Error", "Quality"]
         return [Table("Error on unused runs", head, rows, prose=(4,), note=note)] if rows else []
 
-    def _shares(self) -> Section:
+    def _shares(self) -> Section | None:
         if not self.explaining:
-            return Section("shares", "", [])
+            return None
         key, fit = self.explaining
-        ranked, totals = _ranked(fit), fit.total_shares if isinstance(fit, Chaos) else fit.shares
-        bars = [Bar(code, Ink.CONSENSUS, 0, share, percent(share)) for code, share in ranked[:CHARTED]]
-        bars = bars[: max(4, sum(bar.end >= 0.001 for bar in bars))]
-        axis = Axis("share of the variance of ln risk", 0, 1.02 * ranked[0][1] or 1, percent=True)
+        ranked = _ranked(fit)
+        # First order has no interactions.
+        totals = fit.total_shares if isinstance(fit, Chaos) else fit.shares
+        visible = sum(share >= 0.001 for _, share in ranked[:CHARTED])
+        charted = ranked[: max(_FEWEST_CHARTED, visible)]
+        bars = [Bar(code, Style.CONSENSUS, 0, share, percent(share)) for code, share in charted]
+        axis = Axis("share of the variance of ln risk", 0, 1.02 * bars[0].end or 1, percent=True)
         rows = [[code, percent(share), percent(totals[code])] for code, share in ranked]
         table = Table("Sobol shares", ["Parameter", "Alone", "With interactions"], rows)
         caption = f"Each parameter’s Sobol share, from {NAMES[key].lower()}."
-        caption += f" The largest {len(bars)} of {len(ranked)}." * (len(ranked) > len(bars))
+        if len(bars) < len(ranked):
+            caption += f" The largest {len(bars)} of {len(ranked)}."
         return Section("shares", "Where the uncertainty comes from", [Figure(Bars(axis, bars), table, caption)])
 
-    def _sample(self) -> Section:
-        return Section(
-            "sample", "The small sample", [_sample_table(self.found.small_sample)] if self.found.small_sample else []
-        )
+    def _sample(self) -> Section | None:
+        if not self.found.small_sample:
+            return None
+        return Section("sample", "The small sample", [_sample_table(self.found.small_sample)])
+
+
+def _estimate_span(label: str, style: Style, estimate: Estimate) -> Span:
+    tip = f"{_risk(estimate.ln_mean)} ({_interval(estimate)})"
+    return Span(label, style, _drawn(estimate.ln_low), _drawn(estimate.ln_mean), _drawn(estimate.ln_high), tip=tip)
+
+
+def _confidence_span(label: str, ln_risk: float, confidence: Limits) -> Span:
+    """A limit that is unknown is drawn at the value itself."""
+    low, high = (_drawn(ln_risk if limit is None else limit) for limit in confidence)
+    return Span(label, Style.SPREAD, low, _drawn(ln_risk), high, tip=f"{_limits(confidence)} in ln risk")
+
+
+def _plain_rows(label: str, percentile: Percentile) -> list[list[str]]:
+    return [
+        [label, _ln(percentile.value), _limits(percentile.bca), "BCa bootstrap"],
+        [label, _ln(percentile.value), _limits(percentile.order_statistic), "Order statistics"],
+    ]
 
 
 def _sample_table(sample: SmallSample) -> Table:
     rows = [["Mean", _ln(sample.ln_mean), _limits(sample.mean_confidence), "Student’s t"]]
-    for name, value, confidence, plain in (
-        ("2.5th", sample.ln_low, sample.low_confidence, sample.plain_low),
-        ("97.5th", sample.ln_high, sample.high_confidence, sample.plain_high),
-    ):
-        rows += [[f"{name} percentile, fitted", _ln(value), _limits(confidence), "Noncentral t"]] * sample.fitted
-        rows += [
-            [f"{name} percentile, plain", _ln(plain.value), _limits(limits), method]
-            for method, limits in (("BCa bootstrap", plain.bca), ("Order statistics", plain.order_statistic))
-        ]
+    if sample.fitted:
+        rows.append(["2.5th percentile, fitted", _ln(sample.ln_low), _limits(sample.low_confidence), "Noncentral t"])
+    rows += _plain_rows("2.5th percentile, plain", sample.plain_low)
+    if sample.fitted:
+        rows.append(["97.5th percentile, fitted", _ln(sample.ln_high), _limits(sample.high_confidence), "Noncentral t"])
+    rows += _plain_rows("97.5th percentile, plain", sample.plain_high)
     note = (
         "The fit takes ln(−ln risk) to be normal, and its intervals hold only if that is so. "
         "A confidence interval says how far another sample of this size might move the figure."
@@ -212,11 +240,11 @@ def _ranked(fit: Surrogate) -> list[tuple[str, float]]:
 
 
 def _drawn(ln_risk: float) -> float:
-    return math.exp(min(max(ln_risk, -700), 700))
+    return math.exp(min(max(ln_risk, -_LARGEST_LN), _LARGEST_LN))
 
 
 def _risk(ln_risk: float) -> str:
-    return significant(math.exp(ln_risk), 2) if abs(ln_risk) < 700 else f"exp({_ln(ln_risk)})"
+    return significant(math.exp(ln_risk), 2) if abs(ln_risk) < _LARGEST_LN else f"exp({_ln(ln_risk)})"
 
 
 def _interval(estimate: Estimate) -> str:
@@ -247,4 +275,6 @@ METHOD = MethodReport(
             ],
         ),
     },
+    scales=[CLASSES],
+    setting_prefixes=SETTING_PREFIXES,
 )

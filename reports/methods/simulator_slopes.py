@@ -11,27 +11,35 @@ _SIDES = ["Up", "Down", "Average"]
 
 
 def sensitivities(found: Simulation) -> Section:
-    ranked = rounding.ranked(found.sensitivities.items(), key=lambda entry: abs(entry[1].average), size=1)
-    shown = 7 if any(each.rated is not None for _, each in ranked) else 5
-    tables = [
-        Table(
-            "Slope of ln risk against ln value",
-            ["Parameter", *_SIDES, "Class", "Rated", "The measurement is"][:shown],
-            [
-                [code, *_sides(each), _class(each.average), _rated(each), _compared(each)][:shown]
-                for code, each in ranked
-            ],
-            prose=range(4, shown, 2),
-            note="The averages replace the rated sensitivities in the bias assessment. Other parameters keep theirs.",
-        ),
-        Table(
-            "By contribution",
-            ["Parameter", "Contribution", *_SIDES],
-            [[code, part, *_sides(slopes)] for code, each in ranked for part, slopes in each.contributions.items()],
-            prose=(1,),
-        ),
-    ]
+    """The slopes that the runs measured, the steepest first."""
+    ranked = dict(rounding.ranked(found.sensitivities.items(), key=lambda entry: abs(entry[1].average), size=1))
+    tables = [_overall(ranked), _by_contribution(ranked)]
     return Section("sensitivities", "Measured and rated sensitivities", [table for table in tables if table.rows])
+
+
+def _overall(measured: dict[str, MeasuredSensitivity]) -> Table:
+    any_rated = any(each.rated is not None for each in measured.values())
+    head = ["Parameter", *_SIDES, "Class"]
+    prose = [head.index("Class")]
+    if any_rated:
+        head += ["Rated", "The measurement is"]
+        prose.append(len(head) - 1)
+    rows = []
+    for code, each in measured.items():
+        row = [code, *_sides(each), _class(each.average)]
+        if any_rated:
+            row += [_rated(each), _compared(each)]
+        rows.append(row)
+    note = "The averages replace the rated sensitivities in the bias assessment. Other parameters keep theirs."
+    return Table("Slope of ln risk against ln value", head, rows, prose, note)
+
+
+def _by_contribution(measured: dict[str, MeasuredSensitivity]) -> Table:
+    rows = []
+    for code, each in measured.items():
+        for contribution, slopes in each.contributions.items():
+            rows.append([code, contribution, *_sides(slopes)])
+    return Table("By contribution", ["Parameter", "Contribution", *_SIDES], rows, prose=(1,))
 
 
 def _sides(slopes: Slopes) -> list[str]:
@@ -39,7 +47,7 @@ def _sides(slopes: Slopes) -> list[str]:
 
 
 def _slope(value: float) -> str:
-    return significant(round(value, 4) + 0.0, plain_from=-4)
+    return significant(round(value, 4), plain_from=-4)
 
 
 def _class(slope: float) -> str:
@@ -55,10 +63,24 @@ def _rated(each: MeasuredSensitivity) -> str:
 def _compared(each: MeasuredSensitivity) -> str:
     if each.rated is None:
         return ""
-    measured, rated = (NAMES.index(_class(slope)) for slope in (each.average, each.rated))
-    said = f"{counted(abs(measured - rated), 'class')} {'higher' if measured > rated else 'lower'}"
-    if measured == rated:
-        # Major has no upper edge, so the class alone could hide a large difference.
-        ratio = abs(each.average / each.rated) if NAMES[rated] == "Major" else 1
-        said = "In the same class" + (f", but {rounded(ratio, 2)} times the rating" if not 0.8 < ratio < 1.25 else "")
-    return said + ", in the opposite direction" * (each.signed and each.average * each.rated < 0 and measured > 0)
+    measured = NAMES.index(_class(each.average))
+    rated = NAMES.index(_class(each.rated))
+    if measured > rated:
+        text = f"{counted(measured - rated, 'class')} higher"
+    elif measured < rated:
+        text = f"{counted(rated - measured, 'class')} lower"
+    else:
+        text = _within_class(each.average, each.rated)
+    # The direction of a slope in the lowest class means nothing.
+    if each.signed and each.average * each.rated < 0 and measured > 0:
+        return f"{text}, in the opposite direction"
+    return text
+
+
+def _within_class(measured: float, rated: float) -> str:
+    """The highest class has no upper edge, so there the class alone could hide a large difference."""
+    if _class(rated) == NAMES[-1]:
+        ratio = abs(measured / rated)
+        if not 0.8 < ratio < 1.25:
+            return f"In the same class, but {rounded(ratio, 2)} times the rating"
+    return "In the same class"

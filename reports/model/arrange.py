@@ -8,16 +8,18 @@ from elicitation.text.wording import listing
 from reports.blocks import Block, Figure, Points, Section, Table, Text, View
 from reports.charts.labels import shortened
 from reports.model.content import Content
-from reports.model.parts import Finding, Heading, KeyFigures, Manuscript, Overview, Part, Remark
+from reports.model.parts import Detail, Finding, Heading, KeyFigures, Manuscript, Overview, Part, Remark
 
 # When one method has more than MANY topics, the first IN_FULL are given in full, and the others in short.
-MANY, IN_FULL = 12, 5
+MANY = 12
+IN_FULL = 5
 # Beyond this many, a topic has only its line in the overview on paper, and no chart anywhere.
 MAX_TOPICS = 200
 MAX_PRINTED_ROWS = 6000
 _SMALL_TABLE = 16
-_LONG_TITLE, _SHORT_TITLE = 130, 72
-_ALWAYS = ("dissent", "views")
+_LONG_TITLE = 130
+_SHORT_TITLE = 72
+_MAX_TOPICS_WITH_SECTIONS_IN_CONTENTS = 5
 _CAUSES = "The effect of each judgement on their expected risk:"
 
 
@@ -54,7 +56,8 @@ def _opening(overview: Overview) -> list[Part]:
     if lead:
         parts = [Heading(1, shortened(lead.heading, 2 * _LONG_TITLE), "lead"), *_findings(lead)]
     warnings = list(overview.notes)
-    if others := [each.code or each.title for each in overview.findings if each is not lead and each.warnings]:
+    others = [each.code or each.title for each in overview.findings if each is not lead and each.warnings]
+    if others:
         warnings.append(f"There are warnings on {listing(others, limit=6)}. Each is given with its result.")
     return [*parts, *(Remark("warning", "Warning.", warning) for warning in warnings)]
 
@@ -82,48 +85,63 @@ def _all_results(overview: Overview, paged: bool) -> Iterator[Part]:
         yield Text(
             f"Where a method has many results, the first {IN_FULL} are given in full, the others in short. {rest}"
         )
-    rows = [
-        [
-            f"{number}.\N{NO-BREAK SPACE}{shortened(finding.heading, _LONG_TITLE)}",
-            " ".join([finding.headline, *(f"Warning: {warning}" for warning in finding.warnings)]),
-        ]
-        for number, finding in enumerate(findings, 1)
-    ]
+    rows = []
+    for number, finding in enumerate(findings, 1):
+        name = f"{number}.\N{NO-BREAK SPACE}{shortened(finding.heading, _LONG_TITLE)}"
+        warnings = [f"Warning: {warning}" for warning in finding.warnings]
+        rows.append([name, " ".join([finding.headline, *warnings])])
     yield Table("The results at a glance", ["Result", "Finding"], rows, prose=(1,))
 
 
 def _chapters(content: Content, paged: bool) -> Iterator[Part]:
-    findings, lead = content.overview.findings, content.overview.lead
-    counts, seen = Counter(finding.result for finding in findings), Counter[str]()
-    for number, finding in enumerate(findings, 1):
+    overview = content.overview
+    totals = Counter(finding.result for finding in overview.findings)
+    seen = Counter[str]()
+    list_sections = len(overview.findings) <= _MAX_TOPICS_WITH_SECTIONS_IN_CONTENTS
+    for number, finding in enumerate(overview.findings, 1):
         seen[finding.result] += 1
-        full = finding is lead or counts[finding.result] <= MANY or seen[finding.result] <= IN_FULL
-        beyond = not full and seen[finding.result] > MAX_TOPICS
-        if paged and beyond:
+        rank = seen[finding.result]
+        in_full = finding is overview.lead or totals[finding.result] <= MANY or rank <= IN_FULL
+        beyond_limit = not in_full and rank > MAX_TOPICS
+        if paged and beyond_limit:
             continue
-        long = len(finding.heading) > _LONG_TITLE
-        title = shortened(finding.heading, max(_SHORT_TITLE, len(finding.code) + 2) if long else _LONG_TITLE)
-        yield Heading(1, title, f"result-{number}", str(number), listed=True)
-        if long:
-            yield Text(finding.title)
+        yield from _chapter_title(finding, number)
         yield from _findings(finding)
-        sections = content.detail(finding.key, View()).sections
-        if not full:
-            kept = [not beyond and _kept_in_short(section, at == 0) for at, section in enumerate(sections)]
-            sections = [
-                section if keep else _without_charts(section)
-                for section, keep in zip(sections, kept, strict=True)
-                if keep or not paged
-            ]
+        detail = content.detail(finding.key, View())
+        if in_full:
+            sections = detail.sections
+        elif beyond_limit:
+            sections = [_without_charts(section) for section in detail.sections]
+        else:
+            sections = _in_short(detail, paged)
         for at, section in enumerate(sections, 1):
-            yield Heading(2, section.title, f"result-{number}-{at}", f"{number}.{at}", len(findings) <= 5)
+            yield Heading(2, section.title, f"result-{number}-{at}", f"{number}.{at}", list_sections)
             yield from map(_introduced, section.blocks)
 
 
-def _kept_in_short(section: Section, first: bool) -> bool:
-    tables = [block.table if isinstance(block, Figure) else block for block in section.blocks]
-    rows = sum(len(table.rows) for table in tables if isinstance(table, Table))
-    return section.anchor in _ALWAYS or (first and rows <= _SMALL_TABLE)
+def _chapter_title(finding: Finding, number: int) -> Iterator[Part]:
+    """A title that is too long for a heading follows it in full."""
+    too_long = len(finding.heading) > _LONG_TITLE
+    room = max(_SHORT_TITLE, len(finding.code) + 2) if too_long else _LONG_TITLE
+    yield Heading(1, shortened(finding.heading, room), f"result-{number}", str(number), listed=True)
+    if too_long:
+        yield Text(finding.title)
+
+
+def _in_short(detail: Detail, paged: bool) -> list[Section]:
+    """The sections that the topic insists on, and a small first one. Off paper, the others keep their tables."""
+    sections = []
+    for at, section in enumerate(detail.sections):
+        if section.anchor in detail.kept_in_short or (at == 0 and _is_small(section)):
+            sections.append(section)
+        elif not paged:
+            sections.append(_without_charts(section))
+    return sections
+
+
+def _is_small(section: Section) -> bool:
+    tables = [block for block in _without_charts(section).blocks if isinstance(block, Table)]
+    return sum(len(table.rows) for table in tables) <= _SMALL_TABLE
 
 
 def _without_charts(section: Section) -> Section:

@@ -52,8 +52,9 @@ class Composed:
         if topic is None:
             raise KeyError(key)
         sections = topic.sections(view)
-        on_summary = [section.anchor for at, section in enumerate(sections) if at < 2 or section.anchor == "views"]
-        return Detail(sections, on_summary)
+        anchors = [section.anchor for section in sections]
+        on_summary = anchors[:2] + [anchor for anchor in anchors[2:] if anchor in topic.also_on_summary]
+        return Detail(sections, on_summary, topic.kept_in_short, topic.overrides_link_at, topic.fits_link_at)
 
     def appendix(self) -> Sequence[Section]:
         return self._kept_appendix if self._remember else appendix(self.report)
@@ -70,9 +71,8 @@ class Composed:
 
     def panels(self) -> Sheet:
         rows = []
-        for topic in self.report.topics:
-            if isinstance(topic, PanelTopic):
-                rows += _panel_rows(topic)
+        for topic in self.report.panel_topics:
+            rows += _panel_rows(topic)
         return Sheet(["Section", "Code", "Unit", "Who", "Role", *_STATISTICS.values()], rows)
 
     def characters(self) -> str:
@@ -80,7 +80,8 @@ class Composed:
         texts = [self.results_json(), *map(str, snapshot.study.cells().values())]
         for table, rows in snapshot.tables.items():
             for column in shown_columns(TABLES[table]):
-                texts += [cell for row in rows if isinstance(cell := getattr(row, column), str)]
+                cells = [getattr(row, column) for row in rows]
+                texts += [cell for cell in cells if isinstance(cell, str)]
         unusual = "".join(text for text in texts if not text.isascii())
         return "".join(sorted(set(unusual)))
 
@@ -98,7 +99,7 @@ class Composed:
 
 
 def _panel_rows(topic: PanelTopic) -> list[list[str | float | None]]:
-    lines = [(name, "pool", summary) for name, _, summary in topic.reading.pools()]
+    lines = [(line.label, "pool", line.summary) for line in topic.reading.pools()]
     for name, member in topic.panel.panelists.items():
         lines.append((name, "outlier" if name in topic.panel.outliers else "panelist", member))
     rows = []

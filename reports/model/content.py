@@ -52,5 +52,5 @@ class ReportCopy:
     """What every format is drawn from. `notices` are a later release's words about it, and no part of the report."""
 
     content: Content
-    imprint: Imprint | None = None
+    publication: Imprint | None = None
     notices: Sequence[str] = ()

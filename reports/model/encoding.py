@@ -78,7 +78,7 @@ def _plain(value: Any) -> Any:
             return {"type": "number", "text": str(value), "value": _plain(value.value)}
         case list() | tuple() | range():
             return [_plain(each) for each in value]
-        case shapes.Ink():
+        case shapes.Style():
             return {"type": "ink", "name": value.name}
         case shapes.Curves():
             return _plain_curves(value)
@@ -119,7 +119,7 @@ def _typed(value: Any) -> Any:
         case "number":
             return Number(value["text"], value["value"])
         case "ink":
-            return shapes.Ink[value["name"]]
+            return shapes.Style[value["name"]]
         case "mapping":
             return dict(_typed(value["items"]))
         case "curves":

@@ -87,7 +87,8 @@ class ComposedAsFirstRelease(Composed):
 
     @cached_property
     def overview(self) -> Overview:
-        overview, stored = overview_of(self.report), self._stored
+        overview = overview_of(self.report)
+        stored = self._stored
         findings = []
         for finding in overview.findings:
             if finding.key == overview.lead_key:

@@ -1,6 +1,7 @@
 """A report's content as named parts to store, and read back from them. A page reads only the parts that it shows."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -55,7 +56,7 @@ class Frozen:
             return usual
         changed = self._part(_topic_name(at, view))
         sections = [new or old for new, old in zip(changed, usual.sections, strict=True)]
-        return Detail(sections, usual.on_summary)
+        return replace(usual, sections=sections)
 
     def appendix(self) -> Sequence[Section]:
         return self._part("appendix")
@@ -101,7 +102,8 @@ def _other_views(usual: Detail) -> list[View]:
     if figure := _figure_with_switch(usual, "axis"):
         views.append(View(log=not _is_log(figure)))
     if _figure_with_switch(usual, "curve"):
-        views += [View(view.log, density=True) for view in (View(), *views)]
+        densities = [replace(view, density=True) for view in [View(), *views]]
+        views += densities
     return views
 
 

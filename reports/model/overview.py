@@ -1,9 +1,9 @@
 """Composes a report's overview: each topic's finding, and the list of questions."""
 
+from elicitation.tables.rows.trees import ModelFile
 from elicitation.text.wording import counted
 from reports.blocks import View
-from reports.charts.shapes import Ink
-from reports.methods.covariance import CovarianceTopic
+from reports.charts.shapes import Style
 from reports.model.parts import Finding, Overview, Provenance, QuestionLine, QuestionList, Strip
 from reports.panel.reading import PanelReading
 from reports.panel.topic import PanelTopic
@@ -16,14 +16,15 @@ _MAX_NAMED_OUTLIERS = 3
 
 
 def overview_of(report: Report) -> Overview:
-    results, lead = report.results, report.lead
+    results = report.results
+    lead = report.lead
     return Overview(
         title=results.title,
         origin=results.origin,
         notes=results.notes,
         provenance=_provenance(report),
         anonymous=report.snapshot.study.anonymous,
-        has_model="model_files" in report.snapshot.tables,
+        has_model=ModelFile.table in report.snapshot.tables,
         lead_key=lead.key if lead else "",
         lead_eyebrow=_lead_eyebrow(report),
         pool=report.pool,
@@ -56,7 +57,7 @@ def _finding(topic: Topic) -> Finding:
         code=topic.code,
         title=topic.title,
         heading=topic.heading,
-        eyebrow=_eyebrow(topic, "Question"),
+        eyebrow=topic.eyebrow(),
         headline=topic.headline(),
         warnings=topic.warnings(),
         key_figures=topic.key_figures(),
@@ -64,26 +65,19 @@ def _finding(topic: Topic) -> Finding:
         verdict=topic.verdict(),
         drivers_label="Largest drivers",
         drivers=topic.drivers()[:_MAX_DRIVERS],
-        matrices=list(topic.members) if isinstance(topic, CovarianceTopic) else [],
+        matrices=topic.matrices(),
     )
-
-
-def _eyebrow(topic: Topic, label: str) -> str:
-    if topic.result == "models":
-        return f"The panel’s view · {topic.code}"
-    if not topic.code:
-        return ""
-    return label if topic.code == topic.title else f"{label} · {topic.code}"
 
 
 def _lead_eyebrow(report: Report) -> str:
     """On the summary page, it says why a question comes first."""
-    lead, questions = report.lead, report.questions
+    lead = report.lead
+    questions = report.questions
     if lead is None:
         return ""
     if questions and lead is questions[0] and questions[0].panel.outliers:
-        return _eyebrow(lead, f"Most disputed of {counted(len(questions), 'question')}")
-    return _eyebrow(lead, "Question")
+        return lead.eyebrow(f"Most disputed of {counted(len(questions), 'question')}")
+    return lead.eyebrow()
 
 
 def _question_list(questions: list[PanelTopic]) -> QuestionList | None:
@@ -135,6 +129,6 @@ def _strip(read: PanelReading) -> Strip:
     return Strip(
         band_start=low,
         band_width=round(max(high - low, 0.5), 1),
-        central=[place(member.p50) for _, ink, member in people if ink is Ink.PANELIST],
-        outlying=[place(member.p50) for _, ink, member in people if ink is Ink.OUTLIER],
+        central=[place(line.summary.p50) for line in people if line.style is Style.PANELIST],
+        outlying=[place(line.summary.p50) for line in people if line.style is Style.OUTLIER],
     )

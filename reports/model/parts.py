@@ -107,10 +107,16 @@ class Overview:
 
 @dataclass(frozen=True)
 class Detail:
-    """A topic's sections in one view. The summary page shows those whose anchors are in `on_summary`."""
+    """A topic's sections in one view. The other fields name sections by their anchors."""
 
     sections: Sequence[Section]
+    # Shown on the summary page.
     on_summary: Sequence[str]
+    # Kept when a long document gives the topic in short.
+    kept_in_short: Sequence[str] = ()
+    # Where a page links to the overrides and to fitted distributions. The defaults serve reports stored without these.
+    overrides_link_at: str = "dissent"
+    fits_link_at: str = "curves"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Whole distributions, cumulative or as densities."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,57 +9,119 @@ from elicitation.fitting.scales import Array, Scale
 from elicitation.text.wording import percent
 from reports.blocks import Figure, Section, Table, View
 from reports.charts.axes import Axis
-from reports.charts.shapes import Curve, Curves, Ink, Key
+from reports.charts.shapes import Curve, Curves, Key, Style
 from reports.panel.reading import PanelReading
 
+ANCHOR = "curves"
 _POINTS = 161
-_HEIGHTS = (0.72, 0.6, 0.48, 0.36, 0.24)
+# Each outlier is named at another height, so that equal curves keep separate labels.
+_LABEL_HEIGHTS = (0.72, 0.6, 0.48, 0.36, 0.24)
+# As a multiple of the highest density among the pools.
+_TALLEST_DENSITY = 2.5
+
+
+@dataclass(frozen=True)
+class _Cdf:
+    """A panelist's or a pool's distribution function, at each point of the axis."""
+
+    label: str
+    style: Style
+    chances: Array
 
 
 def section(read: PanelReading, view: View) -> Section:
-    panel = read.panel
-    axis = read.axis(view, pad=0.12)
-    if panel.scale is not Scale.LINEAR:  # the margin must not reach impossible values
-        axis = replace(
-            axis, low=max(axis.low, 0), high=min(axis.high, 1 if panel.scale is Scale.PROBABILITY else np.inf)
-        )
-    x = axis.grid(_POINTS)
-    lines = [(name, ink, each.distribution(panel.scale).cdf(x)) for name, ink, each in read.people()]
-    if len(lines) == 1:  # the thin grey of one among many would hardly show
-        lines = [(name, Ink.CONSENSUS, y) for name, _, y in lines]
-    keys = [Key(label, ink) for label, ink in (("Panelist", Ink.PANELIST), ("Outlier", Ink.OUTLIER))]
-    keys = [key for key in keys if any(ink is key.ink for _, ink, _ in lines)]
-    pools = [
-        (
-            label,
-            ink,
-            each.distribution(panel.scale).cdf(x)
-            if isinstance(each, Member)
-            else np.mean([y for *_, y in lines], axis=0),
-        )
-        for label, ink, each in read.pools()
-    ]
-    keys += [*(Key(label, ink) for label, ink, _ in pools), *read.mark_keys()]
-    shown = pools or lines
+    """A curve for each panelist and each pool."""
+    axis = _axis(read, view)
+    grid = axis.grid(_POINTS)
+    people = _panelists(read, grid)
+    pools = _pools(read, grid, people)
+    tabulated = pools or people
     if view.density:
-        # Differences of the distribution function also show a point mass, which has no density.
-        middles = axis.grid(2 * _POINTS - 1)[1::2].tolist()
-        top = max(np.diff(y).max() for *_, y in shown) or 1
-        curves = [Curve(label, ink, middles, _as_drawn(np.diff(y) / top)) for label, ink, y in (*lines, *pools)]
-        y_axis = Axis("relative likelihood", 0, min(2.5, 1.05 * max(max(curve.y) for curve in curves)) or 1)
+        curves = _densities(axis, people + pools, tabulated)
+        tallest = max(max(curve.y) for curve in curves)
+        y_axis = Axis("relative likelihood", 0, min(_TALLEST_DENSITY, 1.05 * tallest) or 1)
         caption = "The area under a curve is probability. Curves step at the stated percentiles, and tall ones are cut."
     else:
-        # Each outlier is named at another height, so that equal curves keep separate labels.
-        heights = dict(zip(panel.outliers, _HEIGHTS, strict=False)) if len(panel.outliers) <= len(_HEIGHTS) else {}
-        named = {label: int(np.abs(y - heights[label]).argmin()) for label, _, y in lines if label in heights}
-        curves = [Curve(label, ink, x.tolist(), _as_drawn(y), named.get(label)) for label, ink, y in lines]
-        curves += [Curve(label, ink, x.tolist(), _as_drawn(y)) for label, ink, y in pools]
+        curves = _cumulative(grid, people, _label_heights(read)) + _cumulative(grid, pools, {})
         y_axis = Axis("chance of a lower value", -0.01, 1.01, percent=True)
         caption = "Each curve gives the chance that the true value is below the value on the axis."
-    rows = [[read.number(x[at]), *(percent(y[at]) for *_, y in shown)] for at in range(0, _POINTS, _POINTS // 10)]
-    table = Table("Chance of a lower value", [read.unit or "Value", *(label for label, *_ in shown)], rows)
-    figure = Figure(Curves(axis, y_axis, curves, keys, read.marks()), table, caption, [*read.switches, "curve"])
-    return Section("curves", "Distribution curves", [figure])
+    chart = Curves(axis, y_axis, curves, _keys(people, pools) + read.mark_keys(), read.marks())
+    figure = Figure(chart, _table(read, grid, tabulated), caption, [*read.switches, "curve"])
+    return Section(ANCHOR, "Distribution curves", [figure])
+
+
+def _axis(read: PanelReading, view: View) -> Axis:
+    """Its margins stop short of impossible values."""
+    axis = read.axis(view, pad=0.12)
+    if read.panel.scale is not Scale.LINEAR:
+        axis = replace(axis, low=max(axis.low, 0))
+    if read.panel.scale is Scale.PROBABILITY:
+        axis = replace(axis, high=min(axis.high, 1))
+    return axis
+
+
+def _panelists(read: PanelReading, grid: Array) -> list[_Cdf]:
+    found = []
+    for line in read.people():
+        # Alone, the thin grey of one among many would hardly show.
+        style = line.style if read.several else Style.CONSENSUS
+        distribution = read.panel.panelists[line.label].distribution(read.panel.scale)
+        found.append(_Cdf(line.label, style, distribution.cdf(grid)))
+    return found
+
+
+def _pools(read: PanelReading, grid: Array, people: list[_Cdf]) -> list[_Cdf]:
+    found = []
+    for line in read.pools():
+        if isinstance(line.summary, Member):
+            chances = line.summary.distribution(read.panel.scale).cdf(grid)
+        else:
+            # The full spread is not stored as a distribution. It is the average of the panelists'.
+            chances = np.mean([person.chances for person in people], axis=0)
+        found.append(_Cdf(line.label, line.style, chances))
+    return found
+
+
+def _keys(people: list[_Cdf], pools: list[_Cdf]) -> list[Key]:
+    styles = {person.style for person in people}
+    roles = [Key("Panelist", Style.PANELIST), Key("Outlier", Style.OUTLIER)]
+    return [key for key in roles if key.ink in styles] + [Key(pool.label, pool.style) for pool in pools]
+
+
+def _densities(axis: Axis, drawn: list[_Cdf], reference: list[_Cdf]) -> list[Curve]:
+    """Relative to the highest density in `reference`.
+
+    They are differences of the distribution function, which also show a point mass, although that has no density.
+    """
+    middles = axis.grid(2 * _POINTS - 1)[1::2].tolist()
+    top = max(np.diff(cdf.chances).max() for cdf in reference) or 1
+    return [Curve(cdf.label, cdf.style, middles, _as_drawn(np.diff(cdf.chances) / top)) for cdf in drawn]
+
+
+def _label_heights(read: PanelReading) -> dict[str, float]:
+    """Where each outlier's curve is named. If there are too many for that, none is."""
+    if len(read.panel.outliers) > len(_LABEL_HEIGHTS):
+        return {}
+    return dict(zip(read.panel.outliers, _LABEL_HEIGHTS, strict=False))
+
+
+def _cumulative(grid: Array, drawn: list[_Cdf], label_heights: dict[str, float]) -> list[Curve]:
+    curves = []
+    for cdf in drawn:
+        named_at = None
+        if cdf.label in label_heights:
+            named_at = int(np.abs(cdf.chances - label_heights[cdf.label]).argmin())
+        curves.append(Curve(cdf.label, cdf.style, grid.tolist(), _as_drawn(cdf.chances), named_at))
+    return curves
+
+
+def _table(read: PanelReading, grid: Array, columns: list[_Cdf]) -> Table:
+    rows = []
+    for at in range(0, _POINTS, _POINTS // 10):
+        chances = [percent(cdf.chances[at]) for cdf in columns]
+        rows.append([read.number(grid[at]), *chances])
+    labels = [cdf.label for cdf in columns]
+    return Table("Chance of a lower value", [read.unit or "Value", *labels], rows)
 
 
 def _as_drawn(heights: Array) -> list[float]:

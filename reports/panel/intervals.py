@@ -3,34 +3,59 @@
 from assessment.engine.panel import Summary
 from elicitation.text.wording import listing
 from reports.blocks import Figure, Point, Points, Section, View
-from reports.charts.shapes import Ink, Intervals, Key
+from reports.charts.axes import Axis
+from reports.charts.shapes import Intervals, Key, Style
 from reports.panel.reading import Line, PanelReading
+
+VIEWS_ANCHOR = "views"
 
 
 def section(read: PanelReading, view: View) -> Section:
-    weighted = [(read.weighted.label, Ink.REFERENCE, read.weighted.summary)] if read.weighted else []
-    lines: list[Line] = [*read.pools(), *weighted, *read.people()]
-    low, high = read.ends(read.panel.geometric)
-    band = (low, high) if low is not None and high is not None and len(read.panel.panelists) > 1 else None
-    keys = [
-        Key(f"Median and {read.level} interval", Ink.PANELIST, "interval"),
-        *([Key("Outlier", Ink.OUTLIER, "interval")] if read.panel.outliers else []),
-        Key("Mean", Ink.PANELIST, "mean"),
-        *([Key("Consensus interval", Ink.CONSENSUS, "area")] if band else []),
-        *read.mark_keys(),
-    ]
+    """The pools' and the panelists' intervals, against a band for that of the consensus."""
+    lines = read.pools()
+    if read.weighted:
+        lines.append(Line(read.weighted.label, Style.REFERENCE, read.weighted.summary))
+    lines += read.people()
     axis = read.axis(view)
-    chart = Intervals(axis, [read.span(*line) for line in lines], keys, band, read.marks())
-    remarks = []
-    if beyond := [label for label, _, each in lines if any(m is None or m > axis.high for m in read.means(each))]:
-        remarks.append(f"The mean runs off the chart for {listing(beyond)}.")
-    if any(each.extrapolated for *_, each in lines):
-        remarks.append("Some percentiles are extrapolated beyond the stated levels. The table marks them.")
-    figure = Figure(chart, read.table("Credibility intervals", lines), " ".join(remarks), read.switches)
+    band = _consensus_band(read)
+    spans = [read.span(line) for line in lines]
+    chart = Intervals(axis, spans, _keys(read, has_band=band is not None), band, read.marks())
+    figure = Figure(chart, read.table("Credibility intervals", lines), _caption(read, lines, axis), read.switches)
     return Section("intervals", "Credibility intervals", [figure])
 
 
+def _consensus_band(read: PanelReading) -> tuple[float, float] | None:
+    low, high = read.ends(read.panel.geometric)
+    if low is None or high is None or not read.several:
+        return None
+    return low, high
+
+
+def _keys(read: PanelReading, has_band: bool) -> list[Key]:
+    keys = [Key(f"Median and {read.level} interval", Style.PANELIST, "interval")]
+    if read.panel.outliers:
+        keys.append(Key("Outlier", Style.OUTLIER, "interval"))
+    keys.append(Key("Mean", Style.PANELIST, "mean"))
+    if has_band:
+        keys.append(Key("Consensus interval", Style.CONSENSUS, "area"))
+    return keys + read.mark_keys()
+
+
+def _caption(read: PanelReading, lines: list[Line], axis: Axis) -> str:
+    off_chart = []
+    for line in lines:
+        if any(mean is None or mean > axis.high for mean in read.means(line.summary)):
+            off_chart.append(line.label)
+    sentences = []
+    if off_chart:
+        sentences.append(f"The mean runs off the chart for {listing(off_chart)}.")
+    if any(line.summary.extrapolated for line in lines):
+        sentences.append("Some percentiles are extrapolated beyond the stated levels. The table marks them.")
+    return " ".join(sentences)
+
+
 def three_views(read: PanelReading) -> Section:
+    """The consensus, the full spread and the dissent, each with what to use it for."""
     panel = read.panel
 
     def stated(summary: Summary) -> str:
@@ -38,12 +63,10 @@ def three_views(read: PanelReading) -> Section:
 
     if panel.central:
         apart = f"Without the outliers. {stated(panel.central.mixture)}"
+    elif panel.outliers:
+        apart = "Every panelist is an outlier."
     else:
-        apart = (
-            "Every panelist is an outlier."
-            if panel.outliers
-            else "There are no outliers, so it equals the full spread."
-        )
+        apart = "There are no outliers, so it equals the full spread."
     points = [
         Point(
             "Consensus",
@@ -63,4 +86,4 @@ def three_views(read: PanelReading) -> Section:
     ]
     if read.weighted:
         points.append(Point(read.weighted.label, stated(read.weighted.summary), [read.weighted.explanation]))
-    return Section("views", "Three views of the panel", [Points(points)])
+    return Section(VIEWS_ANCHOR, "Three views of the panel", [Points(points)])

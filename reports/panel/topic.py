@@ -1,23 +1,37 @@
+"""Topics in which each panelist has a distribution, and these are pooled."""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
 from assessment.engine.panel import Panel
 from assessment.engine.panel.movement import Standing
+from assessment.engine.panel.outliers import FEWEST
+from elicitation.tables.rows import JudgementRow
 from elicitation.text.wording import counted, listing, percent, rounded
 from reports.blocks import KeyFigure, Section, View
 from reports.panel import curves, dissent, intervals, means, movement
+from reports.panel.effects import Effect, percentile_effect
 from reports.panel.reading import PanelReading
 from reports.panel.verdict import against_target
 from reports.panel.weighted import Weighted
 from reports.topic import Topic
+
+_MAX_NAMED_OUTLIERS = 4
 
 
 @dataclass
 class PanelTopic(Topic):
     """`rationales` holds each panelist's own words, and `causes` the judgements that set an outlier apart."""
 
+    also_on_summary = (intervals.VIEWS_ANCHOR,)
+    kept_in_short = (dissent.ANCHOR, intervals.VIEWS_ANCHOR)
+    overrides_link_at = dissent.ANCHOR
+    fits_link_at = curves.ANCHOR
+    # Of its credibility intervals.
     level: ClassVar[str] = "90%"
+    # Whether the summary page gives it a line under "All questions", instead of one under "All results".
+    in_question_list: ClassVar[bool] = False
 
     panel: Panel
     unit: str
@@ -32,62 +46,73 @@ class PanelTopic(Topic):
     def reading(self) -> PanelReading:
         return PanelReading(self.panel, self.unit, self.level, self.model_risk, self.weighted, self.pool)
 
+    @property
+    def adjusted_for_overconfidence(self) -> bool:
+        """Whether the panelists' percentiles are wider than those that they stated."""
+        return False
+
     def headline(self) -> str:
-        read, consensus = self.reading, self.reading.quoted
-        who = "The consensus" if len(self.panel.panelists) > 1 else "The only answer"
+        read = self.reading
         if self.panel.no_consensus:
-            return (
-                "The panel has no consensus. Its answers spread from "
-                f"{read.with_unit(read.interval(self.panel.mixture))} ({read.level} credibility interval)."
-            )
+            spread = read.with_unit(read.interval(self.panel.mixture))
+            return f"The panel has no consensus. Its answers spread from {spread} ({read.level} credibility interval)."
+        subject = "The consensus" if read.several else "The only answer"
+        median = read.with_unit(read.number(read.quoted.p50))
         return (
-            f"{who} has a median of {read.with_unit(read.number(consensus.p50))}, with a {read.level} credibility "
-            f"interval from {read.interval(consensus)}. {self.agreement()}"
+            f"{subject} has a median of {median}, with a {read.level} credibility interval from "
+            f"{read.interval(read.quoted)}. {self.agreement()}"
         ).strip()
 
     def agreement(self) -> str:
-        count, outliers = len(self.panel.panelists), self.panel.outliers
-        if outliers:
-            who = listing(outliers) if len(outliers) <= 4 else f"{len(outliers)} of the {count} panelists"
-            if who[0].isdigit() and len(outliers) <= 4:  # a panelist named 14 must not read as a count
-                who = f"Panelist{'s' * (len(outliers) > 1)} {who}"
-            return f"{who} {'dissents' if len(outliers) == 1 else 'dissent'}."
-        return f"None of the {count} panelists is an outlier." if count >= 3 else ""
+        """Who dissents, in a sentence. Empty if the panel is too small to tell."""
+        count = len(self.panel.panelists)
+        outliers = self.panel.outliers
+        if not outliers:
+            return f"None of the {count} panelists is an outlier." if count >= FEWEST else ""
+        if len(outliers) > _MAX_NAMED_OUTLIERS:
+            return f"{len(outliers)} of the {count} panelists dissent."
+        names = listing(outliers)
+        # A panelist named 14 must not read as a count.
+        numbered = names[0].isdigit()
+        if len(outliers) == 1:
+            return f"Panelist {names} dissents." if numbered else f"{names} dissents."
+        return f"Panelists {names} dissent." if numbered else f"{names} dissent."
 
     def key_figures(self) -> list[KeyFigure]:
-        read, panel = self.reading, self.panel
-        figures = [
+        read = self.reading
+        return [
             KeyFigure("Consensus median", read.number(read.quoted.p50), f"{read.level}: {read.interval(read.quoted)}"),
-            KeyFigure("Consensus mean", read.mean(read.quoted), f"Full spread: {read.mean(panel.mixture)}"),
+            KeyFigure("Consensus mean", read.mean(read.quoted), f"Full spread: {read.mean(self.panel.mixture)}"),
+            *self.verdict_figures(),
         ]
-        return [*figures, *self.verdict_figures()]
 
     def verdict_figures(self) -> list[KeyFigure]:
-        panel, quoted, figures = self.panel, self.reading.quoted, []
-        if quoted.above_target is not None and panel.mixture.above_target is not None:
-            figures.append(
-                KeyFigure(
-                    "Chance above target",
-                    percent(quoted.above_target),
-                    f"Full spread: {percent(panel.mixture.above_target)}. Target: {rounded(panel.target, 6)}",
-                )
-            )
-        count = counted(len(panel.panelists), "panelist")
-        if len(panel.panelists) < 3 and not panel.outliers:
-            return [*figures, KeyFigure("Agreement", "Not tested", f"Only {count}")]
-        verdict = "No consensus" if panel.no_consensus else counted(len(panel.outliers), "outlier")
-        return [
-            *figures,
-            KeyFigure(
-                "Agreement", verdict if panel.outliers else "No outliers", f"Among {count}", bool(panel.outliers)
-            ),
-        ]
+        """The chance above the target, if there is one, and whether the panel agrees."""
+        chance = self.reading.quoted.above_target
+        spread_chance = self.panel.mixture.above_target
+        figures = []
+        if chance is not None and spread_chance is not None:
+            detail = f"Full spread: {percent(spread_chance)}. Target: {rounded(self.panel.target, 6)}"
+            figures.append(KeyFigure("Chance above target", percent(chance), detail))
+        figures.append(self._agreement_figure())
+        return figures
+
+    def _agreement_figure(self) -> KeyFigure:
+        panel = self.panel
+        panelists = counted(len(panel.panelists), "panelist")
+        if panel.outliers:
+            verdict = "No consensus" if panel.no_consensus else counted(len(panel.outliers), "outlier")
+            return KeyFigure("Agreement", verdict, f"Among {panelists}", alert=True)
+        if len(panel.panelists) < FEWEST:
+            return KeyFigure("Agreement", "Not tested", f"Only {panelists}")
+        return KeyFigure("Agreement", "No outliers", f"Among {panelists}")
 
     def verdict(self) -> str:
         return against_target(self.reading)
 
     def warnings(self) -> list[str]:
-        panel, found = self.panel, []
+        panel = self.panel
+        found = []
         if panel.no_consensus:
             found.append(
                 f"There is no consensus: {len(panel.outliers)} of the {len(panel.panelists)} panelists are outliers. "
@@ -105,17 +130,34 @@ class PanelTopic(Topic):
         return [*self.opening(view), *self.closing(view)]
 
     def opening(self, view: View) -> list[Section]:
+        """The sections that come before a method's own."""
         read = self.reading
         return [intervals.section(read, view), dissent.section(read, view, self.rationales, self.causes)]
 
     def closing(self, view: View) -> list[Section]:
+        """The sections that come after a method's own."""
         read = self.reading
-        return [
-            *([movement.section(read, view, self.rounds)] if len(self.rounds) > 1 else []),
-            *([intervals.three_views(read)] if len(self.panel.panelists) > 1 else []),
-            curves.section(read, view),
-            means.section(read, self.snapshot.study.truncation),
-        ]
+        sections = []
+        if len(self.rounds) > 1:
+            sections.append(movement.section(read, view, self.rounds))
+        if read.several:
+            sections.append(intervals.three_views(read))
+        sections.append(curves.section(read, view))
+        sections.append(means.section(read, self.snapshot.study.truncation, self.why_means_are_ranges()))
+        return sections
+
+    def why_means_are_ranges(self) -> str:
+        """Opens the section on the mean, on a log scale."""
+        return means.UNSTATED_TAILS
+
+    def effect_of(self, row: JudgementRow, before: "PanelTopic") -> Effect:
+        """How a changed judgement moved its panelist's result since `before`. The panelist is pooled in both."""
+        name = row.panelist
+        effect = percentile_effect(before.panel.panelists[name], self.panel.panelists[name], self.panel.scale)
+        if self.code == "".join(row.subject):
+            return effect
+        # The result has other inputs, whose changes cannot be told apart from this one.
+        return Effect(effect.size, f"{effect.text}, together")
 
 
 @dataclass
@@ -127,7 +169,8 @@ class RiskTopic(PanelTopic):
     def headline(self) -> str:
         if self.panel.no_consensus:
             return super().headline()
-        read, consensus = self.reading, self.reading.quoted
+        read = self.reading
+        consensus = read.quoted
         sentences = [
             f"The expected risk is {read.with_unit(read.number(consensus.mean))}, with a {read.level} credibility "
             f"interval from {read.interval(consensus)}."
@@ -139,14 +182,12 @@ class RiskTopic(PanelTopic):
         return " ".join([*sentences, self.agreement()]).strip()
 
     def key_figures(self) -> list[KeyFigure]:
-        read, consensus, spread = self.reading, self.reading.quoted, self.panel.mixture
-        several = len(self.panel.panelists) > 1
+        read = self.reading
+        spread = self.panel.mixture
+        spread_mean = f"Full spread: {read.number(spread.mean)}" if read.several else ""
+        spread_interval = f"Full spread: {read.interval(spread)}" if read.several else ""
         return [
-            KeyFigure(
-                "Expected risk", read.number(consensus.mean), f"Full spread: {read.number(spread.mean)}" * several
-            ),
-            KeyFigure(
-                f"{read.level} interval", read.interval(consensus), f"Full spread: {read.interval(spread)}" * several
-            ),
+            KeyFigure("Expected risk", read.number(read.quoted.mean), spread_mean),
+            KeyFigure(f"{read.level} interval", read.interval(read.quoted), spread_interval),
             *self.verdict_figures(),
         ]

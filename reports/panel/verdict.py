@@ -9,6 +9,7 @@ FIRM = 0.05
 
 
 def standing(summary: Summary) -> str:
+    """Where a distribution lies against the target, in words."""
     chance = summary.above_target or 0
     if chance < FIRM:
         return "very likely below"
@@ -18,24 +19,39 @@ def standing(summary: Summary) -> str:
 
 
 def against_target(read: PanelReading) -> str:
-    panel = read.panel
-    if panel.target is None:
+    """The verdict, to follow the label "Against the target:". Empty without a target."""
+    if read.panel.target is None:
         return ""
     verdict = standing(read.quoted)
-    sentence = f"{verdict.capitalize()} it"
-    if len(panel.panelists) > 1:
-        spread = standing(panel.mixture)
-        sentence += ", by the consensus and " + (
-            "the full spread" if spread == verdict else f"{spread} it by the full spread"
-        )
-    changes: dict[str, list[str]] = {}
-    for name in panel.outliers:
-        if (own := standing(panel.panelists[name])) != verdict:
-            changes.setdefault(own, []).append(name)
-    if not changes:
-        return f"{sentence}." + " The verdict holds even if the outliers are right." * bool(panel.outliers)
+    sentences = [_by_the_pools(read, verdict)]
+    if read.panel.outliers:
+        sentences.append(_by_the_outliers(read, verdict))
+    return " ".join(sentences)
+
+
+def _by_the_pools(read: PanelReading, verdict: str) -> str:
+    if not read.several:
+        return f"{verdict.capitalize()} it."
+    spread = standing(read.panel.mixture)
+    if spread == verdict:
+        return f"{verdict.capitalize()} it, by the consensus and the full spread."
+    return f"{verdict.capitalize()} it, by the consensus and {spread} it by the full spread."
+
+
+def _by_the_outliers(read: PanelReading, verdict: str) -> str:
+    members = read.panel.panelists
+    names_by_verdict: dict[str, list[str]] = {}
+    for name in read.panel.outliers:
+        own = standing(members[name])
+        if own != verdict:
+            names_by_verdict.setdefault(own, []).append(name)
+    if not names_by_verdict:
+        return "The verdict holds even if the outliers are right."
     cases = []
-    for own, names in changes.items():
-        chance = f" (a chance of {percent(panel.panelists[names[0]].above_target or 0)} of exceeding it)"
-        cases.append(f"if {listing(names, 'or', limit=4)} is right, it is {own}{chance * (len(names) == 1)}")
-    return f"{sentence}. The outliers change this verdict: {'; '.join(cases)}."
+    for own, names in names_by_verdict.items():
+        if len(names) == 1:
+            chance = percent(members[names[0]].above_target or 0)
+            cases.append(f"if {names[0]} is right, it is {own} (a chance of {chance} of exceeding it)")
+        else:
+            cases.append(f"if {listing(names, 'or', limit=4)} is right, it is {own}")
+    return f"The outliers change this verdict: {'; '.join(cases)}."

@@ -18,21 +18,21 @@ from reports.model.content import Imprint, ReportCopy
 from reports.report import Report
 from tests.support import study_of
 
-IMPRINT = Imprint(3, datetime.date(2026, 3, 9), "The facilitator", "Measure the flow first.")
+PUBLICATION = Imprint(3, datetime.date(2026, 3, 9), "The facilitator", "Measure the flow first.")
 
 
-def copy_of(report, imprint=None):
-    return ReportCopy(Composed(report), imprint)
+def copy_of(report, publication=None):
+    return ReportCopy(Composed(report), publication)
 
 
-def report_on(snapshot, imprint=None):
+def report_on(snapshot, publication=None):
     snapshot = for_readers(snapshot)
-    return copy_of(Report(snapshot, assess(snapshot, samples=500)), imprint)
+    return copy_of(Report(snapshot, assess(snapshot, samples=500)), publication)
 
 
 @cache
 def published(name):
-    return report_on(example(name), IMPRINT)
+    return report_on(example(name), PUBLICATION)
 
 
 def table(*lines):

@@ -18,12 +18,12 @@ from lxml import html
 
 from elicitation.text.numbers import read_number
 from reports.blocks import Table
-from reports.documents import columns, excel, outline
+from reports.documents import assembly, columns, excel
 from reports.downloads import WRITERS, unprintable
 from reports.model import arrange
 from reports.model.parts import Heading
 from tests.reports.documents import (
-    IMPRINT,
+    PUBLICATION,
     copy_of,
     pages,
     panel,
@@ -106,19 +106,21 @@ def test_a_sheet_that_is_full_continues_on_another(monkeypatch):
     assert [row[:2] for row in book["Results"] + book["Results 2"]] == [row[:2] for row in whole]
 
 
-def test_json_is_the_results_with_the_imprint():
+def test_json_is_the_results_with_the_publications_details():
     report = published("tank-farm")
     document = json.loads(written("tank-farm", ".json"))
-    assert document.pop("report") == {**vars(IMPRINT), "date": "2026-03-09"}
+    assert document.pop("report") == {**vars(PUBLICATION), "date": "2026-03-09"}
     assert document == json.loads(report.content.results_json())
-    assert WRITERS[".json"](replace(report, imprint=None)).decode() == report.content.report.results.to_json(indent=1)
+    assert WRITERS[".json"](replace(report, publication=None)).decode() == report.content.report.results.to_json(
+        indent=1
+    )
 
 
 @pytest.mark.parametrize("summary", ["Measure the flow first.", "A long summary.\n\n" * 80])
 def test_the_first_page_is_enough_to_act_on(summary):
     report = published("air-traffic").content.report
     results = report.results.model_copy(update={"notes": ["Two items were not rated."]})
-    found = pages(WRITERS[".pdf"](copy_of(replace(report, results=results), replace(IMPRINT, summary=summary))))
+    found = pages(WRITERS[".pdf"](copy_of(replace(report, results=results), replace(PUBLICATION, summary=summary))))
     lead = report.lead
     wanted = [lead.headline(), lead.verdict(), *lead.drivers()[:3], *results.notes, results.origin, summary[:15]]
     for text in [*wanted, "Report 3 · 9 March 2026 · The facilitator", f"Page 1 of {len(found)}"]:
@@ -157,7 +159,7 @@ def test_users_text_stays_text(suffix, no_system_fonts):
     said = " ".join(MARKUP)
     study = table(["key", "value"], ["title", f"Title {said}"], ["origin", f"Origin {said}"])
     snapshot = panel(MARKUP, text=f"Ask {said}", unit=MARKUP[0], rationale=f"Since {said}", study=study)
-    report = report_on(snapshot, replace(IMPRINT, summary=f"Sum\x00 {said}", author=MARKUP[1]))
+    report = report_on(snapshot, replace(PUBLICATION, summary=f"Sum\x00 {said}", author=MARKUP[1]))
     content = WRITERS[suffix](report)
     text = text_of(suffix, content)
     for start in ("Title", "Origin", "Ask", "Since", "Sum"):
@@ -191,7 +193,7 @@ def test_many_questions_are_shortened_on_paper_but_keep_their_dissent():
     report = report_on(panel([f"P{number}" for number in range(20)], questions=arrange.MANY + 1))
 
     def count(title, paged):
-        parts = outline.outline(report, paged).body
+        parts = assembly.assemble(report, paged).body
         return sum(isinstance(part, Heading) and part.text == title for part in parts)
 
     assert (count("The mean", True), count("The mean", False)) == (arrange.IN_FULL, arrange.MANY + 1)

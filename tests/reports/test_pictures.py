@@ -9,33 +9,35 @@ from lxml import etree
 
 from reports.charts.axes import Axis
 from reports.charts.matplotlib import WIDTH, draw
-from reports.charts.shapes import Band, Bar, Bars, Curve, Curves, HeatMap, Ink, Intervals, Key, Span
+from reports.charts.shapes import Band, Bar, Bars, Curve, Curves, HeatMap, Intervals, Key, Span, Style
 from reports.downloads import WRITERS
 from tests.browser.conftest import browser  # noqa: F401
 from tests.reports.documents import panel, published, report_on
 
 NAMES = [f"Working group for the reliability of piping and vessels of the older design, unit {n}" for n in range(48)]
 AXIS = Axis("events per reactor calendar year of operation at full power (log axis)", 1e-15, 1e-3, log=True)
-KEYS = [Key(NAMES[0], ink, shape) for ink, shape in zip(Ink, ("line", "interval", "mean", "area", "bar"), strict=False)]
+KEYS = [
+    Key(NAMES[0], ink, shape) for ink, shape in zip(Style, ("line", "interval", "mean", "area", "bar"), strict=False)
+]
 X = np.geomspace(1e-16, 1e-2, 40).tolist()
 Y = np.linspace(0, 1.2, 40).tolist()
 CHARTS = {
     "intervals": Intervals(
         AXIS,
-        [Span(name, Ink.PANELIST, 1e-20, 1e-9, None, [1e-8, 1e9]) for name in NAMES],
+        [Span(name, Style.PANELIST, 1e-20, 1e-9, None, [1e-8, 1e9]) for name in NAMES],
         KEYS,
         (1e-10, 1e-8),
-        [(1e-6, Ink.REFERENCE)],
+        [(1e-6, Style.REFERENCE)],
     ),
     "bars": Bars(
-        AXIS, [Bar(name, Ink.OUTLIER, 1e-12, 1e-5, "1.23 × 10⁻¹² to 4.56 × 10⁻⁵") for name in NAMES[:9]], KEYS
+        AXIS, [Bar(name, Style.OUTLIER, 1e-12, 1e-5, "1.23 × 10⁻¹² to 4.56 × 10⁻⁵") for name in NAMES[:9]], KEYS
     ),
     "curves": Curves(
         AXIS,
         Axis(NAMES[0], 0, 1, percent=True),
-        [Curve(name, Ink.OUTLIER, X[::at], Y[::at], 20 // at, dots=at > 1) for name in NAMES[:6] for at in (1, 4)],
+        [Curve(name, Style.OUTLIER, X[::at], Y[::at], 20 // at, dots=at > 1) for name in NAMES[:6] for at in (1, 4)],
         KEYS,
-        bands=[Band(Ink.CONSENSUS, X, [y / 2 for y in Y], Y)],
+        bands=[Band(Style.CONSENSUS, X, [y / 2 for y in Y], Y)],
     ),
     "heat map": HeatMap(NAMES, np.cos(np.subtract.outer(range(48), range(48)) / 9).tolist(), [(x, 1) for x in NAMES]),
     "no rows": Bars(Axis("share", 0, 1), []),
@@ -72,7 +74,7 @@ def test_rows_run_on_over_pages_and_long_names_stay_distinct():
 
 
 def test_a_value_is_drawn_at_its_tick():
-    (drawing,) = draw(Intervals(Axis("x", 0.5, 2000, log=True), [Span("A", Ink.PANELIST, 1, 100, 1000)]))
+    (drawing,) = draw(Intervals(Axis("x", 0.5, 2000, log=True), [Span("A", Style.PANELIST, 1, 100, 1000)]))
     root = etree.fromstring(drawing.svg)
     (tick,), (median,) = root.xpath("//*[text()='100']/@x"), root.xpath("//*[local-name()='use']/@x")
     assert float(median) == pytest.approx(float(tick), abs=0.01)
