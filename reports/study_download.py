@@ -23,19 +23,26 @@ class StudyDownload:
         settings = [[name, self._tables["study"][name]] for name in layout.settings]
         files = {"study.csv": csv_bytes([["key", "value"], *settings])}
         for table, columns in layout.columns.items():
-            rows = self._tables[table]
-            if table == "questions" and not with_realizations:
-                rows = [row | {"realization": None} for row in rows]
-            if table == "model_files":
-                files |= {file.name: file.content for file in model_files([ModelFile.parse(row) for row in rows])}
-            else:
-                lines = [[row.get(column) for column in columns] for row in rows]
-                files[f"{table}.csv"] = csv_bytes([list(columns), *lines])
+            files |= self._files_of(table, columns, with_realizations)
         if notices:
             # Not .txt, which the reader of studies would try as a table.
             files["NOTICE.md"] = "\n\n".join(notices).encode()
-        content = io.BytesIO()
-        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, data in files.items():
-                archive.writestr(name, data)
-        return content.getvalue()
+        return _zipped(files)
+
+    def _files_of(self, table: str, columns: Sequence[str], with_realizations: bool) -> dict[str, bytes]:
+        """A table is one CSV file, except that a model's files come out as they were uploaded."""
+        rows = self._tables[table]
+        if table == ModelFile.table:
+            return {file.name: file.content for file in model_files([ModelFile.parse(row) for row in rows])}
+        if table == "questions" and not with_realizations:
+            rows = [row | {"realization": None} for row in rows]
+        lines = [[row.get(column) for column in columns] for row in rows]
+        return {f"{table}.csv": csv_bytes([list(columns), *lines])}
+
+
+def _zipped(files: dict[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()

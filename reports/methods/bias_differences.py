@@ -18,9 +18,8 @@ _RATIOS = (
     | {f"{name}+": factor for name, factor in _FACTORS.items()}
     | {f"{name}−": 1 / factor for name, factor in _FACTORS.items()}
 )
-_SIGNED_SLOPES = {f"{name}+": slope for name, slope in _SLOPES.items()} | {
-    f"{name}−": -slope for name, slope in _SLOPES.items()
-}
+_SIGNED_SLOPES = {f"{name}+": slope for name, slope in _SLOPES.items()}
+_SIGNED_SLOPES |= {f"{name}−": -slope for name, slope in _SLOPES.items()}
 
 
 @dataclass(frozen=True)

@@ -59,11 +59,13 @@ _COMPRESSION = 3
 
 
 def encode(content: object) -> bytes:
+    """A part, as it is stored. It fails on a class that `TYPES` does not list."""
     document = {"format": FORMAT, "content": _plain(content)}
     return zlib.compress(to_json(document, inf_nan_mode="constants"), _COMPRESSION)
 
 
 def decode(stored: bytes) -> Any:
+    """A stored part. Raises InputError if its format is newer than this release knows."""
     document = json.loads(zlib.decompress(stored))
     if document["format"] > FORMAT:
         raise InputError.of("This report was published by a newer Riskpanel. Upgrade to read it.")

@@ -16,6 +16,7 @@ _MAX_NAMED_OUTLIERS = 3
 
 
 def overview_of(report: Report) -> Overview:
+    """What every page of the report needs."""
     results = report.results
     lead = report.lead
     return Overview(

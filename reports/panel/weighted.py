@@ -12,6 +12,8 @@ class WeightedSummary(Summary):
 
 @dataclass(frozen=True)
 class Weighted:
+    """`label` names the weighting, and `explanation` says who has how much weight."""
+
     label: str
     answer: WeightedAnswer
     explanation: str
