@@ -59,11 +59,13 @@ _COMPRESSION = 3
 
 
 def encode(content: object) -> bytes:
+    """A part, as it is stored. It fails on a class that `TYPES` does not list."""
     document = {"format": FORMAT, "content": _plain(content)}
     return zlib.compress(to_json(document, inf_nan_mode="constants"), _COMPRESSION)
 
 
 def decode(stored: bytes) -> Any:
+    """A stored part. Raises InputError if its format is newer than this release knows."""
     document = json.loads(zlib.decompress(stored))
     if document["format"] > FORMAT:
         raise InputError.of("This report was published by a newer Riskpanel. Upgrade to read it.")
@@ -78,7 +80,7 @@ def _plain(value: Any) -> Any:
             return {"type": "number", "text": str(value), "value": _plain(value.value)}
         case list() | tuple() | range():
             return [_plain(each) for each in value]
-        case shapes.Ink():
+        case shapes.Style():
             return {"type": "ink", "name": value.name}
         case shapes.Curves():
             return _plain_curves(value)
@@ -119,7 +121,7 @@ def _typed(value: Any) -> Any:
         case "number":
             return Number(value["text"], value["value"])
         case "ink":
-            return shapes.Ink[value["name"]]
+            return shapes.Style[value["name"]]
         case "mapping":
             return dict(_typed(value["items"]))
         case "curves":
