@@ -22,11 +22,13 @@ class Ambiguity:
 
     @classmethod
     def among(cls, fields: Mapping[str, str], chosen: str) -> "Ambiguity":
+        """`chosen` is the decimal mark that the person has picked, if any."""
         texts = {name: text for name, text in fields.items() if readings(text)}
         return cls(texts, chosen if chosen in MARKS else "")
 
     @property
     def unsettled(self) -> list[str]:
+        """The names of the fields that are still in doubt."""
         return [] if self.chosen else list(self.texts)
 
     @property
@@ -38,12 +40,17 @@ class Ambiguity:
 
     @property
     def question(self) -> str:
-        return f"What do you mean by {listing([f'“{text}”' for text in self._examples])}?"
+        numbers = listing([f"“{text}”" for text in self._examples])
+        return f"What do you mean by {numbers}?"
 
     @property
     def options(self) -> list[tuple[str, str]]:
         """Each decimal mark with what it makes of the numbers."""
-        return [(mark, listing([_reading(text, mark) for text in self._examples])) for mark in MARKS]
+        options = []
+        for mark in MARKS:
+            numbers = [_reading(text, mark) for text in self._examples]
+            options.append((mark, listing(numbers)))
+        return options
 
     @property
     def _examples(self) -> list[str]:
@@ -61,5 +68,8 @@ def _reading(text: str, mark: str) -> str:
     both = readings(text)
     value = both[mark]
     if value.is_integer() and abs(value) >= 1000:
-        return f"{value:,.0f}".replace(",", "\N{NARROW NO-BREAK SPACE}") + " (thousands)"
-    return exact(value) + (" (a decimal)" if abs(value) == min(map(abs, both.values())) else "")
+        grouped = f"{value:,.0f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+        return f"{grouped} (thousands)"
+    if abs(value) == min(abs(reading) for reading in both.values()):
+        return f"{exact(value)} (a decimal)"
+    return exact(value)

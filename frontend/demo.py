@@ -16,11 +16,13 @@ from elicitation.models import Membership, Role, Study
 from elicitation.services.bin import destroy_study
 from elicitation.services.panel import add_panelists, renew_link
 from elicitation.services.studies import import_study
+from elicitation.tables import Snapshot
 from elicitation.tables.rows.panelists import PanelistRow
 from publishing.editions import Edition
 from publishing.services import publish
 
-FOR_THE_EXPERT, FOR_THE_READER = "tank-farm", "pipe-break"
+FOR_THE_EXPERT = "tank-farm"
+FOR_THE_READER = "pipe-break"
 OPENING = "?topic=questions:PANEL"
 _SALT = "riskpanel.demo"
 
@@ -30,22 +32,14 @@ def prepare_demo(reset: bool = False) -> dict[str, str]:
     if reset:
         for old in Study.objects.all():
             destroy_study(old)
-    facilitator, reader = (
-        User.objects.filter(email=f"{role}@example.org").first() or create_user(f"{role}@example.org", f"Demo {role}")
-        for role in Role.values
-    )
+    facilitator = _account("facilitator")
+    reader = _account("reader")
     User.objects.filter(pk=facilitator.pk).update(can_create_studies=True)
     present = {study.info.origin: study for study in Study.objects.filter(deleted=None)}
     studies = {}
     for name in example_names():
         snapshot = example(name)
-        if (study := present.get(snapshot.study.origin)) is None:
-            study = import_study(facilitator, snapshot)
-            Membership.objects.create(study=study, user=reader, role=Role.READER)
-            wait_for(run := start_run(study, str(facilitator)))
-            if name != FOR_THE_EXPERT:  # publishing would close its round
-                publish(Edition(study, run), {"summary": ""})
-        studies[name] = study
+        studies[name] = present.get(snapshot.study.origin) or _load(name, snapshot, facilitator, reader)
     return {
         "Facilitator": _sign_in_path(facilitator, reverse("home")),
         "Expert": _fresh_seat(studies[FOR_THE_EXPERT]),
@@ -53,7 +47,23 @@ def prepare_demo(reset: bool = False) -> dict[str, str]:
     }
 
 
+def _account(role: str) -> User:
+    email = f"{role}@example.org"
+    return User.objects.filter(email=email).first() or create_user(email, f"Demo {role}")
+
+
+def _load(name: str, snapshot: Snapshot, facilitator: User, reader: User) -> Study:
+    study = import_study(facilitator, snapshot)
+    Membership.objects.create(study=study, user=reader, role=Role.READER)
+    run = start_run(study, str(facilitator))
+    wait_for(run)
+    if name != FOR_THE_EXPERT:  # publishing would close its round
+        publish(Edition(study, run), {"summary": ""})
+    return study
+
+
 def sign_in(request: HttpRequest, token: str) -> HttpResponse:
+    """Follow a link that `prepare_demo` made. Outside the demo there is no such page."""
     try:
         pk, path = signing.loads(token, salt=_SALT)
     except signing.BadSignature:

@@ -23,7 +23,7 @@ from frontend.forms import Form
 
 log = logging.getLogger(__name__)
 
-_PAUSE = 300
+_SECONDS_BETWEEN_MAILS = 300
 # Waiting for the mail server would hold a web thread, and the wait would show that the account exists.
 _sender = ThreadPoolExecutor(max_workers=1, thread_name_prefix="reset")
 
@@ -42,14 +42,20 @@ def forgotten(request: HttpRequest) -> HttpResponse:
     possible = settings.MAIL_ENABLED and (settings.SITE_URL or "*" not in settings.ALLOWED_HOSTS)
     form = ForgottenForm(request.POST or None)
     sent = possible and form.is_valid()
-    user = User.objects.filter(email=form.cleaned_data["email"].lower()).first() if sent else None
-    if user and cache.add(f"reset:{user.pk}", True, _PAUSE):
+    if sent:
+        _mail_link(request, form.cleaned_data["email"])
+    return render(request, "accounts/forgotten.html", {"form": form, "possible": possible, "sent": sent})
+
+
+def _mail_link(request: HttpRequest, email: str) -> None:
+    """Does nothing if no account has this address, or it was mailed a moment ago."""
+    user = User.objects.filter(email=email.lower()).first()
+    if user and cache.add(f"reset:{user.pk}", True, _SECONDS_BETWEEN_MAILS):
         body = (
             f"This link sets a new password for your Riskpanel account. It works once, for a day.\n\n"
             f"{absolute(request, reset_path(user))}\n\nIf you did not ask for it, ignore this message."
         )
         _sender.submit(_send, user.pk, EmailMessage("Your Riskpanel password", body, to=[user.email]))
-    return render(request, "accounts/forgotten.html", {"form": form, "possible": possible, "sent": sent})
 
 
 def _send(user: int, message: EmailMessage) -> None:

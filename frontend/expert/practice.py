@@ -1,6 +1,7 @@
 """A practice quiz that shows an expert how overconfident they are. Nothing is stored, and every truth is computed."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from django import forms
@@ -19,7 +20,11 @@ class Puzzle:
 
 
 def _primes_below(limit: int) -> int:
-    return sum(all(number % divisor for divisor in range(2, math.isqrt(number) + 1)) for number in range(2, limit))
+    return sum(_is_prime(number) for number in range(2, limit))
+
+
+def _is_prime(number: int) -> bool:
+    return all(number % divisor != 0 for divisor in range(2, math.isqrt(number) + 1))
 
 
 PUZZLES = (
@@ -59,26 +64,58 @@ class Bound(forms.CharField):
             raise forms.ValidationError(str(error)) from None
 
 
+@dataclass(frozen=True)
+class Guess:
+    """The range that was given for a puzzle, and whether it held the truth."""
+
+    puzzle: Puzzle
+    range: str
+    truth: str
+    held: bool
+
+
+@dataclass(frozen=True)
+class Score:
+    """`luck` is the chance that true 90% ranges would score no more hits than this."""
+
+    guesses: list[Guess]
+    hits: int
+    luck: str
+    overconfident: bool
+
+    @property
+    def all_held(self) -> bool:
+        return self.hits == len(self.guesses)
+
+
 class PracticeForm(Form):
-    def __init__(self, data: object = None) -> None:
-        super().__init__(data, use_required_attribute=False)  # type: ignore[arg-type]
-        for at in range(len(PUZZLES)):
-            self.fields[f"low{at}"], self.fields[f"high{at}"] = Bound(label="Low value"), Bound(label="High value")
+    """A low and a high value for each puzzle."""
+
+    def __init__(self, data: Mapping[str, object] | None = None) -> None:
+        super().__init__(data, use_required_attribute=False)
+        for number in range(len(PUZZLES)):
+            self.fields[f"low{number}"] = Bound(label="Low value")
+            self.fields[f"high{number}"] = Bound(label="High value")
 
     def clean(self) -> None:
-        for at in range(len(PUZZLES)):
-            if self.cleaned_data.get(f"low{at}", -math.inf) > self.cleaned_data.get(f"high{at}", math.inf):
-                self.add_error(f"high{at}", "This is below your low value.")
+        for number in range(len(PUZZLES)):
+            low = self.cleaned_data.get(f"low{number}", -math.inf)
+            high = self.cleaned_data.get(f"high{number}", math.inf)
+            if low > high:
+                self.add_error(f"high{number}", "This is below your low value.")
 
     def puzzles(self) -> list[tuple[Puzzle, forms.BoundField, forms.BoundField]]:
-        return [(puzzle, self[f"low{at}"], self[f"high{at}"]) for at, puzzle in enumerate(PUZZLES)]
+        """Each puzzle with its low and high fields."""
+        return [(puzzle, self[f"low{number}"], self[f"high{number}"]) for number, puzzle in enumerate(PUZZLES)]
 
-    def outcome(self) -> dict[str, object]:
-        ranges = [(self.cleaned_data[f"low{at}"], self.cleaned_data[f"high{at}"]) for at in range(len(PUZZLES))]
-        marks = [
-            (puzzle, f"{rounded(low, 4)} to {rounded(high, 4)}", rounded(puzzle.truth, 4), low <= puzzle.truth <= high)
-            for puzzle, (low, high) in zip(PUZZLES, ranges, strict=True)
-        ]
-        hits = sum(mark[-1] for mark in marks)
+    def score(self) -> Score:
+        """Call on a valid form."""
+        guesses = []
+        for number, puzzle in enumerate(PUZZLES):
+            low = self.cleaned_data[f"low{number}"]
+            high = self.cleaned_data[f"high{number}"]
+            given = f"{rounded(low, 4)} to {rounded(high, 4)}"
+            guesses.append(Guess(puzzle, given, rounded(puzzle.truth, 4), held=low <= puzzle.truth <= high))
+        hits = sum(guess.held for guess in guesses)
         luck = binom.cdf(hits, len(PUZZLES), 0.9)
-        return {"marks": marks, "hits": hits, "luck": percent(luck), "overconfident": luck < 0.1}
+        return Score(guesses, hits, percent(luck), overconfident=luck < 0.1)

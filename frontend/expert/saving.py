@@ -1,8 +1,7 @@
-"""Saving a form. Work that was based on an old question or an old answer is kept for the expert to choose."""
+"""Saving a card. Work that was based on an old question or an old answer is kept for the expert to choose."""
 
 from dataclasses import dataclass
 
-from elicitation.errors import NotFoundError
 from elicitation.models import Draft
 from elicitation.services.drafts import LATE, keep_draft
 from elicitation.services.rounds import hold_late
@@ -19,37 +18,33 @@ _RECEIPTS_KEPT = 8
 
 @dataclass(frozen=True)
 class Saved:
-    """`outdated` means that the page which wrote no longer shows the form as it is."""
+    """`outdated` means that the page which wrote no longer shows the card as it is."""
 
     card: Card
     outdated: bool
 
 
-def save(seat: Seat, form: str, write: Write) -> Saved:
+def save(seat: Seat, key: str, write: Write) -> Saved:
+    """Apply a write to the card with this key, unless it is a repeat or has to be kept aside."""
     with seat.locked():
-        card = present_card(seat, form)
+        card = card_named(seat, key)
         if _was_received(card, write):
             outdated = not _saw_the_question(card, write) or not _saw_the_answer(card, write)
         elif _can_be_applied(card, write):
             apply(card, write)
             outdated = not _saw_the_question(card, write)
         else:
-            _keep_aside(card, form, write)
+            _keep_aside(card, key, write)
             outdated = True
-    return Saved(Card(seat, card.task, card.pk, card.subject), outdated)
-
-
-def present_card(seat: Seat, form: str) -> Card:
-    if (card := card_named(seat, form)) is None:
-        raise NotFoundError
-    return card
+    return Saved(Card(seat, card.assignment), outdated)
 
 
 def apply(card: Card, write: Write) -> None:
     """Call under the seat's lock. Fields that the write leaves out stay as they are."""
     seat = card.seat
     typed = card.filled_in({**card.typed, **write.fields})
-    if (ambiguity := card.ambiguity_in(typed)).texts:
+    ambiguity = card.ambiguity_in(typed)
+    if ambiguity.texts:
         typed[DECIMAL_MARK] = ambiguity.chosen
     from_a_past_round = 0 < write.round < seat.study.round and not seat.typist
 
@@ -62,7 +57,8 @@ def apply(card: Card, write: Write) -> None:
         typed["rationale"] = card.stored[0].rationale
         draft = _record(card, typed, card.stored[0].round, confirm=True)
     elif typed != card.typed or (write.keep and card.unconfirmed):
-        draft = _hold(card, typed, write.round if from_a_past_round else seat.study.round)
+        typed_in_round = write.round if from_a_past_round else seat.study.round
+        draft = _hold_as_late(card, typed, typed_in_round)
     else:
         return
     _keep_with_receipt(card, draft, write)
@@ -75,6 +71,7 @@ def _was_received(card: Card, write: Write) -> bool:
 
 
 def _can_be_applied(card: Card, write: Write) -> bool:
+    """It can if the question still means the same, has the same fields, and nobody else has changed the answer."""
     if write.amendment_seen is not None:
         since = card.amended_since(write.amendment_seen)
         if since.unconfirmed or since.factor != 1:
@@ -85,8 +82,9 @@ def _can_be_applied(card: Card, write: Write) -> bool:
 
 
 def _saw_the_question(card: Card, write: Write) -> bool:
-    seen, now = write.version or card.version, card.version
-    return (seen.amendment, seen.layout) == (now.amendment, now.layout)
+    present = card.version
+    seen = write.version or present
+    return seen.amendment == present.amendment and seen.layout == present.layout
 
 
 def _saw_the_answer(card: Card, write: Write) -> bool:
@@ -100,22 +98,24 @@ def _filled(typed: Typed) -> dict[str, str]:
     return {name: text for name, text in typed.items() if text.strip()}
 
 
-def _keep_aside(card: Card, form: str, write: Write) -> None:
-    seen = write.amendment_seen or 0
+def _keep_aside(card: Card, key: str, write: Write) -> None:
+    amendment_seen = write.amendment_seen or 0
     typed = write.fields
     # A page of 0.1.0 sent only the fields that it had changed. The others complete it, if they are in its unit.
-    if not (write.version and write.version.layout) and card.amended_since(seen).factor == 1:
+    sent_every_field = write.version and write.version.layout
+    if not sent_every_field and card.amended_since(amendment_seen).factor == 1:
         typed = {**card.typed, **write.fields}
-    # There is nothing to choose between if it says what the form already holds.
+    # There is nothing to choose between if it says what the card already holds.
     if _filled(typed) != _filled(card.typed):
-        card.seat.keep_conflict(form, typed, seen, write.writer, write.serial)
+        card.seat.keep_conflict(key, typed, amendment_seen, write.writer, write.serial)
 
 
 def _is_half_revised(card: Card, typed: Typed) -> bool:
     """Some values in the old unit and some in the new are nobody's answer, so they wait to be confirmed."""
     if card.leaves_the_answer(typed):
         return False
-    old, new = card.as_typed(card.stored), card.values_in(typed)
+    old = card.as_typed(card.stored)
+    new = card.values_in(typed)
     return any(_reads_as(text) == _reads_as(old.get(name, "")) for name, text in new.items())
 
 
@@ -127,10 +127,11 @@ def _reads_as(text: str) -> float | str:
 
 
 def _record(card: Card, typed: Typed, round: int, confirm: bool) -> Draft:
-    verdict = card.judge(typed, round)
-    rows = _confirmed(verdict.rows) if confirm else verdict.rows
-    if verdict.state in ("answered", "declined", "empty"):
-        card.seat.record(rows, verdict.replaced)
+    """Store the answer, if the fields hold one, or withdraw it if they were emptied. Returns the draft to keep."""
+    validation = card.validate(typed, round)
+    rows = _confirmed(validation.rows) if confirm else validation.rows
+    if not validation.state.is_draft:
+        card.seat.record(rows, validation.replaced)
     if rows:
         return _draft(card, typed, reads_as=card.as_typed(rows))
     if any(text.strip() for name, text in typed.items() if name != DECIMAL_MARK):
@@ -138,11 +139,12 @@ def _record(card: Card, typed: Typed, round: int, confirm: bool) -> Draft:
     return _draft(card, {}, reads_as={})
 
 
-def _hold(card: Card, typed: Typed, round: int) -> Draft:
-    verdict = card.judge(typed, round)
-    if not verdict.rows:
+def _hold_as_late(card: Card, typed: Typed, round: int) -> Draft:
+    """Leave the answer, if the fields hold one, for the facilitator to decide on. Returns the draft to keep."""
+    validation = card.validate(typed, round)
+    if not validation.rows:
         return _draft(card, typed)
-    late = hold_late(card.seat.panelist, card.key, round, verdict.rows, verdict.replaced)
+    late = hold_late(card.seat.panelist, card.key, round, validation.rows, validation.replaced)
     return _draft(card, {**typed, LATE: str(late.pk)})
 
 
@@ -155,11 +157,12 @@ def _draft(card: Card, typed: Typed, reads_as: Typed | None = None) -> Draft:
 
 
 def _keep_with_receipt(card: Card, draft: Draft, write: Write) -> None:
+    """A receipt says which write of a page came last, and what the answer was after it."""
     seat = card.seat
     earlier = card.draft.receipts if card.draft else []
     draft.receipts = [receipt for receipt in earlier if receipt["writer"] != write.writer][-_RECEIPTS_KEPT:]
     seat.drafts[card.key] = draft
     if write.writer:
-        answer = Card(seat, card.task, card.pk, card.subject).version.answer
+        answer = Card(seat, card.assignment).version.answer
         draft.receipts.append({"writer": write.writer, "serial": write.serial, "answer": answer})
     keep_draft(draft)

@@ -28,9 +28,13 @@ from frontend.guards import PageView, facilitator
 
 @dataclass
 class Seat:
+    """One panelist's place in a study, for the length of a request."""
+
     panelist: Panelist
+    # The URL namespace and arguments under which the pages were reached.
     namespace: str
     route: dict[str, Any] = field(repr=False)
+    # The name of the facilitator who types for the panelist, if one does.
     typist: str = ""
 
     @property
@@ -48,6 +52,7 @@ class Seat:
 
     @cached_property
     def drafts(self) -> dict[str, Draft]:
+        """By the key of their card."""
         return {draft.form: draft for draft in self.panelist.drafts.all()}
 
     @cached_property
@@ -72,8 +77,11 @@ class Seat:
 
     @property
     def decimal_mark(self) -> str:
-        """As they said on another form, so that they are asked once."""
-        return next(filter(None, (draft.typed.get(DECIMAL_MARK) for draft in self.drafts.values())), "")
+        """As they said on another card, so that they are asked once."""
+        for draft in self.drafts.values():
+            if mark := draft.typed.get(DECIMAL_MARK):
+                return mark
+        return ""
 
     @property
     def storage_key(self) -> str:
@@ -100,33 +108,40 @@ class Seat:
         with locked(self.study, only=None if alone else self.panelist):
             if self.study.revision != revision:
                 self.panelist.refresh_from_db(fields=["name"])
-            for name in ("snapshot", "drafts", "conflicts"):
-                vars(self).pop(name, None)
+            self._forget("snapshot", "drafts", "conflicts")
             yield
 
     def record(self, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]) -> None:
-        """Call under the lock. This and the next keep the seat current, which spares reading it again."""
+        """Store an answer. Call under the lock. The seat stays current, which spares reading it again."""
         self.snapshot = answers.append(self.study, [self.panelist], self.snapshot, rows, withdrawn, self.typist)
 
-    def keep_conflict(self, form: str, typed: Mapping[str, str], amendment_seen: int, writer: str, serial: int) -> None:
-        drafts.keep_conflict(self.panelist, form, typed, amendment_seen, writer, serial)
-        vars(self).pop("conflicts", None)
+    def keep_conflict(self, key: str, typed: Mapping[str, str], amendment_seen: int, writer: str, serial: int) -> None:
+        """Keep some work aside. Call under the lock."""
+        drafts.keep_conflict(self.panelist, key, typed, amendment_seen, writer, serial)
+        self._forget("conflicts")
+
+    def _forget(self, *cached_properties: str) -> None:
+        for name in cached_properties:
+            vars(self).pop(name, None)
 
     def url(self, name: str, **kwargs: Any) -> str:
+        """The address of one of this seat's pages."""
         return reverse(f"{self.namespace}:{name}", kwargs=self.route | kwargs)
 
     def urls(self) -> dict[str, str]:
+        """Those that take no arguments, for templates."""
         return {name: self.url(name) for name in ("welcome", "about", "tasks", "room", "practice")}
 
 
 def seated(view: PageView) -> PageView:
+    """Turns the personal link, or the study and panelist, in a URL into the view's `seat`."""
+
     @csrf_protect
     @facilitator
     def for_a_panelist(request: HttpRequest, study: Study, panelist: int, **kwargs: Any) -> HttpResponse:
         found = get_object_or_404(study.panelists, pk=panelist, removed=False)
-        return view(
-            request, Seat(found, "interview", {"study": study.pk, "panelist": panelist}, str(request.user)), **kwargs
-        )
+        seat = Seat(found, "interview", {"study": study.pk, "panelist": panelist}, typist=str(request.user))
+        return view(request, seat, **kwargs)
 
     # A personal link is its own credential and uses no cookie, so another site has nothing to forge.
     @csrf_exempt

@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from frontend.forms import whole_number
+from frontend.posts import whole_number
 
 _LONGEST_FIELD = 50_000
+_LONGEST_WRITER = 40
 _NOT_FIELDS = ("version", "writer", "serial", "round", "keep", "csrfmiddlewaretoken")
 
 
 @dataclass(frozen=True)
 class Version:
-    """What a page showed of one form: the last amendment to its items, its fields, and the answer in them."""
+    """What a page showed of one card: the last amendment to its items, its fields, and the answer in them."""
 
     amendment: int
     layout: str
@@ -54,14 +55,15 @@ class Write:
     @classmethod
     def parse(cls, posted: Mapping[str, str]) -> Self:
         return cls(
-            {_storable(name): _storable(text) for name, text in posted.items() if name not in _NOT_FIELDS},
-            Version.parse(posted["version"]) if "version" in posted else None,
-            _storable(posted.get("writer", ""))[:40],
-            whole_number(posted.get("serial", "")),
-            whole_number(posted.get("round", "")),
-            "keep" in posted,
+            fields={_storable(name): _storable(text) for name, text in posted.items() if name not in _NOT_FIELDS},
+            version=Version.parse(posted["version"]) if "version" in posted else None,
+            writer=_storable(posted.get("writer", ""))[:_LONGEST_WRITER],
+            serial=whole_number(posted.get("serial", "")),
+            round=whole_number(posted.get("round", "")),
+            keep="keep" in posted,
         )
 
 
 def _storable(text: str) -> str:
+    """PostgreSQL cannot store a NUL character."""
     return text[:_LONGEST_FIELD].replace("\0", "")

@@ -12,9 +12,10 @@ from elicitation.models import Study
 from elicitation.services import bin
 from elicitation.tables.rows.panelists import PanelistRow
 from frontend.facilitator.unconfirmed import telling_of_unconfirmed
-from frontend.forms import Form, whole_number
+from frontend.forms import Form
 from frontend.guards import facilitator
 from frontend.methods.all import SETUP_TABLES
+from frontend.posts import whole_number
 
 PAGE = 100
 
@@ -35,6 +36,7 @@ def restore_study(request: HttpRequest, study: int) -> HttpResponse:
 
 @facilitator
 def removed(request: HttpRequest, study: Study) -> HttpResponse:
+    """Lists the removed rows and panelists, or those of `?table=`. A post restores one."""
     form = Form(request.POST or None)
     if form.is_valid():
         with form.showing_problems(), telling_of_unconfirmed(request, study):

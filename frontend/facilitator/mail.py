@@ -14,15 +14,17 @@ from elicitation.models import Delivery, Study
 from elicitation.services import mail as service
 from elicitation.tables import InputError
 from elicitation.text.wording import counted
-from frontend.facilitator.answers import Progress
-from frontend.forms import flashing_problems
+from frontend.facilitator.progress import PanelProgress
 from frontend.guards import facilitator
+from frontend.posts import flashing_problems
 
 State = Delivery.State
 
 
 @dataclass(frozen=True)
 class Outcomes:
+    """The latest delivery to each panelist, by their id, and how many are in each state."""
+
     latest: dict[int, Delivery]
     sent: int
     outdated: int
@@ -49,6 +51,24 @@ class Outcomes:
             seen=max((delivery.changed for delivery in latest.values()), default=study.created),
         )
 
+    @property
+    def need_attention(self) -> bool:
+        return bool(self.failed or self.unconfirmed or self.outdated)
+
+    @property
+    def tally(self) -> str:
+        """Such as "3 sent, 1 failed"."""
+        others = {
+            "waiting": self.under_way,
+            "failed": self.failed,
+            "not confirmed": self.unconfirmed,
+            "to send again": self.outdated,
+            "left out": self.skipped,
+        }
+        parts = [f"{self.sent} sent"]
+        parts += [f"{count} {outcome}" for outcome, count in others.items() if count]
+        return ", ".join(parts)
+
 
 class TickedForm(forms.Form):
     seen = forms.DateTimeField()
@@ -56,6 +76,7 @@ class TickedForm(forms.Form):
 
 @facilitator
 def mail(request: HttpRequest, study: Study) -> HttpResponse:
+    """A post sends or retries. htmx polls this for the outcomes."""
     if request.method == "POST":
         with flashing_problems(request):
             _send(request, study)
@@ -67,7 +88,8 @@ def mail(request: HttpRequest, study: Study) -> HttpResponse:
 def _send(request: HttpRequest, study: Study) -> None:
     site = absolute(request, "/").rstrip("/")
     if "retry" in request.POST:
-        if retried := service.retry_failures(study, site):
+        retried = service.retry_failures(study, site)
+        if retried:
             messages.success(request, f"Trying {counted(retried, 'message')} again.")
         return
     reminder = "reminder" in request.POST
@@ -94,8 +116,7 @@ def _seen(request: HttpRequest) -> datetime | None:
 
 
 def _unfinished(study: Study) -> list[int]:
-    progress = Progress(study)
-    return [line.panelist.pk for line in progress.lines if line.done < len(progress.forms)]
+    return [each.panelist.pk for each in PanelProgress(study).panelists if not each.finished]
 
 
 def _report(request: HttpRequest, queued: service.Queued) -> None:

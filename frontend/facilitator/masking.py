@@ -14,8 +14,8 @@ from elicitation.services import masking as decisions
 from elicitation.tables.rows.fields import is_blank
 from elicitation.tables.rows.masking import MaskedWord
 from frontend.facilitator.masking_review import Review
-from frontend.forms import flashing_problems
 from frontend.guards import facilitator
+from frontend.posts import flashing_problems
 
 PER_PAGE = 50
 # The names of the buttons in `facilitator/masking_review.html`.
@@ -40,11 +40,13 @@ def texts(request: HttpRequest, study: Study) -> HttpResponse:
 
 
 def review_context(request: HttpRequest, review: Review) -> dict[str, Any]:
+    """What `facilitator/masking_review.html` needs."""
     page = Paginator(review.findings, PER_PAGE).get_page(request.GET.get("page"))
     return {"study": review.study, "review": review, "findings": page}
 
 
 def is_review_step(request: HttpRequest) -> bool:
+    """Whether the post is about masking, and not the main button of the page that holds the review."""
     return _wants_word_masked(request) or any(button in request.POST for button in _BUTTONS)
 
 
@@ -65,7 +67,8 @@ def take_review_step(request: HttpRequest, review: Review) -> HttpResponse:
             anchor = ""  # the top, where the outcome is told
             _mask_word(request, review.study)
     page = request.POST.get("turn_to") or request.GET.get("page", "1")
-    return redirect(f"{request.path}?{urlencode({'page': page})}#{anchor}".removesuffix("#"))
+    address = f"{request.path}?{urlencode({'page': page})}"
+    return redirect(f"{address}#{anchor}" if anchor else address)
 
 
 def _decide_on_finding(request: HttpRequest, review: Review) -> str:

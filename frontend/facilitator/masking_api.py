@@ -1,4 +1,7 @@
-"""What the pages show before a reveal or a publication. Decisions are rows of the masking tables."""
+"""The API for what the pages show before a reveal or a publication. Decisions are rows of the masking tables.
+
+It is here, and not with the rest of the API, because it shares `Review` and `unfinished_panelists` with those pages.
+Who has finished depends on the experts' tasks, and no lower layer may import them."""
 
 from dataclasses import asdict
 from typing import Any
@@ -71,7 +74,8 @@ class Masking(APIView):
 class UnfinishedPanelists(APIView):
     @documented("list_unfinished", "List who has not finished this round", "workshop", list_of(UnfinishedReply))
     def get(self, request: Request, study: int) -> Response:
-        return Response([asdict(each) for each in unfinished_panelists(study_to_facilitate(request.user, study))])
+        unfinished = unfinished_panelists(study_to_facilitate(request.user, study))
+        return Response([asdict(panelist) for panelist in unfinished])
 
 
 class Preview(APIView):

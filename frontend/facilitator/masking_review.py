@@ -41,6 +41,7 @@ class Review:
 
     @cached_property
     def unmaskable(self) -> list[Finding]:
+        """Names in codes, units and the like, which are never masked."""
         return findings_in(fixed_passages_of(setup_of(self.study).snapshot), masker_of(self.study))
 
     @property
@@ -49,7 +50,7 @@ class Review:
 
     def _late(self) -> list[Passage]:
         """Accepting one after the reveal shows it at once, so it is reviewed while it waits."""
-        held = Judgement.objects.filter(late__in=pending_late(self.study)).exclude(state="withdrawn")
+        held = Judgement.objects.filter(late__in=pending_late(self.study)).exclude(state=Judgement.State.WITHDRAWN)
         passages = []
         for _, row in rows_of(setup_of(self.study), held):
             passages += [Passage(f"{each.place} (late, not yet accepted)", each.text) for each in passages_in(row)]

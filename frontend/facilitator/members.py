@@ -1,3 +1,5 @@
+"""The Access page: a study's facilitators and readers, and invitations to become one."""
+
 from datetime import timedelta
 
 from django import forms
@@ -13,8 +15,9 @@ from elicitation.models import Role, Study
 from elicitation.services import members
 from elicitation.services.mail import mail_invitation
 from elicitation.storage import locked
-from frontend.forms import Form, flashing_problems
+from frontend.forms import Form
 from frontend.guards import facilitator
+from frontend.posts import flashing_problems
 
 _DOUBLE_CLICK = timedelta(seconds=30)
 
@@ -47,6 +50,7 @@ def people(request: HttpRequest, study: Study) -> HttpResponse:
 @require_POST
 @facilitator
 def change(request: HttpRequest, study: Study, member: int) -> HttpResponse:
+    """Give a member the posted role, or remove them if none is posted."""
     membership = get_object_or_404(study.memberships, pk=member)
     with flashing_problems(request):
         if role := request.POST.get("role"):

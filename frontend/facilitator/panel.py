@@ -1,3 +1,5 @@
+"""The Panel page: adding panelists, and handing out their personal links."""
+
 import re
 from urllib.parse import urlsplit
 
@@ -16,17 +18,23 @@ from elicitation.storage import locked
 from elicitation.tables import InputError
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.text.wording import counted
-from frontend.facilitator.answers import Progress
 from frontend.facilitator.mail import Outcomes
-from frontend.forms import Form, RecordForm
+from frontend.facilitator.progress import PanelProgress
+from frontend.forms import Form
 from frontend.guards import facilitator
+from frontend.record_forms import RecordForm
 
+# An e-mail address at the end of a line, with whatever separates it from the name.
+_TRAILING_ADDRESS = re.compile(r"[\s,;<]*([^\s,;<]+@[^\s>]+)>?\s*$")
+# The pattern is slow on a very long line.
+_LENGTH_SEARCHED = 400
+# What each button does, and what it then says.
 _ACTIONS = {
-    "renew": (service.renew_link, "{} has a new link. The old one no longer works."),
-    "revoke": (service.revoke_link, "The link of {} no longer works. Their answers still count."),
+    "renew": (service.renew_link, "{name} has a new link. The old one no longer works."),
+    "revoke": (service.revoke_link, "The link of {name} no longer works. Their answers still count."),
     "remove": (
         service.remove_panelist,
-        "{} is left out of later runs. You can restore them under “Removed”.",
+        "{name} is left out of later runs. You can restore them under “Removed”.",
     ),
 }
 
@@ -47,8 +55,8 @@ def panel(request: HttpRequest, study: Study) -> HttpResponse:
             added = service.add_panelists(study, _rows(form.cleaned_data["name"]))
             messages.success(request, f"Added {counted(len(added), 'panelist')}. Send each their own link.")
             return redirect("panel", study.pk)
-    progress = Progress(study)
-    seats = [(line, address_of(request, line.panelist, "expert:welcome")) for line in progress.lines]
+    progress = PanelProgress(study)
+    seats = [(each, address_of(request, each.panelist, "expert:welcome")) for each in progress.panelists]
     context = {
         "study": study,
         "form": form,
@@ -81,17 +89,19 @@ def panelist(request: HttpRequest, study: Study, panelist: int) -> HttpResponse:
 @require_POST
 @facilitator
 def act(request: HttpRequest, study: Study, panelist: int, action: str) -> HttpResponse:
+    """Renew or revoke a panelist's link, or remove them."""
     found = get_object_or_404(study.panel, pk=panelist)
     if action not in _ACTIONS:
         raise Http404
     change, done = _ACTIONS[action]
     change(found)
-    messages.success(request, done.format(found.name))
+    messages.success(request, done.format(name=found.name))
     return redirect("panel", study.pk) if found.removed else redirect("panelist", study.pk, found.pk)
 
 
 @facilitator
 def cards(request: HttpRequest, study: Study) -> HttpResponse:
+    """A sheet to print, with each panelist's link as a QR code."""
     seats = [(each, address_of(request, each, "expert:welcome")) for each in study.panel]
     return render(request, "facilitator/cards.html", {"study": study, "seats": seats, "local": _only_local(request)})
 
@@ -99,14 +109,23 @@ def cards(request: HttpRequest, study: Study) -> HttpResponse:
 def _rows(text: str) -> list[PanelistRow]:
     rows = []
     for number, line in enumerate(text.splitlines(), 1):
+        if not line.strip():
+            continue
         try:
-            address = re.search(r"[\s,;<]*([^\s,;<]+@[^\s>]+)>?\s*$", line[:400])
-            cells = {"name": line[: address.start()] or address[1], "email": address[1]} if address else {"name": line}
-            rows += [PanelistRow.parse(cells)] if line.strip() else []
+            rows.append(PanelistRow.parse(_name_and_address(line)))
         except InputError as error:
             raise InputError(problem.at(row=f"Line {number}") for problem in error.problems) from None
     return rows
 
 
+def _name_and_address(line: str) -> dict[str, str]:
+    """An address that stands alone is the name too."""
+    address = _TRAILING_ADDRESS.search(line[:_LENGTH_SEARCHED])
+    if address is None:
+        return {"name": line}
+    return {"name": line[: address.start()] or address[1], "email": address[1]}
+
+
 def _only_local(request: HttpRequest) -> bool:
+    """Whether the links would work only on this computer."""
     return urlsplit(absolute(request, "/")).hostname in ("localhost", "127.0.0.1", "::1")

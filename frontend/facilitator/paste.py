@@ -53,8 +53,10 @@ class PasteForm(Form):
             return
         self.ambiguity = Ambiguity.among(numbers, self.data.get(DECIMAL_MARK, ""))
         if self.ambiguity.unsettled:
-            again = " Then choose the file again, as the browser does not keep it." if self.files else ""
-            raise InputError.of(f"Nothing was saved, because a number can be read in two ways. Say which.{again}")
+            message = "Nothing was saved, because a number can be read in two ways. Say which."
+            if self.files:
+                message += " Then choose the file again, as the browser does not keep it."
+            raise InputError.of(message)
         settled = self.ambiguity.settled
         for line, cells in grid.rows:
             for column in cells:
@@ -103,6 +105,7 @@ def _save(study: Study, table: SetupTable, form: PasteForm) -> str:
     def locate(index: int, problem: Problem) -> Problem:
         return placed[index].locate(problem)
 
+    # An empty paste never empties the table.
     whole = table.kind if form.cleaned_data.get("whole") and rows else None
     with locked(study):
         form.check_seen(table_as_seen(study, table.kind))

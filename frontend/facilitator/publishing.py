@@ -1,3 +1,5 @@
+"""Turning a run into a report: the summary, the preview, publishing and sharing."""
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,10 +17,11 @@ from elicitation.tables import InputError
 from frontend.facilitator.masking import is_review_step, review_context, take_review_step
 from frontend.facilitator.masking_review import Review
 from frontend.facilitator.reveal import unfinished_panelists
-from frontend.forms import RecordForm, whole_number
 from frontend.guards import facilitator
+from frontend.posts import whole_number
 from frontend.reader import views as results
 from frontend.reader.reports import dashboard_page
+from frontend.record_forms import RecordForm
 from publishing import editions, services
 from publishing.editions import Edition
 from publishing.preview import preview_of
@@ -47,7 +50,8 @@ def publish(request: HttpRequest, study: Study, number: int) -> HttpResponse:
 
 def _take_step(request: HttpRequest, edition: Edition, summary: str) -> HttpResponse:
     """Every button of the page sends the summary along, so that none of them loses it."""
-    study, run = edition.study, edition.run
+    study = edition.study
+    run = edition.run
     reviewed = summary == _kept_summary(request, study)
     request.session[_summary_key(study)] = summary
     if is_review_step(request):
@@ -97,6 +101,7 @@ def publish_when_done(request: HttpRequest, study: Study, number: int) -> HttpRe
 @never_cache
 @facilitator
 def preview(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    """The dashboard as readers would see it, with the summary so far."""
     draft = editions.draft(study, number)
     if reason := why_run_again(study, draft.run):
         messages.warning(request, reason)
@@ -114,6 +119,7 @@ def beyond_preview(request: HttpRequest, study: Study, number: int, page: str) -
 
 @facilitator
 def sharing(request: HttpRequest, study: Study, number: int) -> HttpResponse:
+    """Create or revoke a report's links, or withdraw the report."""
     publication = get_object_or_404(study.publications, number=number)
     form = RecordForm(request, services.Sharing)
     if "withdraw" in request.POST:
@@ -130,6 +136,5 @@ def sharing(request: HttpRequest, study: Study, number: int) -> HttpResponse:
             services.share(study, publication, form.cleaned_data)
             return redirect("sharing", study.pk, number)
     links = [(link, address_of(request, link, "shared:show")) for link in publication.links.all()]
-    return render(
-        request, "facilitator/sharing.html", {"study": study, "publication": publication, "form": form, "links": links}
-    )
+    context = {"study": study, "publication": publication, "form": form, "links": links}
+    return render(request, "facilitator/sharing.html", context)

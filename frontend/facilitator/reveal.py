@@ -8,11 +8,12 @@ from django.shortcuts import redirect, render
 
 from elicitation.models import Phase, Study
 from elicitation.services.rounds import advance, pending_late
-from frontend.facilitator.answers import Progress
+from frontend.expert.states import Progress
 from frontend.facilitator.masking import is_review_step, review_context, take_review_step
 from frontend.facilitator.masking_review import Review
-from frontend.forms import flashing_problems, whole_number
+from frontend.facilitator.progress import PanelProgress
 from frontend.guards import facilitator
+from frontend.posts import flashing_problems, whole_number
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,18 @@ class Unfinished:
 
 
 def unfinished_panelists(study: Study) -> list[Unfinished]:
-    unfinished = []
-    for line in Progress(study).lines:
-        if line.done < len(line.states):
-            drafts, untouched = line.states.count("draft"), line.states.count("open")
-            in_doubt = len(line.states) - line.done - drafts - untouched
-            unfinished.append(Unfinished(line.panelist.pk, line.panelist.name, line.done, drafts, untouched, in_doubt))
-    return unfinished
+    return [
+        Unfinished(
+            id=each.panelist.pk,
+            name=each.panelist.name,
+            answered=each.done,
+            drafts=each.states.count(Progress.DRAFT),
+            untouched=each.states.count(Progress.OPEN),
+            to_confirm_or_choose=each.in_doubt,
+        )
+        for each in PanelProgress(study).panelists
+        if not each.finished
+    ]
 
 
 @facilitator

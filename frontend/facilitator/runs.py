@@ -1,3 +1,6 @@
+"""Starting, listing and cancelling runs."""
+
+from dataclasses import dataclass
 from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
@@ -16,29 +19,46 @@ from frontend.guards import facilitator
 from frontend.methods.all import PAGES, SETUP_TABLES
 
 
-def readiness(study: Study, snapshot: Snapshot) -> list[tuple[str, str, str]]:
-    """What keeps a run from starting, each with a link to the cure."""
-    return [(problem.message, *remedy(study, problem)) for problem in obstacles(snapshot)]
+@dataclass(frozen=True)
+class Link:
+    label: str
+    address: str
 
 
-def remedy(study: Study, problem: Problem) -> tuple[str, str]:
-    """The label and address of the page where what is missing can be supplied."""
+@dataclass(frozen=True)
+class Obstacle:
+    """Something that keeps a run from starting, and the page where what is missing can be supplied."""
+
+    message: str
+    remedy: Link
+
+
+def obstacles_to_a_run(study: Study, snapshot: Snapshot) -> list[Obstacle]:
+    return [Obstacle(problem.message, _remedy(study, problem)) for problem in obstacles(snapshot)]
+
+
+def _remedy(study: Study, problem: Problem) -> Link:
     if problem.table in JUDGEMENTS:
-        return ("Hand out the links" if study.panel.exists() else "Add panelists"), reverse("panel", args=[study.pk])
+        label = "Hand out the links" if study.panel.exists() else "Add panelists"
+        return Link(label, reverse("panel", args=[study.pk]))
     for page in PAGES:
         if problem.table == page.table:
-            return f"Go to the {page.label.lower()}", reverse(page.route, args=[study.pk])
+            return Link(f"Go to the {page.label.lower()}", reverse(page.route, args=[study.pk]))
     if problem.table in SETUP_TABLES:
-        return f"Go to the {problem.table.replace('_', ' ')}", reverse("rows", args=[study.pk, problem.table])
-    return "Go to the settings", reverse("settings", args=[study.pk])
+        return Link(f"Go to the {problem.table.replace('_', ' ')}", reverse("rows", args=[study.pk, problem.table]))
+    return Link("Go to the settings", reverse("settings", args=[study.pk]))
 
 
 def run_and_show(request: HttpRequest, study: Study, topic: str = "") -> HttpResponse:
+    """Start a run and go to it, at `topic` if one is given."""
     try:
         run = start_run(study, str(request.user))
     except InputError:
-        return redirect("runs", study.pk)
-    return redirect(reverse("run", args=[study.pk, run.number]) + (f"?{urlencode({'topic': topic})}" if topic else ""))
+        return redirect("runs", study.pk)  # which lists what is missing
+    address = reverse("run", args=[study.pk, run.number])
+    if topic:
+        address += "?" + urlencode({"topic": topic})
+    return redirect(address)
 
 
 @facilitator
@@ -46,7 +66,7 @@ def runs(request: HttpRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return run_and_show(request, study, request.POST.get("topic", ""))
     page = Paginator(study.runs.all(), 50).get_page(request.GET.get("page"))
-    context = {"study": study, "page": page, "obstacles": readiness(study, snapshot_of(study))}
+    context = {"study": study, "page": page, "obstacles": obstacles_to_a_run(study, snapshot_of(study))}
     return render(request, "facilitator/runs.html", context)
 
 

@@ -1,5 +1,8 @@
 """One set of pages for every set-up table."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
@@ -11,79 +14,128 @@ from elicitation.models import Study
 from elicitation.services import setup
 from elicitation.services.bin import removed_rows
 from elicitation.storage import judgements_of, locked, setup_of
+from elicitation.tables import Snapshot
 from elicitation.tables.formats.writer import as_typed
 from elicitation.tables.rows import Row
 from frontend.facilitator.unconfirmed import telling_of_unconfirmed
 from frontend.fingerprints import fingerprint
-from frontend.forms import RecordForm, flashing_problems
 from frontend.guards import facilitator
 from frontend.methods.all import METHODS, SETUP_TABLES
 from frontend.methods.base import SetupTable
+from frontend.posts import flashing_problems
+from frontend.record_forms import RecordForm
 
 PAGE = 100
 
 
+@dataclass(frozen=True)
+class ListedRow:
+    """`cells` has the text of each column that the list shows."""
+
+    pk: int
+    label: str
+    cells: dict[str, str]
+
+
 @facilitator
 def methods(request: HttpRequest, study: Study) -> HttpResponse:
-    counts = {name: len(rows) for name, rows in setup_of(study).snapshot.tables.items()}
-    with_something_to_set_up = [method for method in METHODS if method.setup or method.page]
-    return render(
-        request, "facilitator/setup.html", {"study": study, "methods": with_something_to_set_up, "counts": counts}
-    )
+    """The Set-up page, which lists each method's tables."""
+    context = {
+        "study": study,
+        "methods": [method for method in METHODS if method.setup or method.page],
+        "counts": {name: len(rows) for name, rows in setup_of(study).snapshot.tables.items()},
+    }
+    return render(request, "facilitator/setup.html", context)
 
 
 @facilitator
 def rows(request: HttpRequest, study: Study, table: str) -> HttpResponse:
+    """One page of a table. A column that is empty throughout the page is left out."""
     found = table_named(table)
     page = Paginator(list(setup_of(study).table(found.kind).items()), PAGE).get_page(request.GET.get("page"))
-    cells = [row.cells() for _, row in page]
-    wanted = [*found.columns, *found.kind.extra_columns(setup_of(study).snapshot)]
-    columns = [column for column in wanted if any(as_typed(each.get(column)) for each in cells)]
-    listed = [
-        (pk, row.label, {column: as_typed(each.get(column)) for column in columns})
-        for (pk, row), each in zip(page, cells, strict=True)
-    ]
-    context = {"study": study, "table": found, "page": page, "columns": columns, "rows": listed}
-    context["removed"] = removed_rows(study).filter(table=table).count()
+    cells = {pk: row.cells() for pk, row in page}
+    columns = []
+    for column in [*found.columns, *found.kind.extra_columns(setup_of(study).snapshot)]:
+        if any(as_typed(row_cells.get(column)) for row_cells in cells.values()):
+            columns.append(column)
+    listed = []
+    for pk, row in page:
+        listed.append(ListedRow(pk, row.label, {column: as_typed(cells[pk].get(column)) for column in columns}))
+    context = {
+        "study": study,
+        "table": found,
+        "page": page,
+        "columns": columns,
+        "rows": listed,
+        "removed": removed_rows(study).filter(table=table).count(),
+    }
     return render(request, "facilitator/rows.html", context)
 
 
 @facilitator
 def edit(request: HttpRequest, study: Study, table: str, row: int | None = None) -> HttpResponse:
+    """Change the row with this id, or add one."""
     found = table_named(table)
-    kind, snapshot = found.kind, setup_of(study).snapshot
+    snapshot = setup_of(study).snapshot
     current = None if row is None else _row(study, found, row)
-    options = {column: list(snapshot.index.rows[target]) for column, target in kind.refers.items()} | kind.options(
-        snapshot
-    )
-    options |= {
-        name: [*dict.fromkeys([*usual, getattr(current, name, "") or usual[0]])]
-        for name, usual in found.suggested.items()
-    }
-    form = RecordForm(request, kind, current, [*kind.model_fields, *kind.extra_columns(snapshot)], options)
+    columns = [*found.kind.model_fields, *found.kind.extra_columns(snapshot)]
+    form = RecordForm(request, found.kind, current, columns, _options(found, snapshot, current))
     if form.is_valid():
         with form.showing_problems(), locked(study):
-            if row is None:
-                setup.add_rows(study, [kind.parse(form.cleaned_data)], withdraw=form.withdraw, treatment=form.treatment)
-            else:
-                form.check_unchanged(_row(study, found, row))
-                setup.change_row(study, row, form.cleaned_data, form.withdraw, form.treatment)
-            messages.success(request, f"The {kind.noun} is saved.")
+            _save(study, found, row, form)
+            messages.success(request, f"The {found.noun} is saved.")
             return redirect("add-row" if "another" in request.POST else "rows", study.pk, table)
         study.refresh_from_db()
-    answered = row is not None and judgements_of(study).filter(subject=row).exists()
-    # Rarely used fields are folded away, unless they hold something or need correcting.
-    unfold = any(
-        form[name].errors or form[name].value() != as_typed(kind.model_fields[name].default) for name in found.rare
-    )
-    context = {"form": form, "current": current, "pk": row, "answered": answered, "unfold": unfold}
-    return render(request, "facilitator/edit_row.html", {"study": study, "table": found, **context})
+    context = {
+        "study": study,
+        "table": found,
+        "form": form,
+        "current": current,
+        "pk": row,
+        "answered": row is not None and judgements_of(study).filter(subject=row).exists(),
+        "unfold": _uses_rare_fields(found, form),
+    }
+    return render(request, "facilitator/edit_row.html", context)
+
+
+def _options(table: SetupTable, snapshot: Snapshot, current: Row | None) -> dict[str, Sequence[str]]:
+    """The values to choose from, for each column that is shown as a list."""
+    options: dict[str, Sequence[str]] = {}
+    for column, other_table in table.kind.refers.items():
+        options[column] = list(snapshot.index.rows[other_table])
+    options.update(table.kind.options(snapshot))
+    for column, usual in table.suggested.items():
+        options[column] = usual
+        # An imported row may hold something else, which saving must not lose.
+        held = getattr(current, column, "")
+        if held and held not in usual:
+            options[column] = [*usual, held]
+    return options
+
+
+def _save(study: Study, table: SetupTable, pk: int | None, form: RecordForm) -> None:
+    if pk is None:
+        row = table.kind.parse(form.cleaned_data)
+        setup.add_rows(study, [row], withdraw=form.withdraw, treatment=form.treatment)
+    else:
+        form.check_unchanged(_row(study, table, pk))
+        setup.change_row(study, pk, form.cleaned_data, form.withdraw, form.treatment)
+
+
+def _uses_rare_fields(table: SetupTable, form: RecordForm) -> bool:
+    """They are folded away, unless they hold something or need correcting."""
+    for column in table.rare:
+        default = as_typed(table.kind.model_fields[column].default)
+        if form[column].errors or form[column].value() != default:
+            return True
+    return False
 
 
 @require_POST
 @facilitator
 def move(request: HttpRequest, study: Study, table: str, row: int) -> HttpResponse:
-    _row(study, found := table_named(table), row)
+    found = table_named(table)
+    _row(study, found, row)  # only to refuse a row that is not in this table
     with telling_of_unconfirmed(request, study):
         setup.move_row(study, row, -1 if "up" in request.POST else 1)
     page = list(setup_of(study).table(found.kind)).index(row) // PAGE + 1
@@ -112,6 +164,7 @@ def table_named(name: str) -> SetupTable:
 
 
 def _row(study: Study, table: SetupTable, pk: int) -> Row:
-    if not isinstance(row := setup_of(study).rows.get(pk), table.kind):
+    row = setup_of(study).rows.get(pk)
+    if not isinstance(row, table.kind):
         raise Http404
     return row

@@ -1,3 +1,5 @@
+"""A study as a whole: creating it, its overview, its settings, and deleting it."""
+
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
@@ -10,12 +12,12 @@ from elicitation.services import studies
 from elicitation.storage import locked, setup_of
 from elicitation.tables.rows.settings import StudyInfo
 from elicitation.text.wording import counted
-from frontend.facilitator.answers import Progress
-from frontend.facilitator.runs import readiness
-from frontend.forms import RecordForm
+from frontend.facilitator.progress import PanelProgress
+from frontend.facilitator.runs import Link, obstacles_to_a_run
 from frontend.guards import facilitator, member
 from frontend.methods.all import METHODS, PAGES, SETUP_TABLES
 from frontend.methods.base import SettingsGroup
+from frontend.record_forms import RecordForm
 
 # Methods may share a group, which is shown once.
 SETTINGS = [
@@ -32,33 +34,39 @@ def create(request: HttpRequest) -> HttpResponse:
     form.initial = {"title": "", "anonymous": True}
     if form.is_valid():
         with form.showing_problems():
-            return redirect("study", studies.create_study(user, form.cleaned_data).pk)
+            study = studies.create_study(user, form.cleaned_data)
+            return redirect("study", study.pk)
     return render(request, "facilitator/create.html", {"form": form})
 
 
 @member
 def overview(request: HttpRequest, study: Study) -> HttpResponse:
+    """The steps of a study, and how far each has come. A reader goes straight to the results."""
     if not facilitates(study):
         return redirect("results", study.pk)
-    tables = setup_of(study).snapshot.tables
-    progress = Progress(study)
+    progress = PanelProgress(study)
     context = {
         "study": study,
-        "tables": [
-            *(
-                (counted(len(tables[name]), table.noun), reverse("rows", args=[study.pk, name]))
-                for name, table in SETUP_TABLES.items()
-                if name in tables
-            ),
-            *((page.label.lower(), reverse(page.route, args=[study.pk])) for page in PAGES if page.table in tables),
-        ],
+        "tables": _tables_in_use(study),
         "progress": progress,
         "run": study.runs.first(),
         "report": study.publications.filter(withdrawn=False).first(),
         "readers": study.memberships.filter(role="reader").count(),
-        "obstacles": readiness(study, progress.snapshot),
+        "obstacles": obstacles_to_a_run(study, progress.snapshot),
     }
     return render(request, "facilitator/overview.html", context)
+
+
+def _tables_in_use(study: Study) -> list[Link]:
+    tables = setup_of(study).snapshot.tables
+    links = []
+    for name, table in SETUP_TABLES.items():
+        if name in tables:
+            links.append(Link(counted(len(tables[name]), table.noun), reverse("rows", args=[study.pk, name])))
+    for page in PAGES:
+        if page.table in tables:
+            links.append(Link(page.label.lower(), reverse(page.route, args=[study.pk])))
+    return links
 
 
 @facilitator

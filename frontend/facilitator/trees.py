@@ -1,3 +1,5 @@
+"""A study's Open-PSA model: its outline, uploading or removing it, and drafting questions from it."""
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -11,8 +13,9 @@ from elicitation.tables import InputError
 from elicitation.tables.rows.trees import ModelFile
 from elicitation.text.wording import listing
 from frontend.facilitator.runs import run_and_show
-from frontend.forms import Files, Form, flashing_problems
+from frontend.forms import Files, Form
 from frontend.guards import facilitator
+from frontend.posts import flashing_problems
 from frontend.reader.outline import outline
 
 
@@ -26,17 +29,14 @@ class ModelForm(Form):
 
 @facilitator
 def model(request: HttpRequest, study: Study) -> HttpResponse:
-    form = ModelForm()
     if "draft" in request.POST:
-        with flashing_problems(request):
-            messages.success(request, f"Drafted and tied {listing(draft_questions(study))}. Check their wording.")
-            return redirect("rows", study.pk, "questions")
-        return redirect("model", study.pk)
+        return _draft_questions(request, study)
     if "remove" in request.POST:
         with flashing_problems(request):
             set_model(study, [])
         return redirect("model", study.pk)
-    if request.method == "POST" and (form := ModelForm(request.POST, request.FILES)).is_valid():
+    form = ModelForm(request.POST, request.FILES) if request.method == "POST" else ModelForm()
+    if form.is_valid():
         with form.showing_problems():
             if not form.cleaned_data["upload"]:
                 raise InputError.of("Choose one or more files.", column="upload")
@@ -46,3 +46,11 @@ def model(request: HttpRequest, study: Study) -> HttpResponse:
     snapshot = setup_of(study).snapshot
     files = list(dict.fromkeys(row.name for row in snapshot.rows(ModelFile)))
     return outline(request, snapshot, "facilitator/model.html", {"study": study, "form": form, "files": files})
+
+
+def _draft_questions(request: HttpRequest, study: Study) -> HttpResponse:
+    with flashing_problems(request):
+        drafted = draft_questions(study)
+        messages.success(request, f"Drafted and tied {listing(drafted)}. Check their wording.")
+        return redirect("rows", study.pk, "questions")
+    return redirect("model", study.pk)

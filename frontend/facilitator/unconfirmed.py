@@ -14,18 +14,28 @@ from elicitation.storage import locked, setup_of, snapshot_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import JudgementRow, Row
 from elicitation.text.wording import counted
-from frontend.forms import flashing_problems, treatment_in
+from frontend.forms import treatment_in
 from frontend.guards import facilitator
 from frontend.methods.all import TASKS
+from frontend.posts import flashing_problems
 
 
 @dataclass(frozen=True)
-class Waiting:
-    """One item, with a line for each panelist: their name, their answer and what has happened since."""
+class UnconfirmedAnswer:
+    """`amendment` says what has happened since it was given."""
+
+    panelist: str
+    said: str
+    amendment: str
+
+
+@dataclass(frozen=True)
+class ChangedSubject:
+    """A set-up row with its unconfirmed answers."""
 
     pk: int
     item: Row
-    lines: list[tuple[str, str, str]]
+    answers: list[UnconfirmedAnswer]
     can_convert: bool
 
 
@@ -33,18 +43,23 @@ class Waiting:
 def unconfirmed(request: HttpRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         with flashing_problems(request), locked(study):
-            if request.POST.get("revision") != str(study.revision):
-                raise InputError.of("Nothing was done, because the set-up changed while this page was open.")
-            chosen = request.POST.getlist("item")
-            settle(study, [pk for pk in unconfirmed_answers(study) if str(pk) in chosen], treatment_in(request.POST))
-            messages.success(request, "Those answers are settled. The history and the reports say that you did it.")
+            _settle(request, study)
         return redirect("unconfirmed", study.pk)
     setup = setup_of(study)
-    waiting = [
-        Waiting(pk, setup.rows[pk], _lines(study, setup.rows[pk], rows), can_convert(setup, pk, rows))
-        for pk, rows in unconfirmed_answers(study).items()
-    ]
+    waiting = []
+    for pk, rows in unconfirmed_answers(study).items():
+        item = setup.rows[pk]
+        waiting.append(ChangedSubject(pk, item, _by_panelist(study, item, rows), can_convert(setup, pk, rows)))
     return render(request, "facilitator/unconfirmed.html", {"study": study, "waiting": waiting})
+
+
+def _settle(request: HttpRequest, study: Study) -> None:
+    if request.POST.get("revision") != str(study.revision):
+        raise InputError.of("Nothing was done, because the set-up changed while this page was open.")
+    posted = request.POST.getlist("item")
+    chosen = [pk for pk in unconfirmed_answers(study) if str(pk) in posted]
+    settle(study, chosen, treatment_in(request.POST))
+    messages.success(request, "Those answers are settled. The history and the reports say that you did it.")
 
 
 @contextmanager
@@ -52,7 +67,8 @@ def telling_of_unconfirmed(request: HttpRequest, study: Study) -> Iterator[None]
     """For a button, which has no form on which to ask what its change does to the answers."""
     before = len(snapshot_of(study).unconfirmed())
     yield
-    if (more := len(snapshot_of(study).unconfirmed()) - before) > 0:
+    more = len(snapshot_of(study).unconfirmed()) - before
+    if more > 0:
         messages.warning(
             request,
             f"This changed what other items ask, and left {counted(more, 'answer')} unconfirmed. "
@@ -60,13 +76,14 @@ def telling_of_unconfirmed(request: HttpRequest, study: Study) -> Iterator[None]
         )
 
 
-def _lines(study: Study, item: Row, rows: list[JudgementRow]) -> list[tuple[str, str, str]]:
-    by_panelist: dict[str, list[JudgementRow]] = {}
+def _by_panelist(study: Study, item: Row, rows: list[JudgementRow]) -> list[UnconfirmedAnswer]:
+    rows_by_name: dict[str, list[JudgementRow]] = {}
     for row in rows:
-        by_panelist.setdefault(row.panelist, []).append(row)
-    lines = []
-    for name, own in by_panelist.items():
+        rows_by_name.setdefault(row.panelist, []).append(row)
+    answers = []
+    for name, own in rows_by_name.items():
         task = next(task for task in TASKS.values() if isinstance(own[0], task.kinds))
+        said = task.describe(setup_of(study).snapshot, item, own)
         amendments = dict.fromkeys(row.amendment or "" for row in own)
-        lines.append((name, task.describe(setup_of(study).snapshot, item, own), " ".join(amendments)))
-    return lines
+        answers.append(UnconfirmedAnswer(name, said, " ".join(amendments)))
+    return answers

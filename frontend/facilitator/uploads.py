@@ -1,5 +1,8 @@
 """Studies in and out as files."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
@@ -16,11 +19,23 @@ from elicitation.storage import snapshot_of
 from elicitation.tables import InputError, Snapshot, export
 from elicitation.tables.files import READABLE
 from elicitation.tables.formats.writer import as_typed, sheet_of, template
+from elicitation.tables.rows import Row
 from elicitation.tables.rows.trees import ModelFile, model_files
-from frontend.forms import MAX_PROBLEMS, Files, Form, flashing_problems
+from frontend.forms import MAX_PROBLEMS, Files, Form
 from frontend.guards import facilitator
+from frontend.posts import flashing_problems
 
 PREVIEW_ROWS = 5
+
+
+@dataclass(frozen=True)
+class TablePreview:
+    """The first `rows` of a table that has `count`."""
+
+    name: str
+    count: int
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
 
 
 class UploadForm(Form):
@@ -38,9 +53,9 @@ def upload(request: HttpRequest) -> HttpResponse:
     problems = []
     if request.method == "POST":
         try:
-            return redirect(
-                "preview", studies.hold_upload(user, studies.read_upload(request.FILES.getlist("upload"))).pk
-            )
+            contents = studies.read_upload(request.FILES.getlist("upload"))
+            held = studies.hold_upload(user, contents)
+            return redirect("preview", held.pk)
         except InputError as error:
             problems = error.problems
     context = {"form": UploadForm(), "problems": problems[:MAX_PROBLEMS], "count": len(problems)}
@@ -49,6 +64,7 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 @login_required
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
+    """What an upload holds. A post imports it, and starts a run if nothing is missing."""
     held = get_object_or_404(creator(request.user).uploads, pk=pk)
     snapshot = Snapshot.from_json(held.snapshot)
     if request.method == "POST":
@@ -56,22 +72,41 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, "The study is imported.")
         if obstacles(snapshot):
             return redirect("study", study.pk)
-        return redirect("run", study.pk, start_run(study, str(request.user)).number)
-    tables: list[dict[str, object]] = []
-    if files := model_files(snapshot.rows(ModelFile)):
+        run = start_run(study, str(request.user))
+        return redirect("run", study.pk, run.number)
+    context = {"info": snapshot.study, "notes": held.notes, "tables": _previews(snapshot)}
+    return render(request, "facilitator/preview.html", context)
+
+
+def _previews(snapshot: Snapshot) -> list[TablePreview]:
+    previews = []
+    files = model_files(snapshot.rows(ModelFile))
+    if files:
         listed = [(file.name, filesizeformat(len(file.content))) for file in files]
-        tables.append({"name": "Open-PSA model", "count": len(files), "head": ["file", "size"], "rows": listed})
+        previews.append(TablePreview("Open-PSA model", len(files), ["file", "size"], listed))
     for name, rows in snapshot.tables.items():
-        if name == ModelFile.table:
-            continue
-        lines = [list(map(as_typed, line)) for line in sheet_of(type(rows[0]), rows[:PREVIEW_ROWS])]
-        head, *body = zip(*(column for column in zip(*lines, strict=True) if any(column[1:])), strict=True)
-        tables.append({"name": name.replace("_", " "), "count": len(rows), "head": head, "rows": body})
-    return render(request, "facilitator/preview.html", {"info": snapshot.study, "notes": held.notes, "tables": tables})
+        if name != ModelFile.table:
+            previews.append(_table_preview(name, rows))
+    return previews
+
+
+def _table_preview(name: str, rows: Sequence[Row]) -> TablePreview:
+    """Columns that are empty in the rows shown are left out."""
+    sheet = []
+    for cells in sheet_of(type(rows[0]), rows[:PREVIEW_ROWS]):
+        sheet.append([as_typed(cell) for cell in cells])
+    head, body = sheet[0], sheet[1:]
+    filled = [column for column in range(len(head)) if any(cells[column] for cells in body)]
+
+    def filled_only(cells: list[str]) -> list[str]:
+        return [cells[column] for column in filled]
+
+    return TablePreview(name.replace("_", " "), len(rows), filled_only(head), [filled_only(cells) for cells in body])
 
 
 @login_required
 def blank(request: HttpRequest, form: str) -> HttpResponse:
+    """The empty tables of a study, in the file format `form`."""
     with flashing_problems(request):
         return attachment(template(form))
     return redirect("upload")
@@ -79,6 +114,7 @@ def blank(request: HttpRequest, form: str) -> HttpResponse:
 
 @facilitator
 def download(request: HttpRequest, study: Study, form: str) -> HttpResponse:
+    """The study, in the file format `form`."""
     with flashing_problems(request):
         return attachment(export(snapshot_of(study), form))
     return redirect("study", study.pk)

@@ -13,6 +13,8 @@ METHODS = (
     trees.METHOD,
 )
 
+# By the table's name.
 SETUP_TABLES = {table.name: table for method in METHODS for table in method.setup}
 PAGES = [method.page for method in METHODS if method.page]
+# By slug.
 TASKS = {task.slug: task for method in METHODS for task in method.tasks}

@@ -9,13 +9,17 @@ from frontend.expert.tasks.base import Task
 
 @dataclass(frozen=True)
 class SetupTable:
-    """`columns` are those that the list shows, and the form folds the `rare` ones away."""
+    """A table that the facilitator fills in. It gets pages to list, add, edit and paste its rows."""
 
     kind: type[Row]
+    # The sentence above its list.
     about: str
+    # Those that the list shows. The form has them all.
     columns: tuple[str, ...]
+    # Columns that the form folds away, under `rare_title`.
     rare: tuple[str, ...] = ()
     rare_title: str = ""
+    # For a column of free text, the usual values, which the form offers as a list.
     suggested: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Whether equal rows all count, so that a pasted row never replaces another.
     repeats: bool = False
@@ -54,11 +58,15 @@ class OwnPage:
 
 @dataclass(frozen=True)
 class MethodPages:
+    """One method's pages. Declare it as `METHOD` in a module of this package, and list that in `all.py`."""
+
     tables: MethodTables
+    # Its heading on the Set-up page, and the sentence below that.
     title: str
     about: str
+    # Each of `tables.setup` is either here or has a `page`.
     setup: tuple[SetupTable, ...] = ()
     settings: tuple[SettingsGroup, ...] = ()
     page: OwnPage | None = None
-    # The experts' forms, in the order in which they meet them.
+    # At least one for each of `tables.judgements`, in the order in which experts meet them.
     tasks: tuple[Task, ...] = ()

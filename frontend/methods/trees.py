@@ -18,5 +18,5 @@ METHOD = MethodPages(
         ),
     ),
     settings=(SettingsGroup("Mission time", ("mission_time",)),),
-    page=(OwnPage("Model and outline", "model", "model_files")),
+    page=OwnPage("Model and outline", route="model", table="model_files"),
 )

@@ -6,8 +6,16 @@ from django.utils.safestring import SafeString, mark_safe
 
 from accounts.models import User
 from frontend.expert.conflicts import kept_aside
+from frontend.expert.states import Progress
 
-_MARKS = {"answered": "●", "draft": "◐", "declined": "–", "open": "○", "unconfirmed": "?", "conflict": "!"}
+_MARKS = {
+    Progress.ANSWERED: "●",
+    Progress.DRAFT: "◐",
+    Progress.DECLINED: "–",
+    Progress.OPEN: "○",
+    Progress.UNCONFIRMED: "?",
+    Progress.CONFLICT: "!",
+}
 _CELLS = {
     state: f'<td class="{state}"><span role="img" aria-label="{state}">{mark}</span></td>'
     for state, mark in _MARKS.items()
@@ -18,7 +26,7 @@ register.filter("kept_aside", kept_aside)
 
 
 @register.filter
-def state_cells(states: list[str]) -> SafeString:
+def state_cells(states: list[Progress]) -> SafeString:
     """In Python, because a template loop over thousands of cells is slow."""
     return mark_safe("".join(_CELLS[state] for state in states))
 

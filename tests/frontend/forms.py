@@ -19,38 +19,57 @@ class _Fields(HTMLParser):
 
     def __init__(self, form_id):
         super().__init__()
-        self.form_id, self.fields = form_id, {}
-        self.inside = self.found = False
-        self.select = self.textarea = None
+        self.form_id = form_id
+        self.fields = {}
+        self.found = False
+        self.inside = False
+        # The name of the list or the text area that is being read.
+        self.select = None
+        self.textarea = None
 
     def handle_starttag(self, tag, attributes):
         given = dict(attributes)
         if tag == "form" and not self.found:
-            posts_here = given.get("method") == "post" and "action" not in given
-            self.inside = self.found = given.get("id") == self.form_id if self.form_id else posts_here
-        elif not self.inside:
-            return
-        elif tag == "input" and given.get("type") in ("checkbox", "radio"):
-            if "checked" in given:
-                self.fields[given["name"]] = given.get("value", "on")
-        elif tag == "input" and given.get("type") != "file":
-            self.fields[given["name"]] = given.get("value") or ""
+            self.found = self._is_wanted(given)
+            self.inside = self.found
+        elif self.inside:
+            self._read_field(tag, given)
+
+    def _is_wanted(self, form):
+        if self.form_id:
+            return form.get("id") == self.form_id
+        return form.get("method") == "post" and "action" not in form
+
+    def _read_field(self, tag, given):
+        if tag == "input":
+            self._read_input(given)
         elif tag == "select":
             self.select = given["name"]
-        elif tag == "option" and self.select and ("selected" in given or self.select not in self.fields):
-            self.fields[self.select] = given["value"]
+        elif tag == "option" and self.select:
+            is_first = self.select not in self.fields
+            if is_first or "selected" in given:
+                self.fields[self.select] = given["value"]
         elif tag == "textarea":
             self.textarea = given["name"]
             self.fields[self.textarea] = ""
+
+    def _read_input(self, given):
+        if given.get("type") in ("checkbox", "radio"):
+            if "checked" in given:
+                self.fields[given["name"]] = given.get("value", "on")
+        elif given.get("type") != "file":
+            self.fields[given["name"]] = given.get("value") or ""
 
     def handle_data(self, text):
         if self.textarea:
             self.fields[self.textarea] += text.removeprefix("\n")
 
     def handle_endtag(self, tag):
-        self.select = None if tag == "select" else self.select
         self.textarea = None
-        self.inside = self.inside and tag != "form"
+        if tag == "select":
+            self.select = None
+        elif tag == "form":
+            self.inside = False
 
 
 def fields_in(page, form_id=None):
@@ -61,6 +80,7 @@ def fields_in(page, form_id=None):
 
 
 def words(page):
+    """A page's text, without its tags."""
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())
 
 
@@ -68,7 +88,8 @@ class OpenForm:
     """A facilitator's form. When it is refused, it goes on from the page that came back."""
 
     def __init__(self, client, url):
-        self.client, self.url = client, url
+        self.client = client
+        self.url = url
         self.page = client.get(url).text
 
     @property
@@ -102,7 +123,8 @@ class Device:
         self.page = Client().get(self.url, follow=True).text
         self.fields = fields_in(self.page, self.form_id)
         self.round = re.search(r'data-round="(\d+)"', self.page)[1]
-        self.writer, self.serial = f"page-{next(_WRITERS)}", 0
+        self.writer = f"page-{next(_WRITERS)}"
+        self.serial = 0
         return self
 
     @property
@@ -133,9 +155,11 @@ class Device:
 
 
 def counting(study, name, code):
+    """The panelist's answer that counts, read afresh."""
     return snapshot_of(Study.objects.get(pk=study.pk)).answer(Percentiles, name, code)
 
 
 def numbers(study, name, code):
+    """The values of that answer, or None."""
     row = counting(study, name, code)
     return tuple(row.stated.values()) if row else None

@@ -56,7 +56,8 @@ def test_a_facilitator_is_asked_too(cracks, pages):
 
 
 def test_a_paste_asks_unless_its_other_numbers_settle_it(cracks, pages):
-    form = OpenForm(pages, url := f"/studies/{cracks.pk}/setup/questions/paste/")
+    url = f"/studies/{cracks.pk}/setup/questions/paste/"
+    form = OpenForm(pages, url)
     assert not form.save(text="code\tscale\ttarget\nP\tlog\t20.000\nQ\tlog\t2500")
     assert "What do you mean by “20.000”?" in form.text
     assert form.save(decimal_mark=",")

@@ -60,19 +60,24 @@ def world(owner, finish):
 
 
 def text_of(response):
-    if not zipfile.is_zipfile(content := io.BytesIO(response.content)):
+    content = io.BytesIO(response.content)
+    if not zipfile.is_zipfile(content):
         return response.content.decode(errors="replace")
     archive = zipfile.ZipFile(content)
     return "".join(archive.read(name).decode(errors="replace") for name in archive.namelist())
 
 
 def crawl(client, *starts):
-    seen, pending = {}, list(starts)
+    seen = {}
+    pending = list(starts)
     while pending:
-        if (path := pending.pop()) not in seen:
+        path = pending.pop()
+        if path not in seen:
             response = client.get(path, follow=True)
-            if queued := list(Document.objects.filter(state="queued").values_list("pk", flat=True)):
-                list(map(write, queued))
+            queued = list(Document.objects.filter(state="queued").values_list("pk", flat=True))
+            if queued:
+                for document in queued:
+                    write(document)
                 response = client.get(path)
             assert response.status_code == 200, path
             seen[path] = text_of(response)
@@ -132,7 +137,8 @@ def test_the_projector(world, pages):
 
 def test_the_promise_cannot_be_withdrawn_once_someone_has_answered(world, owner):
     assert "cannot be withdrawn" in problems(change_settings, world[0], {"anonymous": False})[0]
-    change_settings(fresh := create_study(owner, {"title": "T", "anonymous": True}), {"anonymous": False})
+    fresh = create_study(owner, {"title": "T", "anonymous": True})
+    change_settings(fresh, {"anonymous": False})
     assert not fresh.info.anonymous
 
 

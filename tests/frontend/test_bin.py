@@ -44,7 +44,8 @@ def test_a_deleted_study_opens_for_nobody_and_comes_back_whole(study, run, pages
 
 
 def test_the_api_uses_the_bin_too(study, api):
-    assert api.delete(url := f"/api/v1/studies/{study.pk}/").status_code == 204
+    url = f"/api/v1/studies/{study.pk}/"
+    assert api.delete(url).status_code == 204
     assert (api.get("/api/v1/studies/").json(), len(api.get("/api/v1/studies/bin/").json())) == ([], 1)
     assert [api.post(f"{url}restore/").status_code, api.get(url).status_code] == [204, 200]
 
@@ -63,7 +64,8 @@ def overridden(cracks):
 
 
 def test_a_question_comes_back_in_its_place_with_its_answers_and_what_went_with_it(overridden, pages):
-    before, pk = now(), setup_of(overridden).ids["questions", "DEPTH"]
+    before = now()
+    pk = setup_of(overridden).ids["questions", "DEPTH"]
     base = f"/studies/{overridden.pk}/"
     assert "Removed (1)" in pages.post(f"{base}setup/questions/{pk}/remove/", follow=True).text
     assert "How deep is the crack?" in pages.get(f"{base}removed/").text
@@ -72,8 +74,10 @@ def test_a_question_comes_back_in_its_place_with_its_answers_and_what_went_with_
 
 
 def test_a_panelist_comes_back_with_their_answers_and_their_link(overridden, pages, client):
-    before, panelist = now(), overridden.panel.get(name="A")
-    link, base = f"/e/{panelist.token}/tasks/", f"/studies/{overridden.pk}/"
+    before = now()
+    panelist = overridden.panel.get(name="A")
+    link = f"/e/{panelist.token}/tasks/"
+    base = f"/studies/{overridden.pk}/"
     assert "Removed (1)" in pages.post(f"{base}panel/{panelist.pk}/remove/", follow=True).text
     assert client.get(link).status_code == 404
     pages.post(f"{base}removed/", {"panelist": panelist.pk})
@@ -81,7 +85,8 @@ def test_a_panelist_comes_back_with_their_answers_and_their_link(overridden, pag
 
 
 def test_a_code_or_a_name_that_is_taken_is_explained(cracks, pages):
-    pk, panelist = setup_of(cracks).ids["questions", "DEPTH"], cracks.panel.get(name="A")
+    pk = setup_of(cracks).ids["questions", "DEPTH"]
+    panelist = cracks.panel.get(name="A")
     setup.remove_row(cracks, pk)
     setup.add_rows(cracks, [Question.parse({"code": "DEPTH", "scale": "log"})])
     panel.remove_panelist(panelist)
@@ -102,7 +107,8 @@ def test_a_removed_formula_follows_a_new_code(cracks, api):
 
 
 def test_answers_that_have_become_impossible_are_listed_before_they_are_withdrawn(cracks, pages):
-    panel.remove_panelist(panelist := cracks.panel.get(name="A"))
+    panelist = cracks.panel.get(name="A")
+    panel.remove_panelist(panelist)
     setup.change_row(cracks, setup_of(cracks).ids["questions", "WIDTH"], {"scale": "probability"})
     url = f"/studies/{cracks.pk}/removed/"
     assert "A’s answer on WIDTH" in words(pages.post(url, {"panelist": panelist.pk}).text)

@@ -189,7 +189,8 @@ def test_half_an_answer_in_the_old_unit_is_not_finished_in_the_new(cracks, patch
 def test_held_answers_and_those_of_removed_panelists_are_converted_too(cracks, patch, api):
     advance(cracks, "close")
     Device(cracks, "A", "DEPTH").save(p50=25)
-    panel.remove_panelist(removed := cracks.panel.get(name="B"))
+    removed = cracks.panel.get(name="B")
+    panel.remove_panelist(removed)
     patch("?answers=convert&factor=0.001", unit="m")
     assert "the facilitator decides whether it counts" in Device(cracks, "A", "DEPTH").text
     api.post(f"/api/v1/studies/{cracks.pk}/late-answers/{pending_late(cracks).get().pk}/", {"accept": True})
@@ -264,7 +265,8 @@ def test_every_kind_of_item_puts_its_answers_in_doubt(owner, pages, name, table,
     pk = next(pk for pk, row in setup_of(study).rows.items() if row.table == table)
     setup.change_row(study, pk, change)
     assert now(study).unconfirmed()
-    page = pages.get(url := f"/studies/{study.pk}/answers/unconfirmed/")
+    url = f"/studies/{study.pk}/answers/unconfirmed/"
+    page = pages.get(url)
     items = [each.pk for each in page.context["waiting"]]
     pages.post(url, {"revision": study.revision, "item": items, "answers": "valid"})
     assert now(study).unconfirmed() == []

@@ -85,7 +85,8 @@ def test_nothing_of_other_panelists_or_the_truth_is_shown(client, study, link, f
 
 def test_links_are_stored_hashed_and_can_be_renewed(client, study, link):
     assert link.split("/")[2] not in str(list(Panelist.objects.values()))
-    panel.renew_link(panelist := study.panel.get(name="F"))
+    panelist = study.panel.get(name="F")
+    panel.renew_link(panelist)
     assert [client.get(path).status_code for path in (link, f"/e/{panelist.token}/")] == [404, 200]
 
 

@@ -70,7 +70,8 @@ def test_removing_a_model_removes_its_ties_and_keeps_the_questions(pages, owner)
 
 def test_a_revised_cut_set_list_replaces_the_old_one(pages, api, owner):
     study = import_study(owner, example("train-derailment"))
-    url, (first, second, *_) = f"/studies/{study.pk}/setup/scenarios/", example("train-derailment").rows(Scenario)
+    url = f"/studies/{study.pk}/setup/scenarios/"
+    (first, second, *_) = example("train-derailment").rows(Scenario)
     assert pages.get(url + "paste/").context["form"]["whole"].value()
     pages.post(url + "paste/", {"text": f"cut_set\tconsequence\n{first.cut_set}\t{first.consequence}", "whole": "on"})
     assert [row["cut_set"] for row in api.get(f"/api/v1{url}").data] == [first.cut_set]
@@ -109,8 +110,8 @@ def test_an_upload_is_imported_once_and_only_on_confirmation(pages):
 
 
 def test_the_answers_page_shows_who_has_answered_what(pages, study):
-    lines = pages.get(f"/studies/{study.pk}/answers/").context["progress"].lines
-    assert [line.states for line in lines[-2:]] == [["answered"] * 3, ["open"] * 3]
+    panelists = pages.get(f"/studies/{study.pk}/answers/").context["progress"].panelists
+    assert [each.states for each in panelists[-2:]] == [["answered"] * 3, ["open"] * 3]
 
 
 def test_an_override_needs_a_reason_which_the_dashboard_prints(pages, study, finish):

@@ -19,7 +19,7 @@ from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables import Snapshot, export, read_files
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import Question
-from frontend.expert.forms import forms_of
+from frontend.expert.assignments import assignments_of
 from publishing.editions import Edition
 from publishing.services import publish, share
 from tests.frontend.forms import Device
@@ -93,7 +93,7 @@ def test_no_method_shows_a_panelist_a_name_in_its_wording(owner, name):
     study = import_study(owner, Snapshot.of(source.study.model_copy(update={"anonymous": True}), rows))
     reveal(study)
     link = f"/e/{study.panel.last().token}/"
-    paths = {task.slug: f"{link}{task.slug}/{pk}/" for task, pk, _ in forms_of(setup_of(study))}
+    paths = {task.slug: f"{link}{task.slug}/{pk}/" for task, pk, _ in assignments_of(setup_of(study))}
     seen = {path: Client().get(path, follow=True).text for path in (f"{link}tasks/", *paths.values())}
     assert named_in(seen) == []
     assert any(f"As {MASK} said" in text for text in seen.values())
@@ -105,7 +105,8 @@ def test_readers_get_no_name_from_titles_authors_or_the_masking_tables(study, ow
     panel.remove_panelist(study.panel.get(name="Ulf Zarrowby"))
     pages.post(f"/studies/{study.pk}/answers/masking/", {"mask_word": "", "word": "Acme"})
     study.visitor = owner.name
-    Run.objects.filter(pk=(run := finish(study)).pk).update(started_by=owner.name)
+    run = finish(study)
+    Run.objects.filter(pk=run.pk).update(started_by=owner.name)
     link = share(study, publish(Edition(study, run), {"summary": "Zarrowby left."}), {"label": "The board"})
     reader = create_user("reader@example.org")
     Membership.objects.create(study=study, user=reader, role="reader")
@@ -223,7 +224,8 @@ def test_the_preview_is_the_readers_page_and_stores_nothing(study, pages, base, 
 
 
 def test_a_summary_is_not_published_before_its_masked_words_were_shown(study, pages, base, run):
-    url, typed = base + "runs/1/publish/", {"summary": "Repair it by May.\r\nMay disagreed."}
+    url = base + "runs/1/publish/"
+    typed = {"summary": "Repair it by May.\r\nMay disagreed."}
     assert "Nothing is published yet" in pages.post(url, typed, follow=True).text
     restore(pages, url, "Repair it by ", **typed)
     pages.post(url, typed)

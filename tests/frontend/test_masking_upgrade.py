@@ -50,7 +50,8 @@ def test_a_run_that_named_nobody_can_be_published(owner, finish):
 
 def test_only_facilitators_are_told_of_a_report_with_letters(owner, finish, pages, browsing):
     study = named_study(owner)
-    publish(Edition(study, run := finish(study)), {})
+    run = finish(study)
+    publish(Edition(study, run), {})
     as_released(study, run)
     migration.find_lettered_reports(apps, None)
     reader = create_user("reader@example.org")

@@ -15,41 +15,57 @@ PAGES = """panel/ panel/cards/ answers/ projector/ history/ runs/ results/ repor
 setup/questions/ export/zip/"""
 
 
+def square_study(size):
+    """As many panelists as questions and parameters, with every answer given."""
+    codes = [f"Q{number}" for number in range(size)]
+    percentiles = ["panelist,question,p5,p50,p95"]
+    ratings = ["panelist,parameter,uncertainty,sensitivity"]
+    for panelist in range(size):
+        for code in codes:
+            percentiles.append(f"P{panelist},{code},1,2,3")
+            ratings.append(f"P{panelist},{code},2,1")
+    return study_of(
+        study="key,value\nmodel_risk,1",
+        questions="code,scale\n" + "\n".join(f"{code},log" for code in codes),
+        parameters="code\n" + "\n".join(codes),
+        percentiles="\n".join(percentiles),
+        ratings="\n".join(ratings),
+    )
+
+
+def visits_to(study, pages, api):
+    """Each as a function that makes a request, and its path."""
+
+    def save(path):
+        return pages.post(path, {"p95": 9}, headers={"Accept": "application/json"})
+
+    link = f"/e/{study.panel.first().token}/"
+    card = f"{link}questions/{setup_of(study).ids['questions', 'Q1']}/"
+    visits = [(pages.get, f"/studies/{study.pk}/{page}") for page in ("", *PAGES.split())]
+    visits += [(pages.get, path) for path in ("/", f"{link}tasks/", f"{link}parameters/", f"{link}room/", card)]
+    visits.append((save, card))
+    for path in ("panelists/", "judgements/ratings/", "history/"):
+        visits.append((api.get, f"/api/v1/studies/{study.pk}/{path}"))
+    return visits
+
+
 @pytest.fixture
 def queries(owner, pages, api, finish):
     def of_size(size):
-        pairs = [(f"P{who}", f"Q{what}") for who in range(size) for what in range(size)]
-        snapshot = study_of(
-            study="key,value\nmodel_risk,1",
-            questions="code,scale\n" + "\n".join(f"Q{at},log" for at in range(size)),
-            parameters="code\n" + "\n".join(f"Q{at}" for at in range(size)),
-            percentiles="panelist,question,p5,p50,p95\n" + "\n".join(f"{who},{what},1,2,3" for who, what in pairs),
-            ratings="panelist,parameter,uncertainty,sensitivity\n"
-            + "\n".join(f"{who},{what},2,1" for who, what in pairs),
-        )
-        study = import_study(owner, snapshot)
+        study = import_study(owner, square_study(size))
         publish(Edition(study, finish(study)), {})
         advance(study, "next")
-        link = f"/e/{study.panel.first().token}/"
-        form = f"{link}questions/{setup_of(study).ids['questions', 'Q1']}/"
-        visits = [(pages.get, f"/studies/{study.pk}/{page}") for page in ("", *PAGES.split())]
-        visits += [(pages.get, path) for path in ("/", f"{link}tasks/", f"{link}parameters/", f"{link}room/", form)]
-        visits += [(lambda path: pages.post(path, {"p95": 9}, headers={"Accept": "application/json"}), form)]
-        visits += [
-            (api.get, f"/api/v1/studies/{study.pk}/{path}")
-            for path in ("panelists/", "judgements/ratings/", "history/")
-        ]
         counts = []
-        for visit, path in visits:
+        for visit, path in visits_to(study, pages, api):
             visit(path)  # fills the caches
             with CaptureQueriesContext(connection) as captured:
                 assert visit(path).status_code == 200
-            counts.append(len(captured))
+            counts.append((path, len(captured)))
         return counts
 
     return of_size
 
 
 def test_a_larger_study_takes_no_more_queries(queries):
-    small, large = queries(3), queries(9)
-    assert [(at, few, many) for at, (few, many) in enumerate(zip(small, large, strict=True)) if many > few] == []
+    for (path, in_small), (_, in_large) in zip(queries(3), queries(9), strict=True):
+        assert in_large <= in_small, path

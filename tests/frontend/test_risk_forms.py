@@ -102,7 +102,8 @@ def test_matrices_for_members_only(study, finish, pages, api, client):
     ],
 )
 def test_every_topic_can_be_drawn(snapshot):
-    report = Report(study := snapshot(), assess(study, samples=500))
+    study = snapshot()
+    report = Report(study, assess(study, samples=500))
     assert {"covariance", "injuries"} <= {topic.key for topic in report.topics}
     for topic in report.topics:
         blocks = [block for section in topic.sections(View()) for block in section.blocks]

@@ -53,7 +53,10 @@ class Page:
 
 class Workshop:
     def __init__(self, seed, study, facilitators, api):
-        self.random, self.study, self.facilitators, self.api = random.Random(seed), study, facilitators, api
+        self.random = random.Random(seed)
+        self.study = study
+        self.facilitators = facilitators
+        self.api = api
         self.item = setup_of(study).ids["questions", "DEPTH"]
         self.base = f"/studies/{study.pk}/"
         self.serials = itertools.count(101)
@@ -122,7 +125,8 @@ class Workshop:
         page.on_the_way.append((request, values))
 
     def deliver(self):
-        if not (waiting := [page for page in self.pages if page.on_the_way]):
+        waiting = [page for page in self.pages if page.on_the_way]
+        if not waiting:
             return
         page = self.random.choice(waiting)
         request, values = page.on_the_way[-1]
@@ -186,7 +190,8 @@ class Workshop:
     def save_a_form(self):
         """Each edits one field, and must leave the others as the other facilitator made them."""
         at = self.random.randrange(2)
-        if (form := self.forms[at]) is None:
+        form = self.forms[at]
+        if form is None:
             return self.open_a_form()
         self.forms[at] = None
         change = self.random.choice([self.a_change(), self.a_change(), {"realization": str(next(self.serials))}])
@@ -197,7 +202,8 @@ class Workshop:
         if "changed while your form was open" in form.text:
             self.happened["overtaken"] += 1
             saved = form.save()
-        effect, factor = "confirm", METRES[self.meaning.unit] / METRES[new.unit]
+        effect = "confirm"
+        factor = METRES[self.meaning.unit] / METRES[new.unit]
         if not saved:
             effect = self.random.choice(re.findall(r'name="answers" value="(\w+)"', form.page))
             assert form.save(answers=effect, factor=f"{factor:g}")
@@ -221,7 +227,8 @@ class Workshop:
         return self.random.choice([{"unit": self.random.choice(list(METRES))}, {"text": self.random.choice(WORDINGS)}])
 
     def changed(self, new, effect, factor=1):
-        old, self.meaning = self.meaning, new
+        old = self.meaning
+        self.meaning = new
         question = self.api.get(f"/api/v1{self.base}setup/questions/{self.item}/").data
         assert Meaning(question["unit"], question["text"]) == new
 
@@ -252,7 +259,8 @@ class Workshop:
         return {late["id"]: late for late in self.api.get(f"/api/v1{self.base}late-answers/").json()}
 
     def decide_late(self):
-        if not (pending := self.pending_late()):
+        pending = self.pending_late()
+        if not pending:
             return
         late = self.random.choice(sorted(pending))
         expert, answer = self.held[late]

@@ -8,7 +8,8 @@ from tests.frontend.forms import Device, numbers, words
 
 
 def test_a_stale_write_is_kept_aside_and_shown(cracks, pages):
-    phone, laptop = Device(cracks, "A", "DEPTH"), Device(cracks, "A", "DEPTH")
+    phone = Device(cracks, "A", "DEPTH")
+    laptop = Device(cracks, "A", "DEPTH")
     stranded = phone.type(p50=21, rationale="From the train")
     laptop.save(p50=25)
     phone.send(stranded)
@@ -32,14 +33,16 @@ def test_the_expert_chooses_and_the_history_keeps_the_other(cracks, pages):
 
 
 def test_edits_to_different_fields_do_not_make_an_answer_that_nobody_gave(cracks):
-    phone, laptop = Device(cracks, "A", "DEPTH"), Device(cracks, "A", "DEPTH")
+    phone = Device(cracks, "A", "DEPTH")
+    laptop = Device(cracks, "A", "DEPTH")
     laptop.save(p95=400)
     phone.save(p5=1)
     assert numbers(cracks, "A", "DEPTH") == (10, 20, 400)
 
 
 def test_a_choice_made_on_a_stale_page_is_asked_again(cracks):
-    phone, laptop = Device(cracks, "A", "DEPTH"), Device(cracks, "A", "DEPTH")
+    phone = Device(cracks, "A", "DEPTH")
+    laptop = Device(cracks, "A", "DEPTH")
     laptop.save(p50=25)
     phone.save(p50=21)
     phone.reload()
@@ -57,7 +60,8 @@ def test_a_lost_reply_is_no_conflict(cracks):
 
 def test_a_write_that_comes_twice_or_out_of_order_changes_nothing(cracks):
     phone = Device(cracks, "A", "DEPTH")
-    slow, quick = phone.type(p50=21), phone.type(p50=22)
+    slow = phone.type(p50=21)
+    quick = phone.type(p50=22)
     for request in (quick, slow):
         phone.send(request)
     assert numbers(cracks, "A", "DEPTH") == (10, 22, 40)
@@ -81,7 +85,8 @@ def test_accepting_a_late_answer_never_overwrites_a_newer_one(cracks, pages, api
     Device(cracks, "A", "DEPTH").save(p50=21)
     advance(cracks, "reopen")
     Device(cracks, "A", "DEPTH").save(p50=25)
-    late, judgements = pending_late(cracks).get().pk, Judgement.objects.count()
+    late = pending_late(cracks).get().pk
+    judgements = Judgement.objects.count()
     refusal = pages.post(f"/studies/{cracks.pk}/answers/late/{late}/", {"accept": ""}, follow=True).text
     assert numbers(cracks, "A", "DEPTH") == (10, 25, 40)
     assert "has given a newer answer" in refusal

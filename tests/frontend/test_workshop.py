@@ -105,7 +105,8 @@ def test_the_projector_shows_nothing_before_the_reveal_then_the_most_disputed(pa
 
 
 def test_screens_follow_only_when_led(api, client, study):
-    room, url = f"/e/{study.panel.first().token}/room/", f"/api/v1/studies/{study.pk}/round/"
+    room = f"/e/{study.panel.first().token}/room/"
+    url = f"/api/v1/studies/{study.pk}/round/"
     api.patch(url, {"current_item": setup_of(study).ids["questions", "DETECT"]})
     assert client.get(room).json() == {"phase": "1 open", "page": ""}
     api.patch(url, {"follow": True})
@@ -169,7 +170,8 @@ def test_roulette_stores_the_chips_and_their_percentiles(study):
 @pytest.mark.parametrize(("method", "label"), [("quartiles", "Lower quartile"), ("tertiles", "Upper tertile")])
 def test_quartiles_and_tertiles(client, study, method, label):
     setup.add_rows(study, [Question.parse({"code": "T", "scale": "probability", "method": method})])
-    page = client.get(form := form_of(study, "F", "T"))
+    form = form_of(study, "F", "T")
+    page = client.get(form)
     assert page.text.index("Upper plausible limit") < page.text.index(label) < page.text.index("Middle value")
     typed = dict(zip(page.context["card"].fields, ("0", "1", "0.2", "0.4", "0.3"), strict=True))
     assert "almost never" in save(form, **typed)["errors"]["p1"]

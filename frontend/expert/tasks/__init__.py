@@ -1,1 +1,1 @@
-"""The kinds of form that experts fill in."""
+"""The ways of asking experts for a judgement. `base.py` says how to add one."""

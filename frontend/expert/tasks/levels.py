@@ -1,13 +1,14 @@
-"""The forms that take correlation levels: precursors against factors, and factors against each other."""
+"""The tasks that take correlation levels: precursors against factors, and factors against each other."""
 
 import json
 import re
-from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
-from elicitation.fitting.correlation import LEVELS, Profile, class_fault
+from elicitation.fitting.correlation import Profile, class_fault
 from elicitation.storage import Setup
 from elicitation.tables import InputError, Problem, Snapshot
 from elicitation.tables.formats.writer import as_typed
@@ -17,63 +18,103 @@ from elicitation.tables.rows.coded import Coded
 from elicitation.tables.rows.correlations import Beliefs, Commonality, FactorCorrelation, Loading, ScatterRatings
 from elicitation.tables.rows.precursors import Factor, Family, Precursor, class_of_factors, factor_classes
 from elicitation.text.wording import listing
-from frontend.expert.tasks.base import Task, Typed
+from frontend.expert.tasks.base import Subject, Task, Typed
 
+# The field for what a precursor has in common with its family.
 SHARE = "share"
-# A form's field, with the kind of row that it gives and that row's subjects.
-Cells = Mapping[str, tuple[type[JudgementRow], Mapping[str, str]]]
 
 
-class LevelsTask(Task):
+class Cell(NamedTuple):
+    """What one field gives: a row of this kind, with these codes in its subject columns."""
+
+    kind: type[JudgementRow]
+    subjects: Mapping[str, str]
+
+
+class LevelsTask(Task[Subject, JudgementRow], ABC):
     """Each field gives a row of its own, and an empty field means no correlation."""
 
     @abstractmethod
-    def cells(self, snapshot: Snapshot, subject: Any) -> Cells: ...
+    def cells(self, snapshot: Snapshot, subject: Subject) -> dict[str, Cell]:
+        """By the name of the field."""
 
     @abstractmethod
-    def faults(self, snapshot: Snapshot, subject: Any, beliefs: Beliefs) -> Iterator[tuple[str, list[str]]]:
-        """What is impossible, and the fields at fault."""
+    def contradictions(self, snapshot: Snapshot, subject: Subject, beliefs: Beliefs) -> list[Problem]:
+        """What cannot all be true together."""
 
-    def fields(self, snapshot: Snapshot, subject: Any, stored: Sequence[Any]) -> list[str]:
+    def fields(self, snapshot: Snapshot, subject: Subject, stored: Sequence[JudgementRow]) -> list[str]:
         return list(self.cells(snapshot, subject))
 
-    def items(self, setup: Setup, pk: int, subject: Any) -> list[int]:
-        cells = self.cells(setup.snapshot, subject).values()
-        codes = {(kind.refers[column], code) for kind, about in cells for column, code in about.items()}
-        return sorted(setup.ids[code] for code in codes)
+    def items(self, setup: Setup, pk: int, subject: Subject) -> list[int]:
+        ids = set()
+        for cell in self.cells(setup.snapshot, subject).values():
+            for column, code in cell.subjects.items():
+                ids.add(setup.ids[cell.kind.refers[column], code])
+        return sorted(ids)
 
     def spelled_out(self, values: Typed) -> str:
         return "; ".join(f"{_field_label(name)}: {text}" for name, text in values.items())
 
-    def typed(self, rows: Sequence[Any]) -> dict[str, str]:
-        return {_field(row): as_typed(cell) for row in rows for cell in row.value().values()}
+    def typed(self, rows: Sequence[JudgementRow]) -> dict[str, str]:
+        typed = {}
+        for row in rows:
+            for value in row.value().values():
+                typed[_field_of(row)] = as_typed(value)
+        return typed
 
-    def complete(self, snapshot: Snapshot, subject: Any, typed: Typed) -> bool:
+    def complete(self, snapshot: Snapshot, subject: Subject, typed: Typed) -> bool:
         return True
 
-    def rows(self, snapshot: Snapshot, subject: Any, typed: Typed, common: Mapping[str, Any]) -> list[JudgementRow]:
-        cells, name = self.cells(snapshot, subject), common["panelist"]
-        # What an earlier round said stands until this one says otherwise, so an emptied field has to be stated.
-        earlier = [_field(row) for row in self.stored(snapshot, subject, name)] if common["round"] > 1 else []
-        rows, problems = [], []
-        for field in dict.fromkeys([*(typed or list(cells)[:1]), *earlier]):
-            kind, subjects = cells[field]
-            answer: dict[str, Any] = {SHARE if kind is Commonality else "level": typed.get(field, 0)}
-            if common["declined"] or (kind is Commonality and field not in typed):
-                answer = {"declined": True}
+    def rows(self, snapshot: Snapshot, subject: Subject, typed: Typed, common: Mapping[str, Any]) -> list[JudgementRow]:
+        cells = self.cells(snapshot, subject)
+        panelist = common["panelist"]
+        # A panelist who declines has typed nothing, and the first field's row records that.
+        to_state = list(typed) or list(cells)[:1]
+        if common["round"] > 1:
+            # What an earlier round said stands until this one says otherwise, so an emptied field has to be stated.
+            to_state += [_field_of(row) for row in self.stored(snapshot, subject, panelist)]
+
+        rows = []
+        problems = []
+        for field in dict.fromkeys(to_state):
             try:
-                rows.append(kind.parse({**common, **subjects, **answer}))
+                rows.append(_row(cells[field], typed.get(field), common))
             except InputError as error:
-                for found in error.problems:
-                    problems += [found] if found.column in common else _marked(found.message, [field])
+                for problem in error.problems:
+                    problems += [problem] if problem.column in common else _marked(problem.message, [field])
         refuse(dict.fromkeys(problems))
         if typed:
-            faults = self.faults(snapshot, subject, _beliefs(snapshot, name, rows))
-            refuse(problem for fault in faults for problem in _marked(*fault))
+            refuse(self.contradictions(snapshot, subject, _beliefs(snapshot, panelist, rows)))
         return rows
 
 
-class LoadingTask(LevelsTask):
+@dataclass(frozen=True)
+class FactorField:
+    """`invariant` marks a factor that ties the precursor's family together."""
+
+    name: str
+    factor: Factor
+    invariant: bool = False
+
+
+@dataclass(frozen=True)
+class LoadingContent:
+    family: Family
+    fields: list[FactorField]
+    has_classes: bool
+
+
+@dataclass(frozen=True)
+class LoadingFeedback:
+    """The shares of a precursor's variance that no factor explains. `shared` is empty if the family shares none."""
+
+    shared: str
+    own: str
+
+
+class LoadingTask(LevelsTask[Precursor]):
+    """How strongly one precursor moves with each factor."""
+
     slug = "loadings"
     title = "Precursors and factors"
     prompt = "Rate how strongly each precursor moves with each factor"
@@ -88,39 +129,46 @@ class LoadingTask(LevelsTask):
     def kinds(self) -> tuple[type[JudgementRow], ...]:
         return Loading, Commonality
 
-    def cells(self, snapshot: Snapshot, subject: Precursor) -> Cells:
-        about = {"precursor": subject.code}
-        loadings = {f"on:{row.code}": (Loading, about | {"factor": row.code}) for row in snapshot.rows(Factor)}
-        return {**loadings, SHARE: (Commonality, about)}
+    def cells(self, snapshot: Snapshot, subject: Precursor) -> dict[str, Cell]:
+        cells = {}
+        for factor in snapshot.rows(Factor):
+            cells[_loading_field(factor.code)] = Cell(Loading, {"precursor": subject.code, "factor": factor.code})
+        cells[SHARE] = Cell(Commonality, {"precursor": subject.code})
+        return cells
 
     def stored(self, snapshot: Snapshot, subject: Precursor, name: str) -> list[JudgementRow]:
-        loadings = [snapshot.answer(Loading, name, subject.code, row.code) for row in snapshot.rows(Factor)]
+        loadings = [snapshot.answer(Loading, name, subject.code, factor.code) for factor in snapshot.rows(Factor)]
         return _answers_first([*loadings, snapshot.answer(Commonality, name, subject.code)])
 
-    def faults(self, snapshot: Snapshot, subject: Precursor, beliefs: Beliefs) -> Iterator[tuple[str, list[str]]]:
+    def contradictions(self, snapshot: Snapshot, subject: Precursor, beliefs: Beliefs) -> list[Problem]:
+        problems = []
         for fault in _profile(snapshot, subject, beliefs).faults(class_of_factors(snapshot)):
-            yield fault.message, [*(f"on:{factor}" for factor in fault.factors), *[SHARE] * fault.commonality]
+            fields = [_loading_field(factor) for factor in fault.factors]
+            if fault.commonality:
+                fields.append(SHARE)
+            problems += _marked(fault.message, fields)
+        return problems
 
-    def context(self, snapshot: Snapshot, subject: Precursor, fields: Sequence[str]) -> dict[str, Any]:
+    def content(self, snapshot: Snapshot, subject: Precursor, fields: Sequence[str]) -> LoadingContent:
         family = _family(snapshot, subject)
-        return {
-            "family": family,
-            "factors": [(f"on:{row.code}", row, row.code in family.invariant) for row in snapshot.rows(Factor)],
-            "classes": factor_classes(snapshot),
-        }
+        factor_fields = [
+            FactorField(_loading_field(factor.code), factor, invariant=factor.code in family.invariant)
+            for factor in snapshot.rows(Factor)
+        ]
+        return LoadingContent(family, factor_fields, has_classes=bool(factor_classes(snapshot)))
 
-    def feedback(self, snapshot: Snapshot, subject: Precursor, rows: Sequence[JudgementRow]) -> dict[str, Any]:
+    def feedback(self, snapshot: Snapshot, subject: Precursor, rows: Sequence[JudgementRow]) -> LoadingFeedback:
         profile = _profile(snapshot, subject, _beliefs(snapshot, rows[0].panelist, rows))
         own = max(1 - profile.explained - profile.residual, 0)
-        return {"shared": f"{profile.residual:.0%}" if profile.shared else "", "own": f"{own:.0%}"}
+        return LoadingFeedback(shared=f"{profile.residual:.0%}" if profile.shared else "", own=f"{own:.0%}")
 
-    def describe(self, snapshot: Snapshot, subject: Precursor, rows: Sequence[Any]) -> str:
-        cells = self.typed(rows).items()
-        return ", ".join(f"{field.removeprefix('on:')} {cell}" for field, cell in cells if cell != "0") or "No factor"
+    def describe(self, snapshot: Snapshot, subject: Precursor, rows: Sequence[JudgementRow]) -> str:
+        levels = [f"{field.removeprefix('on:')} {level}" for field, level in self.typed(rows).items() if level != "0"]
+        return ", ".join(levels) or "No factor"
 
 
 class FactorClass(Coded):
-    """The subject of the form for one class. It takes the id of the class's first factor."""
+    """The subject of the card for one class. It takes the id of the class's first factor."""
 
     table = ""
     noun = "factor class"
@@ -128,55 +176,98 @@ class FactorClass(Coded):
     factors: tuple[str, ...]
 
 
-class ClassTask(LevelsTask):
+@dataclass(frozen=True)
+class PairGroup:
+    """A factor, with a field for each later factor of its class."""
+
+    first: Factor
+    others: list[FactorField]
+
+
+@dataclass(frozen=True)
+class CorrelatedPair:
+    factors: str
+    correlation: float
+
+
+class ClassTask(LevelsTask[FactorClass]):
+    """How closely each two factors of one class move together."""
+
     slug = "classes"
     title = "Factors that move together"
     kind = FactorCorrelation
     minutes_each = 4
 
     def subjects(self, setup: Setup) -> dict[int, Row]:
-        return {
-            setup.ids[Factor.table, factors[0]]: FactorClass(
-                code=name, text=f"How closely do the factors of the class {name} move together?", factors=tuple(factors)
-            )
-            for name, factors in factor_classes(setup.snapshot).items()
-        }
+        subjects: dict[int, Row] = {}
+        for name, factors in factor_classes(setup.snapshot).items():
+            text = f"How closely do the factors of the class {name} move together?"
+            subjects[setup.ids[Factor.table, factors[0]]] = FactorClass(code=name, text=text, factors=tuple(factors))
+        return subjects
 
-    def cells(self, snapshot: Snapshot, subject: FactorClass) -> Cells:
-        pairs = combinations(subject.factors, 2)
-        return {_pair(a, b): (FactorCorrelation, {"factor_a": a, "factor_b": b}) for a, b in pairs}
+    def cells(self, snapshot: Snapshot, subject: FactorClass) -> dict[str, Cell]:
+        return {
+            _pair_field(first, second): Cell(FactorCorrelation, {"factor_a": first, "factor_b": second})
+            for first, second in combinations(subject.factors, 2)
+        }
 
     def stored(self, snapshot: Snapshot, subject: FactorClass, name: str) -> list[JudgementRow]:
-        either_way = (
-            [row for pair in ((a, b), (b, a)) if (row := snapshot.answer(FactorCorrelation, name, *pair))]
-            for a, b in combinations(subject.factors, 2)
-        )
-        return _answers_first(max(rows, key=lambda row: row.round) for rows in either_way if rows)
+        latest = []
+        for first, second in combinations(subject.factors, 2):
+            # A pair may have been stored in either order, and in both over several rounds.
+            forwards = snapshot.answer(FactorCorrelation, name, first, second)
+            backwards = snapshot.answer(FactorCorrelation, name, second, first)
+            given = [row for row in (forwards, backwards) if row]
+            if given:
+                latest.append(max(given, key=lambda row: row.round))
+        return _answers_first(latest)
 
-    def faults(self, snapshot: Snapshot, subject: FactorClass, beliefs: Beliefs) -> Iterator[tuple[str, list[str]]]:
-        if fault := class_fault(subject.factors, beliefs.correlations(subject.factors)):
-            yield fault.message, [_pair(a, b) for a, b in combinations(fault.factors, 2)]
+    def contradictions(self, snapshot: Snapshot, subject: FactorClass, beliefs: Beliefs) -> list[Problem]:
+        fault = class_fault(subject.factors, beliefs.correlations(subject.factors))
+        if not fault:
+            return []
+        return _marked(fault.message, [_pair_field(*pair) for pair in combinations(fault.factors, 2)])
 
-    def context(self, snapshot: Snapshot, subject: FactorClass, fields: Sequence[str]) -> dict[str, Any]:
-        factors = [row for row in snapshot.rows(Factor) if row.code in subject.factors]
-        later = [[(_pair(a.code, b.code), b) for b in factors[at + 1 :]] for at, a in enumerate(factors[:-1])]
-        return {"groups": list(zip(factors, later, strict=False)), "levels": LEVELS}
+    def content(self, snapshot: Snapshot, subject: FactorClass, fields: Sequence[str]) -> list[PairGroup]:
+        factors = [factor for factor in snapshot.rows(Factor) if factor.code in subject.factors]
+        groups = []
+        for position, first in enumerate(factors[:-1]):
+            others = [FactorField(_pair_field(first.code, second.code), second) for second in factors[position + 1 :]]
+            groups.append(PairGroup(first, others))
+        return groups
 
-    def feedback(self, snapshot: Snapshot, subject: FactorClass, rows: Sequence[JudgementRow]) -> dict[str, Any]:
-        values = _beliefs(snapshot, rows[0].panelist, rows).correlations(subject.factors)
-        return {
-            "pairs": [(listing(row.subject), value) for row in rows if (value := values.get(frozenset(row.subject)))]
-        }
+    def feedback(self, snapshot: Snapshot, subject: FactorClass, rows: Sequence[JudgementRow]) -> list[CorrelatedPair]:
+        correlations = _beliefs(snapshot, rows[0].panelist, rows).correlations(subject.factors)
+        pairs = []
+        for row in rows:
+            if correlation := correlations.get(frozenset(row.subject)):
+                pairs.append(CorrelatedPair(listing(row.subject), correlation))
+        return pairs
 
 
 def scale_of(snapshot: Snapshot, name: str) -> Mapping[str, float]:
+    """The correlation that each level stands for, for the panelist with this name."""
     return _beliefs(snapshot, name, ()).scale.values
+
+
+def _row(cell: Cell, text: str | None, common: Mapping[str, Any]) -> JudgementRow:
+    """`text` is None for an empty field. That is a level of 0, but no opinion on a share."""
+    answer: dict[str, object]
+    if common["declined"] or (cell.kind is Commonality and text is None):
+        answer = {"declined": True}
+    elif cell.kind is Commonality:
+        answer = {SHARE: text}
+    else:
+        answer = {"level": 0 if text is None else text}
+    return cell.kind.parse({**common, **cell.subjects, **answer})
 
 
 def _beliefs(snapshot: Snapshot, name: str, rows: Iterable[JudgementRow]) -> Beliefs:
     """Only these rows, on the panelist's own scale."""
     beliefs = Beliefs(snapshot)
-    for row in filter(None, [snapshot.answer(ScatterRatings, name), *rows]):
+    if scatter_ratings := snapshot.answer(ScatterRatings, name):
+        beliefs.add(scatter_ratings)
+    for row in rows:
         beliefs.add(row)
     return beliefs
 
@@ -191,26 +282,34 @@ def _profile(snapshot: Snapshot, precursor: Precursor, beliefs: Beliefs) -> Prof
     return beliefs.profile(precursor, _family(snapshot, precursor))
 
 
-def _pair(*factors: str) -> str:
+def _loading_field(factor: str) -> str:
+    return f"on:{factor}"
+
+
+def _pair_field(*factors: str) -> str:
+    """A JSON list, since a code can hold any character that might separate two."""
     return json.dumps(sorted(factors), ensure_ascii=False)
 
 
-def _field(row: JudgementRow) -> str:
+def _field_of(row: JudgementRow) -> str:
     if isinstance(row, Loading):
-        return f"on:{row.factor}"
-    return SHARE if isinstance(row, Commonality) else _pair(*row.subject)
+        return _loading_field(row.factor)
+    if isinstance(row, Commonality):
+        return SHARE
+    return _pair_field(*row.subject)
 
 
 def _field_label(name: str) -> str:
-    """A pair's field is named by a JSON list, and a loading's by its factor."""
+    """`on:RAIN` becomes "RAIN", and `["ICE", "RAIN"]` becomes "ICE with RAIN"."""
     return re.sub(r'^on:|^\["|"\]$', "", name).replace('", "', " with ")
 
 
 def _answers_first(rows: Iterable[JudgementRow | None]) -> list[JudgementRow]:
-    """A form takes its round, its reasons and whether it is declined from its first row."""
-    return sorted(filter(None, rows), key=lambda row: (row.declined, -row.round))
+    """A card takes its round, its reasons and whether it is declined from its first row."""
+    given = [row for row in rows if row]
+    return sorted(given, key=lambda row: (row.declined, -row.round))
 
 
 def _marked(message: str, fields: Iterable[str]) -> list[Problem]:
-    """The message is shown once, below the form, and each field is marked."""
+    """The message is shown once, below the fields, and each of these is marked."""
     return [Problem(message), *(Problem(message, field) for field in fields)]

@@ -1,9 +1,12 @@
-from collections.abc import Mapping, Sequence
-from typing import Any
+"""Asking for a few percentiles of an unknown quantity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from assessment.engine.panel.pools import Pool
+from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.piecewise import Z_5_50_95
 from elicitation.fitting.scales import Scale
 from elicitation.storage import Setup
@@ -11,7 +14,7 @@ from elicitation.tables import Snapshot
 from elicitation.tables.rows import Row
 from elicitation.tables.rows.questions import Percentiles, Question, level_column, read_level
 from elicitation.text.wording import chance, digits_for, ordinal, rounded
-from frontend.expert.picture import dot_plot, range_plot
+from frontend.expert.picture import DotPlot, dot_plot
 from frontend.expert.tasks.base import Task, Typed
 
 _EXAMPLES = {
@@ -31,7 +34,32 @@ _PARTS = {
 }
 
 
-class PercentilesTask(Task):
+@dataclass(frozen=True)
+class PercentileField:
+    name: str
+    label: str
+    ordinal: str
+    help: str
+
+
+@dataclass(frozen=True)
+class PercentilesContent:
+    """It does not hold the question itself, so that a realization cannot reach the page."""
+
+    unit: str
+    fields: list[PercentileField]
+    examples: str
+
+
+@dataclass(frozen=True)
+class PercentilesFeedback:
+    sentences: list[str]
+    picture: DotPlot
+
+
+class PercentilesTask(Task[Question, Percentiles]):
+    """Asks every question that is not answered by roulette."""
+
     slug = "questions"
     title = "Questions"
     kind = Percentiles
@@ -39,64 +67,54 @@ class PercentilesTask(Task):
     roulette = False
 
     def subjects(self, setup: Setup) -> dict[int, Row]:
-        asked = super().subjects(setup).items()
-        return {
-            pk: row for pk, row in asked if isinstance(row, Question) and (row.method == "roulette") == self.roulette
-        }
+        return {pk: row for pk, row in super().subjects(setup).items() if _is_roulette(row) == self.roulette}
 
     def fields(self, snapshot: Snapshot, subject: Question, stored: Sequence[Percentiles]) -> list[str]:
-        """From the outside in, because a middle value given first anchors the bounds."""
-        levels = sorted({*subject.levels, *(level for row in stored for level in row.stated)})
-        last = len(levels) - 1
-        order = sorted(range(len(levels)), key=lambda at: (levels[at] == 50 and 0 < at < last, min(at, last - at), at))
-        return [level_column(levels[at]) for at in order]
+        """The question's levels, and any others that an imported answer states."""
+        levels = set(subject.levels)
+        for row in stored:
+            levels.update(row.stated)
+        return [level_column(level) for level in _outside_in(sorted(levels))]
 
     def complete(self, snapshot: Snapshot, subject: Question, typed: Typed) -> bool:
         return all(typed.get(level_column(level), "").strip() for level in subject.levels)
 
-    def context(self, snapshot: Snapshot, subject: Question, fields: Sequence[str]) -> dict[str, Any]:
-        levels = [float(name[1:]) for name in fields]
-        inputs = [
-            {
-                "name": name,
-                "label": _label(level, levels),
-                "ordinal": ordinal(round(level, 1) if level in _PARTS else level),
-                "help": _meaning(level),
-            }
-            | (
-                dict(zip(("label", "help"), _PARTS[level], strict=True))
-                if subject.method != "percentiles" and level in _PARTS
-                else {}
-            )
-            for name, level in zip(fields, levels, strict=True)
-        ]
-        # Named one by one, so that a realization cannot reach the page.
-        return {"unit": subject.unit, "inputs": inputs, "examples": _EXAMPLES[subject.scale]}
+    def content(self, snapshot: Snapshot, subject: Question, fields: Sequence[str]) -> object:
+        levels = [float(name.removeprefix("p")) for name in fields]
+        described = []
+        for name, level in zip(fields, levels, strict=True):
+            if subject.method != "percentiles" and level in _PARTS:
+                label, meaning = _PARTS[level]
+            else:
+                label, meaning = _label(level, levels), _meaning(level)
+            shown_level = round(level, 1) if level in _PARTS else level
+            described.append(PercentileField(name, label, ordinal(shown_level), meaning))
+        return PercentilesContent(subject.unit, described, _EXAMPLES[subject.scale])
 
-    def feedback(self, snapshot: Snapshot, subject: Question, rows: Sequence[Percentiles]) -> dict[str, Any]:
+    def feedback(self, snapshot: Snapshot, subject: Question, rows: Sequence[Percentiles]) -> PercentilesFeedback:
         stated = rows[0].stated
         digits = digits_for(stated.values(), least=2 if self.roulette else 4)
-
-        def said(level: float) -> str:
-            return f"{rounded(stated[level], digits)} {subject.unit}".strip()
-
+        said = {level: f"{rounded(value, digits)} {subject.unit}".strip() for level, value in stated.items()}
         low, high = min(stated), max(stated)
         if stated[low] == stated[high]:
-            sentences = [f"You are saying that it is certainly {said(low)}, with no room for surprise."]
+            sentences = [f"You are saying that it is certainly {said[low]}, with no room for surprise."]
         else:
             sentences = [
-                f"You are saying that there is {chance(low / 100)} that it is below {said(low)}, "
-                f"and {chance(1 - high / 100)} that it is above {said(high)}."
+                f"You are saying that there is {chance(low / 100)} that it is below {said[low]}, "
+                f"and {chance(1 - high / 100)} that it is above {said[high]}."
             ]
             if 50 in stated:
-                sentences.append(f"It is as likely to be above {said(50)} as below.")
-        return {"sentences": sentences, "picture": dot_plot(rows[0].distribution(subject.scale), stated, subject.unit)}
+                sentences.append(f"It is as likely to be above {said[50]} as below.")
+        return PercentilesFeedback(sentences, dot_plot(self.distribution(subject, rows), stated, subject.unit))
 
     def describe(self, snapshot: Snapshot, subject: Question, rows: Sequence[Percentiles]) -> str:
         stated = rows[0].stated
         digits = digits_for(stated.values())
         values = ", ".join(rounded(value, digits) for value in stated.values())
-        return values if tuple(stated) == subject.levels else f"{values} (at {', '.join(map(ordinal, stated))})"
+        if tuple(stated) == subject.levels:
+            return values
+        levels = ", ".join(ordinal(level) for level in stated)
+        return f"{values} (at {levels})"
 
     def spelled_out(self, values: Typed) -> str:
         levels = {name: read_level(name, marked=True) for name in values}
@@ -112,22 +130,47 @@ class PercentilesTask(Task):
         """The share of the full spread's 90% interval that the consensus's does not account for."""
         pool = Pool([rows[0].distribution(subject.scale) for rows in answers])
         spread = np.ptp(pool.mixture_transformed([0.05, 0.95]))
-        return float(1 - np.ptp(pool.consensus.transformed(Z_5_50_95)) / spread) if spread else 0
+        if not spread:
+            return 0
+        consensus = np.ptp(pool.consensus.transformed(Z_5_50_95))
+        return float(1 - consensus / spread)
 
-    def ranges(self, subject: Question, answers: Mapping[str, Sequence[Percentiles]]) -> dict[str, Any]:
-        return range_plot({label: rows[0].distribution(subject.scale) for label, rows in answers.items()}, subject.unit)
+    def distribution(self, subject: Question, rows: Sequence[Percentiles]) -> Distribution:
+        return rows[0].distribution(subject.scale)
+
+    def unit(self, subject: Question) -> str:
+        return subject.unit
+
+
+def _is_roulette(row: Row) -> bool:
+    return isinstance(row, Question) and row.method == "roulette"
+
+
+def _outside_in(levels: Sequence[float]) -> list[float]:
+    """Rising levels in the order of asking, with the median last, because a middle value anchors the bounds."""
+    last = len(levels) - 1
+
+    def turn(position: int) -> tuple[bool, int, int]:
+        steps_from_an_end = min(position, last - position)
+        is_inner_median = levels[position] == 50 and steps_from_an_end > 0
+        return is_inner_median, steps_from_an_end, position
+
+    return [levels[position] for position in sorted(range(len(levels)), key=turn)]
 
 
 def _label(level: float, levels: Sequence[float]) -> str:
     if level == 50:
         return "Middle value"
-    if level in (min(levels), max(levels)):
-        return "Low value" if level == min(levels) else "High value"
+    if level == min(levels):
+        return "Low value"
+    if level == max(levels):
+        return "High value"
     return "Fairly low value" if level < 50 else "Fairly high value"
 
 
 def _meaning(level: float) -> str:
     if level == 50:
         return "The true value is as likely to be above this as below."
-    side = "below" if level < 50 else "above"
-    return f"There is {chance(min(level, 100 - level) / 100)} that the true value is {side} this."
+    if level < 50:
+        return f"There is {chance(level / 100)} that the true value is below this."
+    return f"There is {chance((100 - level) / 100)} that the true value is above this."

@@ -1,7 +1,7 @@
-"""The forms that give a known mean its spread: a family's waiting time, and an injury atom's 99th percentile."""
+"""The tasks that give a known mean its spread: a family's waiting time, and an injury atom's 99th percentile."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 from scipy import stats
 
@@ -14,11 +14,37 @@ from elicitation.tables.rows.coded import valid_range
 from elicitation.tables.rows.injuries import Atom, InjuryBound, atom_means
 from elicitation.tables.rows.precursors import Family, Precursor, WaitingTime, events_per_year, valid_waits
 from elicitation.text.wording import exact, rounded
-from frontend.expert.curve import curve_plot
+from frontend.expert.picture import CurvePlot, curve_plot
 from frontend.expert.tasks.base import Task, Typed
 
+_MEMBERS_SHOWN = 12
+# A rate with a smaller coefficient of variation is said to be known exactly.
+_NO_SPREAD = 1e-4
 
-class WaitingTask(Task):
+
+@dataclass(frozen=True)
+class WaitingContent:
+    """`ranges` has the valid answers in each unit."""
+
+    members: str
+    mean_wait: str
+    ranges: dict[str, str]
+
+
+@dataclass(frozen=True)
+class WaitingFeedback:
+    """A rate that is known exactly has only `wait`. The spreads are standard deviations in percent of the mean."""
+
+    wait: str
+    spread: str = ""
+    spread_if_shorter: str = ""
+    interval: str = ""
+    picture: CurvePlot | None = None
+
+
+class WaitingTask(Task[Family, WaitingTime]):
+    """A long wait for a family's next event, which implies how uncertain its rate is."""
+
     slug = "waits"
     title = "Waiting times"
     kind = WaitingTime
@@ -28,44 +54,83 @@ class WaitingTask(Task):
         yearly = events_per_year(setup.snapshot)
         return {pk: row for pk, row in super().subjects(setup).items() if yearly.get(row.own_code)}
 
-    def fields(self, snapshot: Snapshot, subject: Family, stored: Sequence[Any]) -> list[str]:
+    def fields(self, snapshot: Snapshot, subject: Family, stored: Sequence[WaitingTime]) -> list[str]:
         return ["t95", "unit", "rate"]
 
     def complete(self, snapshot: Snapshot, subject: Family, typed: Typed) -> bool:
         return "t95" in typed and "unit" in typed
 
     def describe(self, snapshot: Snapshot, subject: Family, rows: Sequence[WaitingTime]) -> str:
-        return f"{exact(rows[0].t95 or 0)} {rows[0].unit}" + ", with a gamma rate" * (rows[0].rate == "gamma")
+        wait = _wait_in_words(rows[0])
+        return f"{wait}, with a gamma rate" if rows[0].rate == "gamma" else wait
 
-    def context(self, snapshot: Snapshot, subject: Family, fields: Sequence[str]) -> dict[str, Any]:
+    def content(self, snapshot: Snapshot, subject: Family, fields: Sequence[str]) -> WaitingContent:
         per_year = events_per_year(snapshot)[subject.code]
-        unit = "years" if per_year <= 0.5 else "months" if per_year <= 6 else "days"
-        members = [row.text or row.code for row in snapshot.rows(Precursor) if row.family == subject.code]
-        return {
-            "members": "; ".join(members[:12]) + f"; and {len(members) - 12:,} more" * (len(members) > 12),
-            "mean_wait": f"{rounded(PER_YEAR[unit] / per_year)} {unit}",
-            "ranges": {each: " to ".join(valid_range(*valid_waits(per_year, each))) for each in PER_YEAR},
-        }
+        unit = _natural_unit(per_year)
+        return WaitingContent(
+            members=_members(snapshot, subject),
+            mean_wait=f"{rounded(PER_YEAR[unit] / per_year)} {unit}",
+            ranges={each: " to ".join(valid_range(*valid_waits(per_year, each))) for each in PER_YEAR},
+        )
 
-    def feedback(self, snapshot: Snapshot, subject: Family, rows: Sequence[WaitingTime]) -> dict[str, Any]:
-        row, per_year = rows[0], events_per_year(snapshot)[subject.code]
-        spread = row.spread(per_year)
-        said = {"wait": f"{exact(row.t95 or 0)} {row.unit}", "spread": rounded(100 * spread, 2)}
-        if spread < 1e-4:
-            return said
-        if row.rate == "gamma":
+    def feedback(self, snapshot: Snapshot, subject: Family, rows: Sequence[WaitingTime]) -> WaitingFeedback:
+        answer = rows[0]
+        per_year = events_per_year(snapshot)[subject.code]
+        spread = answer.spread(per_year)
+        if spread < _NO_SPREAD:
+            return WaitingFeedback(_wait_in_words(answer))
+        if answer.rate == "gamma":
             rate = stats.gamma(spread**-2, scale=per_year * spread**2)
         else:
             rate = stats.truncnorm(-1 / spread, float("inf"), per_year, per_year * spread)
-        shorter = row.spread(0.99 * per_year)  # only the product of the rate and the wait matters
-        return said | {
-            "interval": " to ".join(rounded(end, 2 if spread > 0.05 else 4) for end in rate.ppf([0.05, 0.95])),
-            "shorter": rounded(100 * shorter, 2),
-            "picture": curve_plot(rate, {"Mean": per_year}, "events per year"),
-        }
+        spread_if_shorter = answer.spread(0.99 * per_year)  # only the product of the rate and the wait matters
+        digits = 2 if spread > 0.05 else 4
+        return WaitingFeedback(
+            wait=_wait_in_words(answer),
+            spread=rounded(100 * spread, 2),
+            spread_if_shorter=rounded(100 * spread_if_shorter, 2),
+            interval=" to ".join(rounded(end, digits) for end in rate.ppf([0.05, 0.95])),
+            picture=curve_plot(rate, {"Mean": per_year}, "events per year"),
+        )
 
 
-class AtomTask(Task):
+def _wait_in_words(answer: WaitingTime) -> str:
+    return f"{exact(answer.t95 or 0)} {answer.unit}"
+
+
+def _natural_unit(per_year: float) -> str:
+    """Years or months if the mean wait is at least two of them, and otherwise days."""
+    if per_year <= 0.5:
+        return "years"
+    if per_year <= 6:
+        return "months"
+    return "days"
+
+
+def _members(snapshot: Snapshot, family: Family) -> str:
+    members = [row.text or row.code for row in snapshot.rows(Precursor) if row.family == family.code]
+    shown = members[:_MEMBERS_SHOWN]
+    if len(members) > _MEMBERS_SHOWN:
+        shown.append(f"and {len(members) - _MEMBERS_SHOWN:,} more")
+    return "; ".join(shown)
+
+
+@dataclass(frozen=True)
+class AtomContent:
+    mean: str
+    range: str
+
+
+@dataclass(frozen=True)
+class AtomFeedback:
+    p99: str
+    interval: str
+    picture: CurvePlot
+
+
+class AtomTask(Task[Atom, InjuryBound]):
+    """The 99th percentile of an injury atom, which with its mean fixes a beta distribution."""
+
     slug = "atoms"
     title = "Injuries"
     kind = InjuryBound
@@ -75,26 +140,20 @@ class AtomTask(Task):
         means = atom_means(setup.snapshot)
         return {pk: row for pk, row in super().subjects(setup).items() if row.own_code in means}
 
-    def fields(self, snapshot: Snapshot, subject: Atom, stored: Sequence[Any]) -> list[str]:
-        return ["p99"]
-
-    def complete(self, snapshot: Snapshot, subject: Atom, typed: Typed) -> bool:
-        return "p99" in typed
-
     def describe(self, snapshot: Snapshot, subject: Atom, rows: Sequence[InjuryBound]) -> str:
         return f"1 chance in 100 above {exact(rows[0].p99 or 0)}"
 
-    def context(self, snapshot: Snapshot, subject: Atom, fields: Sequence[str]) -> dict[str, Any]:
+    def content(self, snapshot: Snapshot, subject: Atom, fields: Sequence[str]) -> AtomContent:
         mean = atom_means(snapshot)[subject.code]
-        return {"mean": rounded(mean, 4), "range": " to ".join(valid_range(*possible_bounds(mean)))}
+        return AtomContent(mean=rounded(mean, 4), range=" to ".join(valid_range(*possible_bounds(mean))))
 
-    def feedback(self, snapshot: Snapshot, subject: Atom, rows: Sequence[InjuryBound]) -> dict[str, Any]:
-        mean, p99 = atom_means(snapshot)[subject.code], rows[0].p99 or 0
-        atom = fit_beta(mean, p99)
-        return {
-            "p99": exact(p99),
-            "interval": " and ".join(rounded(atom.quantile(level)) for level in (0.05, 0.95)),
-            "picture": curve_plot(
-                stats.beta(atom.alpha, atom.beta), {"Mean": mean, "Your value": p99}, "chance of harm"
-            ),
-        }
+    def feedback(self, snapshot: Snapshot, subject: Atom, rows: Sequence[InjuryBound]) -> AtomFeedback:
+        mean = atom_means(snapshot)[subject.code]
+        p99 = rows[0].p99 or 0
+        fitted = fit_beta(mean, p99)
+        marked = {"Mean": mean, "Your value": p99}
+        return AtomFeedback(
+            p99=exact(p99),
+            interval=" and ".join(rounded(fitted.quantile(level)) for level in (0.05, 0.95)),
+            picture=curve_plot(stats.beta(fitted.alpha, fitted.beta), marked, "chance of harm"),
+        )

@@ -17,8 +17,12 @@ export class Autosave {
     this.outdated = false;
     this.queue = Promise.resolve(true);
     this.versionField = form.querySelector("[name=version]");
-    form.addEventListener("input", (event) => event.target.name && this.changed());
-    form.addEventListener("focusout", () => this.unsent && this.save());
+    form.addEventListener("input", (event) => {
+      if (event.target.name) this.changed();
+    });
+    form.addEventListener("focusout", () => {
+      if (this.unsent) this.save();
+    });
     form.addEventListener("submit", (event) => this.submitted(event));
   }
 
@@ -27,7 +31,9 @@ export class Autosave {
   }
 
   changed(extra = {}) {
-    const body = { ...Object.fromEntries(new FormData(this.form)), ...extra, round: room.round, serial: ++this.serial };
+    this.serial += 1;
+    const fields = Object.fromEntries(new FormData(this.form));
+    const body = { ...fields, ...extra, round: room.round, serial: this.serial };
     delete body.csrfmiddlewaretoken;
     // A confirmation that has not gone yet holds for what is typed after it.
     if (this.unsent?.body.keep) body.keep = this.unsent.body.keep;
@@ -41,7 +47,8 @@ export class Autosave {
   async submitted(event) {
     event.preventDefault();
     if (event.submitter?.name) this.changed({ [event.submitter.name]: event.submitter.value });
-    if (!(await this.save()) || this.outdated) return;
+    const saved = await this.save();
+    if (!saved || this.outdated) return;
     const wrong = this.form.querySelector('[aria-invalid="true"]');
     if (wrong && !this.form.querySelector("[name=declined]:checked")) wrong.focus();
     else if (this.form.dataset.onward) location.assign(this.form.dataset.onward);
@@ -53,9 +60,10 @@ export class Autosave {
   }
 
   // One request at a time, so that answers arrive in the order in which they were typed.
+  // Resolves to false if something had to be sent and the server did not acknowledge it.
   save() {
     clearTimeout(this.timer);
-    this.queue = this.queue.then(() => !this.unsent || this.send());
+    this.queue = this.queue.then(() => (this.unsent ? this.send() : true));
     return this.queue;
   }
 
@@ -71,6 +79,7 @@ export class Autosave {
     // An outdated page keeps its old version, so that whatever else it sends is kept aside too.
     this.outdated = reply.outdated;
     if (!reply.outdated) this.versionField.value = reply.version;
+    // More was typed meanwhile, and the reply to that will be shown instead.
     if (this.unsent !== sent) return true;
     this.unsent = null;
     if (reply.outdated) this.onOutdated(this);
@@ -107,7 +116,8 @@ export class Autosave {
     const place = this.form.querySelector(selector);
     if (place.shown === html) return;
     const hadFocus = place.contains(document.activeElement);
-    place.innerHTML = place.shown = html;
+    place.shown = html;
+    place.innerHTML = html;
     if (hadFocus) place.querySelector(":checked")?.focus();
   }
 

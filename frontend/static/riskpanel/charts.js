@@ -18,7 +18,8 @@ for (const chart of charts) {
 // Only the page knows how wide the labels turn out.
 async function thinTicks(chart, layout) {
   const boxes = [...chart.querySelectorAll(".xtick text")].map((label) => label.getBoundingClientRect());
-  if (!layout.xaxis.tickvals || boxes.every((box, at) => !at || box.left - boxes[at - 1].right > 8)) return;
+  const haveRoom = boxes.every((box, at) => at === 0 || box.left - boxes[at - 1].right > 8);
+  if (!layout.xaxis.tickvals || haveRoom) return;
   const changes = {};
   for (const axis of ["xaxis", "xaxis2"].filter((name) => layout[name])) {
     for (const key of ["tickvals", "ticktext"]) changes[`${axis}.${key}`] = layout[axis][key].filter((_, at) => at % 2 === 0);

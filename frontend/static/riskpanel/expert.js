@@ -9,6 +9,8 @@ const REFRESHED = "#refreshed";
 const room = document.querySelector("[data-room]").dataset;
 const forms = [...document.querySelectorAll("form[data-autosave]")].map((form) => new Autosave(form, refresh));
 const hasUnsent = () => forms.some((form) => form.unsent);
+// This differs between two moments if anything was typed between them.
+const serials = () => forms.map((form) => form.serial).join();
 // The practice quiz stores nothing, so reloading it would lose what is typed.
 const mayReload = !document.querySelector(".puzzle");
 
@@ -19,17 +21,19 @@ async function saveAll() {
 
 // Show the page as the server now has it. What is typed is saved first.
 async function refresh() {
-  if (!mayReload || !(await saveAll()) || hasUnsent()) return;
-  location.reload();
+  if (!mayReload) return;
+  const saved = await saveAll();
+  if (saved && !hasUnsent()) location.reload();
 }
 
 async function deliver() {
-  if (await sendStranded(forms.map((form) => form.writer))) await refresh();
+  const delivered = await sendStranded(forms.map((form) => form.writer));
+  if (delivered) await refresh();
 }
 
 // A new phase, the item that the facilitator has stepped to, or a change to a question on this page.
 async function follow(revision) {
-  const asked = forms.map((form) => form.serial).join();
+  const serialsWhenAsked = serials();
   const idle = !hasUnsent();
   const now = await fetch(`${room.room}?revision=${revision}`)
     .then((response) => response.json())
@@ -40,9 +44,12 @@ async function follow(revision) {
   if (moved || now.phase !== room.phase) {
     if (!(await saveAll())) return;
     const samePage = !moved || now.page.split("#")[0] === location.pathname;
-    if (moved) location.assign((room.page = now.page));
+    if (moved) {
+      room.page = now.page;
+      location.assign(now.page);
+    }
     if (samePage && now.phase !== room.phase) location.reload();
-  } else if (now.versions && idle && asked === forms.map((form) => form.serial).join()) {
+  } else if (now.versions && idle && serialsWhenAsked === serials()) {
     // While someone types, the versions may be out of date already, and the reply to their save will tell.
     catchUp(now);
   }
@@ -62,8 +69,9 @@ function catchUp({ revision, versions }) {
   }
 }
 
-function itemOf(formName) {
-  return formName.split("-").pop();
+// A form's id is its card's key, such as "questions-12".
+function itemOf(key) {
+  return key.split("-").pop();
 }
 
 async function poll() {
@@ -73,11 +81,14 @@ async function poll() {
 }
 
 addEventListener("online", () => saveAll().then(deliver));
-addEventListener("beforeunload", (event) => hasUnsent() && event.preventDefault());
+addEventListener("beforeunload", (event) => {
+  if (hasUnsent()) event.preventDefault();
+});
 
 // Someone who comes back to this page may have answered on another device meanwhile.
 document.addEventListener("visibilitychange", async () => {
   await saveAll();
+  // No revision is empty, so the reply has every form's version.
   if (!document.hidden) await follow("");
 });
 

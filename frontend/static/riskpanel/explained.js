@@ -17,11 +17,18 @@ function update(form) {
   const cells = [...form.querySelectorAll("[list=levels]")].filter((cell) => cell.value.trim());
   const share = cells.reduce((sum, cell) => sum + size(cell.value) ** 2, 0);
   const over = share > 1 + 1e-10;
-  const percent = Math.max(Math.round(100 * share), over ? 101 : 0);
   meter.hidden = false;
   meter.classList.toggle("over", over);
   meter.firstElementChild.value = Number.isFinite(share) ? share : 0;
-  meter.lastElementChild.textContent = Number.isFinite(share) ? `${percent}% explained${over ? ": too much" : ""}` : "Share unknown";
+  meter.lastElementChild.textContent = inWords(share, over);
+}
+
+function inWords(share, over) {
+  if (!Number.isFinite(share)) return "Share unknown";
+  const percent = Math.round(100 * share);
+  // Just over the limit must not round to "100%".
+  if (over) return `${Math.max(percent, 101)}% explained: too much`;
+  return `${percent}% explained`;
 }
 
 document.addEventListener("input", (event) => update(event.target.closest("form")));

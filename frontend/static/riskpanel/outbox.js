@@ -56,7 +56,9 @@ export async function post(entry) {
     });
     return { reply: await response.json() };
   } catch {
-    return { refused: Boolean(response) && (response.redirected || [403, 404].includes(response.status)) };
+    if (!response) return { refused: false };
+    // A redirect leads to the sign-in page.
+    return { refused: response.redirected || [403, 404].includes(response.status) };
   }
 }
 

@@ -10,8 +10,12 @@ document.addEventListener("click", async (event) => {
   const button = event.target.closest("[data-copy]");
   if (!button) return;
   button.parentElement.querySelector("input").select();
-  // The clipboard API exists only on HTTPS and localhost, and a workshop's network is often neither.
-  await (navigator.clipboard?.writeText(button.dataset.copy) ?? Promise.reject()).catch(() => document.execCommand("copy"));
+  try {
+    await navigator.clipboard.writeText(button.dataset.copy);
+  } catch {
+    // The clipboard API exists only on HTTPS and localhost, and a workshop's network is often neither.
+    document.execCommand("copy");
+  }
   button.firstChild.textContent = "Copied";
   setTimeout(() => (button.firstChild.textContent = "Copy"), 1500);
 });
@@ -20,7 +24,10 @@ document.querySelector('form:not([data-autosave]) [aria-invalid="true"]')?.focus
 
 // Whoever asked for a file gets it as soon as it is ready.
 const start = () => document.querySelector("[data-start]")?.click();
-addEventListener("load", () => performance.getEntriesByType("navigation")[0]?.type === "navigate" && start());
+addEventListener("load", () => {
+  // Not again after a reload or the Back button.
+  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") start();
+});
 document.addEventListener("htmx:afterSettle", start);
 
 // A live table keeps its place when it is refreshed.
