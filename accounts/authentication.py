@@ -1,3 +1,5 @@
+"""Signing in to the API with `Authorization: Bearer TOKEN`."""
+
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 

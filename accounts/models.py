@@ -1,3 +1,5 @@
+"""Accounts, and their tokens for the API."""
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 
@@ -23,6 +25,8 @@ class User(AbstractBaseUser):
 
 
 class ApiToken(models.Model):
+    """Acts with its user's rights. Only the token's hash is kept."""
+
     user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
     label = models.CharField(max_length=100)
     token_hash = models.CharField(max_length=64, unique=True)

@@ -1,3 +1,5 @@
+"""Creating accounts and API tokens."""
+
 import secrets
 
 from accounts.models import ApiToken, User
@@ -5,6 +7,7 @@ from accounts.tokens import digest
 
 
 def create_user(email: str, name: str = "", password: str | None = None) -> User:
+    """Without a password, nobody can sign in to the account until one is set."""
     user = User(email=email.strip().lower(), name=name)
     user.set_password(password)
     user.save()

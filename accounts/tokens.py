@@ -1,3 +1,5 @@
+"""Secrets that are checked against a hash, and never stored."""
+
 import base64
 import hashlib
 import secrets
@@ -7,6 +9,7 @@ from django.utils.crypto import salted_hmac
 
 
 def digest(token: str) -> str:
+    """What is stored in place of a token. Tokens are long and random, so a quick hash without salt is enough."""
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
@@ -30,6 +33,7 @@ class Link(models.Model):
         return token if digest(token) == self.token_hash else None
 
     def issue(self) -> None:
+        """Give it a new token, which ends the old one. The caller saves it."""
         self.token_seed = secrets.token_hex(16)
         self.token_hash = digest(self._derive())
 

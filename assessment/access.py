@@ -1,3 +1,5 @@
+"""Which runs someone may see."""
+
 from django.db.models import QuerySet
 
 from assessment.models import Run

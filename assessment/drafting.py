@@ -1,65 +1,120 @@
 """Questions for the events that matter most in a study's Open-PSA model."""
 
+from collections.abc import Hashable, Sequence, Set
+
 from assessment.engine import Results
+from assessment.engine.trees import Importance
 from assessment.models import Run
 from elicitation.models import Study
 from elicitation.services.setup import add_rows
 from elicitation.storage import locked, setup_of
-from elicitation.tables import InputError
+from elicitation.tables import InputError, Snapshot
 from elicitation.tables.openpsa.model import Model
 from elicitation.tables.rows.questions import Question
 from elicitation.tables.rows.trees import ModelInput, model_of
 from elicitation.text.wording import listing
 
-DRAFTED = 5
+MAX_DRAFTED = 5
+# These leave room for a suffix in a question's code, and for the other words in its text.
+_LONGEST_NAME = 90
+_LONGEST_LABEL = 5000
 
 
 def draft_questions(study: Study) -> list[str]:
-    """For the five most critical events of the latest run that are not tied yet. Returns the questions' codes."""
-    run = study.runs.filter(state=Run.State.FINISHED).first()
-    results = Results.model_validate_json(run.results) if run else None
-    if results is None or not (results.fault_trees or results.event_trees):
-        raise InputError.of("Start a run first. It finds which events matter most.")
-    outputs = [
-        *(results.fault_trees or {}).values(),
-        *(each for tree in (results.event_trees or {}).values() for each in tree.values()),
-    ]
-    events = sorted(
-        (event for output in outputs for event in output.importance.values()),
-        key=lambda event: -(event.criticality or 0),
-    )
+    """Add and tie questions for the five most critical events of the latest run that are not tied yet.
+
+    Returns the questions' codes.
+    """
+    events = _most_critical_first(study)
     with locked(study):
         snapshot = setup_of(study).snapshot
         model = model_of(snapshot)
-        inputs = model.inputs() if model else {}
-        # Events that share a parameter and a probability are one unknown, so they share a question.
-        alike: dict[object, dict[str, None]] = {}
-        for event in events:
-            if model and event.source in inputs and not snapshot.get(ModelInput, event.source):
-                expression = getattr(model.basic_events.get(event.source), "expression", None)
-                shared = tuple(expression.parameters()) if expression else ()
-                alike.setdefault((shared, event.probability) if shared else event.source, {})[event.source] = None
-        if not model or not alike:
+        groups = _untied_inputs(snapshot, model, events) if model else []
+        if not model or not groups:
             raise InputError.of("Every important event is tied already.")
         taken = set(snapshot.index.rows[Question.table])
-        questions, ties = [], []
-        for first, *others in list(alike.values())[:DRAFTED]:
-            candidates = (first[-90:] + suffix for suffix in ("", *(f"_{number}" for number in range(2, 6000))))
-            taken.add(code := next(code for code in candidates if code not in taken))
-            what = f"“{label}” ({first})" if (label := inputs[first].label[:5000].rstrip(".")) else f"the event {first}"
-            period = f" within the mission time of {snapshot.study.mission_time:,g} hours"
-            text = f"What is the probability of {what}{period * _depends_on_time(model, first)}?"
-            text += f" The answer also counts for {listing(others, limit=6)}." * bool(others)
+        questions = []
+        ties = []
+        for names in groups[:MAX_DRAFTED]:
+            code = _free_code(names[0], taken)
+            taken.add(code)
+            text = _wording(model, names, snapshot.study.mission_time)
             questions.append(Question.parse({"code": code, "text": text, "scale": "probability"}))
-            ties += [ModelInput(input=name, question=code) for name in (first, *others)]
+            ties += [ModelInput(input=name, question=code) for name in names]
         add_rows(study, questions)
         add_rows(study, ties)
     return [question.code for question in questions]
 
 
+def _most_critical_first(study: Study) -> list[Importance]:
+    """From the latest finished run. An event comes once for each gate or sequence that it bears on."""
+    run = study.runs.filter(state=Run.State.FINISHED).first()
+    results = Results.model_validate_json(run.results) if run else None
+    if results is None or not (results.fault_trees or results.event_trees):
+        raise InputError.of("Start a run first. It finds which events matter most.")
+    outputs = list((results.fault_trees or {}).values())
+    for sequences in (results.event_trees or {}).values():
+        outputs += sequences.values()
+    events: list[Importance] = []
+    for output in outputs:
+        events += output.importance.values()
+    return sorted(events, key=lambda event: event.criticality or 0, reverse=True)
+
+
+def _untied_inputs(snapshot: Snapshot, model: Model, events: Sequence[Importance]) -> list[list[str]]:
+    """The names of the inputs that can still be tied, in the order of `events`, grouped by the question they need."""
+    inputs = model.inputs()
+    groups: dict[Hashable, list[str]] = {}
+    for event in events:
+        if event.source not in inputs or snapshot.get(ModelInput, event.source):
+            continue
+        names = groups.setdefault(_unknown_behind(model, event), [])
+        if event.source not in names:
+            names.append(event.source)
+    return list(groups.values())
+
+
+def _unknown_behind(model: Model, event: Importance) -> Hashable:
+    """Events that share their parameters and their probability are one unknown, so they share a question."""
+    basic_event = model.basic_events.get(event.source)
+    if basic_event and basic_event.expression:
+        parameters = tuple(basic_event.expression.parameters())
+        if parameters:
+            return parameters, event.probability
+    return event.source
+
+
+def _free_code(name: str, taken: Set[str]) -> str:
+    stem = name[-_LONGEST_NAME:]
+    code = stem
+    number = 1
+    while code in taken:
+        number += 1
+        code = f"{stem}_{number}"
+    return code
+
+
+def _wording(model: Model, names: Sequence[str], mission_time: float) -> str:
+    """The question about the first of these inputs, which also stands for the others."""
+    first, *others = names
+    label = model.inputs()[first].label[:_LONGEST_LABEL].rstrip(".")
+    event = f"“{label}” ({first})" if label else f"the event {first}"
+    if _depends_on_time(model, first):
+        question = f"What is the probability of {event} within the mission time of {mission_time:,g} hours?"
+    else:
+        question = f"What is the probability of {event}?"
+    if others:
+        return f"{question} The answer also counts for {listing(others, limit=6)}."
+    return question
+
+
 def _depends_on_time(model: Model, name: str) -> bool:
+    """Whether the event's expression reaches the mission time, directly or through parameters."""
     event = model.basic_events.get(name)
-    pending, seen = [event.expression] if event and event.expression else [], set()
+    if not event or not event.expression:
+        return False
+    pending = [event.expression]
+    seen = set()
     while pending:
         for part in pending.pop().parts():
             if part.op == "system-mission-time":

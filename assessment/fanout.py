@@ -8,9 +8,10 @@ A subtask's result is the same whoever computes it, and finished subtasks outliv
 
 import json
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
 
 from django.db.models import QuerySet
@@ -43,31 +44,45 @@ class FanOut:
         # A run also assesses the study as it stood after each earlier round.
         round = max(job.snapshot.rounds, default=1)
         calls = {json.dumps([VERSION, round, subtask.work, *subtask.arguments]): subtask for subtask in subtasks}
-        parts = Part.objects.filter(run=self.run)
-        open_parts = parts.filter(result="")
-        # An interrupted attempt may have left other work, or run another version of the code.
-        for pk in [pk for pk, call in open_parts.values_list("pk", "call") if call not in calls]:
-            parts.filter(pk=pk).delete()
-        Part.objects.bulk_create([Part(run_id=self.run, call=call) for call in calls], 500, ignore_conflicts=True)
-        open_parts.update(claimed=False)  # after an interruption, those who had claimed them may be gone
+        self._store(calls)
         # Helpers start from the far end, so they seldom reach for the same part as the owner.
-        self.offer(list(open_parts.reverse().values_list("pk", flat=True)))
-        while part := open_parts.filter(run__state__in=Run.ACTIVE).order_by("claimed", "id").first():
+        self.offer(list(self._open_parts().reverse().values_list("pk", flat=True)))
+        self._work_through(job, calls)
+        return self._results(calls)
+
+    def _open_parts(self) -> QuerySet[Part]:
+        return Part.objects.filter(run=self.run, result="")
+
+    def _store(self, calls: Mapping[str, Subtask]) -> None:
+        # An interrupted attempt may have left other work, or run another version of the code.
+        for pk, call in list(self._open_parts().values_list("pk", "call")):
+            if call not in calls:
+                Part.objects.filter(pk=pk).delete()
+        parts = [Part(run_id=self.run, call=call) for call in calls]
+        Part.objects.bulk_create(parts, batch_size=500, ignore_conflicts=True)
+        self._open_parts().update(claimed=False)  # after an interruption, those who had claimed them may be gone
+
+    def _work_through(self, job: Job, calls: Mapping[str, Subtask]) -> None:
+        """First the parts that nobody has claimed, then those that helpers have not finished."""
+        waiting = self._open_parts().filter(run__state__in=Run.ACTIVE).order_by("claimed", "id")
+        while part := waiting.first():
             if part.call not in calls:
                 raise SupersededError
-            if part.claimed or Part.objects.filter(pk=part.pk, claimed=False).update(claimed=True):
-                self._compute(job, part, calls[part.call], open_parts, len(calls))
-        results = dict(parts.values_list("call", "result"))
-        if not all(map(results.get, calls)):  # the parts go when the run ends
-            raise SupersededError
-        return [results[call] for call in calls]
+            if part.claimed or _claim(part.pk):
+                self._compute_with_progress(job, part, calls[part.call], len(calls))
 
-    def _compute(self, job: Job, part: Part, subtask: Subtask, open_parts: QuerySet[Part], total: int) -> None:
+    def _results(self, calls: Mapping[str, Subtask]) -> list[str]:
+        stored = dict(Part.objects.filter(run=self.run).values_list("call", "result"))
+        results = [stored.get(call, "") for call in calls]
+        if not all(results):  # the parts go when the run ends
+            raise SupersededError
+        return results
+
+    def _compute_with_progress(self, job: Job, part: Part, subtask: Subtask, total: int) -> None:
         def report(share: float) -> None:
-            left = open_parts.count()
-            job.progress(
-                min(max(total - left + share, 0) / total, 1), f"{total - left} of {total} parts done. {subtask.step}"
-            )
+            done = total - self._open_parts().count()
+            overall = min(max(done + share, 0) / total, 1)
+            job.progress(overall, f"{done} of {total} parts done. {subtask.step}")
 
         _compute(job, part.pk, subtask, report)
 
@@ -78,19 +93,27 @@ def help_with(pk: int) -> None:
     found = wanted.values_list("call", "run", "run__created").first()
     if found is None:
         return
-    version, round, work, *arguments = json.loads(found[0])
-    if version == VERSION and Part.objects.filter(pk=pk, claimed=False).update(claimed=True):
-        _compute(_job(*found[1:], round), pk, Subtask(work, arguments), lambda share: None)
+    call, run, created = found
+    version, round, work, *arguments = json.loads(call)
+    if version == VERSION and _claim(pk):
+        _compute(_job(run, created, round), pk, Subtask(work, arguments), lambda share: None)
+
+
+def _claim(pk: int) -> bool:
+    return Part.objects.filter(pk=pk, claimed=False).update(claimed=True) > 0
 
 
 def drop_leftovers() -> None:
+    """Delete the parts of runs that have ended."""
     ended = Part.objects.exclude(run__state__in=Run.ACTIVE)
     if ended.exists():  # the sweep calls this often, and a delete takes SQLite's write lock
         ended.delete()
 
 
 def _compute(job: Job, pk: int, subtask: Subtask, report: Callable[[float], None]) -> None:
-    wanted, due = Part.objects.filter(pk=pk, result=""), 0.0
+    """Store the subtask's result, unless it stops being wanted on the way."""
+    wanted = Part.objects.filter(pk=pk, result="")
+    due = 0.0
 
     def look(share: float) -> None:
         nonlocal due
@@ -106,7 +129,7 @@ def _compute(job: Job, pk: int, subtask: Subtask, report: Callable[[float], None
 
 
 @lru_cache(maxsize=1)
-def _job(pk: int, created: object, round: int) -> Job:
+def _job(pk: int, created: datetime, round: int) -> Job:
     """Read once for all of a run's parts. `created` is in the key because ids can be reused after a restore."""
     snapshot, samples, seed = Run.objects.values_list("snapshot", "samples", "seed").get(pk=pk)
     return Job(Snapshot.from_json(snapshot).up_to(round), samples, seed, lambda share, step: None)

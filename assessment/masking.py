@@ -24,21 +24,22 @@ _CHANGED = "This run’s texts would now be masked differently, and a run never 
 _LETTERED = "This run’s texts may have letters where names were written, which tells who is who. Run again."
 
 
-class _Record(BaseModel):
+class _MaskingRecord(BaseModel):
     texts: list[str]
     masked_sha256: str
 
 
 def masking_record(written: Snapshot) -> str:
-    """For `Run.masking`."""
+    """For `Run.masking`: the texts as they were written, and a hash of how they are masked now."""
     if not written.study.anonymous:
         return ""
     texts = _texts(written)
-    return _Record(texts=texts, masked_sha256=_digest(texts, masker_for(written))).model_dump_json()
+    return _MaskingRecord(texts=texts, masked_sha256=_digest(texts, masker_for(written))).model_dump_json()
 
 
 def written_texts(run: Run) -> list[str]:
-    return _Record.model_validate_json(run.masking).texts if run.masking else []
+    """An anonymous run's texts before masking. They hold names."""
+    return _MaskingRecord.model_validate_json(run.masking).texts if run.masking else []
 
 
 def why_run_again(study: Study, run: Run) -> str:
@@ -47,7 +48,7 @@ def why_run_again(study: Study, run: Run) -> str:
         return ""
     if not run.masking:
         return _fault_without_record(study, Snapshot.from_json(run.snapshot))
-    record = _Record.model_validate_json(run.masking)
+    record = _MaskingRecord.model_validate_json(run.masking)
     return "" if _digest(record.texts, masker_of(study)) == record.masked_sha256 else _CHANGED
 
 
@@ -57,7 +58,8 @@ def _fault_without_record(study: Study, snapshot: Snapshot) -> str:
         return _NAMED
     written = set(Judgement.objects.filter(panelist__study=study).values_list("rationale", flat=True))
     written.update(_texts(setup_of(study).snapshot))
-    masker, letters = masker_of(study), set(snapshot.panelists)
+    masker = masker_of(study)
+    letters = set(snapshot.panelists)
     for text in _texts(snapshot):
         if text not in written and letters.intersection(WORD.findall(text)):
             return _LETTERED

@@ -1,9 +1,13 @@
+"""Runs, and the subtasks that workers share."""
+
 from django.db import models
 
 from elicitation.models import Study
 
 
 class RunManager(models.Manager["Run"]):
+    """Leaves out the columns that can hold megabytes, until they are asked for."""
+
     def get_queryset(self) -> models.QuerySet["Run"]:
         return super().get_queryset().defer("snapshot", "results", "masking")
 
@@ -62,7 +66,7 @@ class Run(models.Model):
 
 
 class Part(models.Model):
-    """A piece of a running computation, offered to other workers. It is kept until the run ends."""
+    """A subtask of a running computation, offered to other workers. It is kept until the run ends."""
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="parts")
     # JSON: the code's version, the round, the name of the work, and its arguments.

@@ -18,6 +18,7 @@ from elicitation.anonymity.letters import for_readers
 from elicitation.history import note
 from elicitation.models import Study
 from elicitation.storage import judgements_of, locked, snapshot_with
+from elicitation.tables import Snapshot
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows.settings import StudyInfo
 
@@ -29,18 +30,16 @@ def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None =
         last = judgements_of(study).aggregate(last=Max("id"))["last"] or 0
     settings = StudyInfo.parse({**study.settings, **(options or {})})
     written = snapshot_with(study, judgements_of(study).filter(id__lte=last))
-    snapshot = for_readers(written)
-    # The snapshot carries the samples and the seed, so that it alone reproduces the run.
-    snapshot = replace(
-        snapshot, study=snapshot.study.model_copy(update=settings.model_dump(include={"samples", "seed"}))
-    )
+    snapshot = _with_sampling(for_readers(written), settings)
     refuse(obstacles(snapshot))
-    text, revision = snapshot.to_json(), study.revision
+    text = snapshot.to_json()
+    revision = study.revision  # taking the lock again may bring a later one
     masking = masking_record(written)
     with locked(study):
+        last_number = study.runs.aggregate(last=Max("number"))["last"] or 0
         run = Run.objects.create(
             study=study,
-            number=(study.runs.aggregate(last=Max("number"))["last"] or 0) + 1,
+            number=last_number + 1,
             started_by=started_by,
             snapshot=text,
             snapshot_sha256=hashlib.sha256(text.encode()).hexdigest(),
@@ -56,6 +55,12 @@ def start_run(study: Study, started_by: str, options: Mapping[str, Any] | None =
     return run
 
 
+def _with_sampling(snapshot: Snapshot, settings: StudyInfo) -> Snapshot:
+    """The snapshot carries the samples and the seed, so that it alone reproduces the run."""
+    study = snapshot.study.model_copy(update={"samples": settings.samples, "seed": settings.seed})
+    return replace(snapshot, study=study)
+
+
 def cancel_run(run: Run) -> None:
     """Whoever is computing it stops at their next report of progress."""
     if Run.objects.filter(pk=run.pk, state__in=Run.ACTIVE).update(state=Run.State.CANCELLED, finished=timezone.now()):
@@ -64,6 +69,7 @@ def cancel_run(run: Run) -> None:
 
 
 def newer_answers(run: Run) -> int:
+    """How many answers have been given, changed or withdrawn since the run started."""
     newer = judgements_of(run.study).filter(id__gt=run.last_judgement)
     return newer.order_by().values("panelist", "table", "subject", "second_subject").distinct().count()
 

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
-from assessment.engine import assess
+from assessment.engine import Results, assess
 from assessment.engine.job import one_by_one
 from assessment.fanout import FanOut, SupersededError, drop_leftovers, help_with
 from assessment.models import Run
@@ -22,37 +22,52 @@ from elicitation.tables import InputError, Snapshot
 
 log = logging.getLogger(__name__)
 
+# Seconds between writes of a run's progress.
+_REPORT_EVERY = 0.3
+
 
 @shared_task(name="riskpanel.compute")
 def compute(pk: int) -> None:
     """Safe to deliver twice: only the delivery that claims the row does the work."""
     mine = claim(Run.objects.all(), pk)
-    if mine is None or (run := mine.first()) is None:
+    if mine is None:
+        return
+    run = mine.first()
+    if run is None:
         return
     try:
-        with heartbeat(mine):
-            snapshot = Snapshot.from_json(run.snapshot)
-            gather = FanOut(pk, _offer) if settings.REDIS_URL else one_by_one
-            results = assess(snapshot, samples=run.samples, seed=run.seed, progress=_Reporter(mine), gather=gather)
-        outcome = {"state": Run.State.FINISHED, "results": results.to_json(), "version": results.version, "progress": 1}
+        results = _assess(run, mine)
+        text = results.to_json()
     except SupersededError:
-        drop_leftovers()
-        return
+        pass  # the row is no longer this attempt's to write
     except DatabaseError:
         raise  # the row stays running, so the sweep tries again
     except InputError as error:
-        outcome = {"state": Run.State.FAILED, "error": str(error)}
+        _end(run, mine, Run.State.FAILED, error=str(error))
     except Exception as error:
         log.exception("Run %s failed", pk)
         reason = f"The computation stopped on an internal error ({type(error).__name__}). The server’s log has details."
-        outcome = {"state": Run.State.FAILED, "error": reason}
-    mine.update(**outcome, step="", finished=timezone.now())
-    log.info("Run %s of study %s %s", run.number, run.study_id, outcome["state"])
+        _end(run, mine, Run.State.FAILED, error=reason)
+    else:
+        _end(run, mine, Run.State.FINISHED, results=text, version=results.version, progress=1)
     drop_leftovers()
+
+
+def _assess(run: Run, mine: QuerySet[Run]) -> Results:
+    with heartbeat(mine):
+        snapshot = Snapshot.from_json(run.snapshot)
+        gather = FanOut(run.pk, _offer) if settings.REDIS_URL else one_by_one
+        return assess(snapshot, samples=run.samples, seed=run.seed, progress=_Reporter(mine), gather=gather)
+
+
+def _end(run: Run, mine: QuerySet[Run], state: Run.State, **columns: object) -> None:
+    mine.update(state=state, step="", finished=timezone.now(), **columns)
+    log.info("Run %s of study %s %s", run.number, run.study_id, state)
 
 
 @shared_task(name="riskpanel.compute_part")
 def compute_part(pk: int) -> None:
+    """Help the worker that owns a run with one of its subtasks."""
     help_with(pk)
 
 
@@ -85,13 +100,14 @@ class _Reporter:
     """Writes progress a few times a second at most."""
 
     def __init__(self, mine: QuerySet[Run]) -> None:
-        self.mine, self.due = mine, 0.0
+        self.mine = mine
+        self.due = 0.0
 
     def __call__(self, share: float, step: str) -> None:
         if stopping():
             raise SupersededError
         if time.monotonic() >= self.due:
-            self.due = time.monotonic() + 0.3
+            self.due = time.monotonic() + _REPORT_EVERY
             if not self.mine.update(progress=share, step=step[:200], heartbeat=timezone.now()):
                 raise SupersededError
 

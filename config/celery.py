@@ -1,3 +1,5 @@
+"""The Celery app, with the modules that hold its tasks."""
+
 import os
 
 from celery import Celery

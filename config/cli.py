@@ -12,22 +12,25 @@ from assessment import VERSION
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     parser, commands = _parser()
-    if sys.argv[1:] and not sys.argv[1].startswith("-") and sys.argv[1] not in commands:
+    arguments = sys.argv[1:] or ["--help"]
+    if not arguments[0].startswith("-") and arguments[0] not in commands:
         from django.core.management import execute_from_command_line
 
         execute_from_command_line(sys.argv)
         return
-    options = parser.parse_args(sys.argv[1:] or ["--help"])
+    options = parser.parse_args(arguments)
     try:
         # Imported late, so that `assess` loads no Django and `demo` can choose the settings.
         import_module(f"config.commands.{options.command.replace('-', '_')}").run(options)
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:
+        # The reader has gone, as after `| head`. Python would fail again when it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
+    """The parser, and the names of the commands that it knows."""
     parser = argparse.ArgumentParser(
         prog="riskpanel",
         description="Expert elicitation and risk reporting.",
@@ -50,9 +53,9 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     restore = commands.add_parser("restore", help="load a backup into an empty database")
     for command in (backup, restore):
         command.add_argument("file", type=Path, metavar="FILE")
-    commands.add_parser("reset-link", help="print a link that sets a new password").add_argument(
-        "email", metavar="EMAIL"
-    )
+
+    reset_link = commands.add_parser("reset-link", help="print a link that sets a new password")
+    reset_link.add_argument("email", metavar="EMAIL")
 
     assess = commands.add_parser("assess", help="compute a study’s results from files, with no database")
     assess.add_argument(

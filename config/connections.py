@@ -5,10 +5,10 @@ to arrive would lock the others out while doing nothing.
 """
 
 import time
-from typing import Any
 
 from waitress import wasyncore
 from waitress.channel import HTTPChannel
+from waitress.server import BaseWSGIServer
 
 # From this share of the limit, a connection is closed after its reply.
 CROWDED = 0.75
@@ -18,6 +18,8 @@ STALLED_SECONDS = 15
 
 
 class Channel(HTTPChannel):
+    """One connection, which makes way for others when the server is crowded."""
+
     def service(self) -> None:
         if _surplus(self.server) > 0:
             # The reply then announces the close, so the client sends nothing more on this connection.
@@ -30,6 +32,7 @@ class Channel(HTTPChannel):
             super().handle_write()
 
     def dispensable(self, now: float) -> bool:
+        """Whether it has been silent for long enough to be closed."""
         if self.requests:  # being answered, or waiting for a thread
             return False
         transferring = self.request is not None or self.total_outbufs_len > 0
@@ -37,7 +40,7 @@ class Channel(HTTPChannel):
         return now - self.last_activity > patience
 
 
-def run(server: Any) -> None:
+def run(server: BaseWSGIServer) -> None:
     """Waitress's own loop, with a step between polls, which is the one safe moment to close a socket."""
     server.channel_class = Channel
     try:
@@ -49,7 +52,7 @@ def run(server: Any) -> None:
         server.task_dispatcher.shutdown()
 
 
-def _make_room(server: Any) -> None:
+def _make_room(server: BaseWSGIServer) -> None:
     now = time.time()
     dispensable = [channel for channel in server.active_channels.values() if channel.dispensable(now)]
     dispensable.sort(key=lambda channel: channel.last_activity)
@@ -57,6 +60,6 @@ def _make_room(server: Any) -> None:
         channel.handle_close()
 
 
-def _surplus(server: Any) -> int:
+def _surplus(server: BaseWSGIServer) -> int:
     # Waitress counts its own sockets against the limit too.
     return len(server._map) - int(CROWDED * server.adj.connection_limit)

@@ -16,9 +16,8 @@ def stored_secret_key(folder: Path) -> str:
     """Made on first use, and readable only by its owner."""
     path = folder / "secret-key"
     if not path.exists():
-        with (
-            suppress(FileExistsError),
-            os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file,
-        ):
-            file.write(secrets.token_urlsafe(50))
+        with suppress(FileExistsError):  # another process that is starting has just made it
+            descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+            with os.fdopen(descriptor, "w") as file:
+                file.write(secrets.token_urlsafe(50))
     return path.read_text().strip()

@@ -1,3 +1,5 @@
+"""The health check, for a monitor or for Docker."""
+
 import threading
 
 import redis

@@ -1,3 +1,5 @@
+"""The log's format."""
+
 import logging
 import re
 

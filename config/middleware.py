@@ -18,29 +18,29 @@ Handler = Callable[[HttpRequest], HttpResponse]
 log = logging.getLogger("riskpanel.requests")
 
 MAX_WRONG_LINKS = 50
-WINDOW = 300
+# Seconds for which an address's wrong links count, and for which a link that worked is known.
+WRONG_LINKS_KEPT = 300
+WORKING_LINKS_KEPT = 7 * 24 * 3600
 
 
 def request_log(handle: Handler) -> Handler:
+    """Logs each request with its status and duration."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         start = time.monotonic()
         response = handle(request)
+        milliseconds = 1000 * (time.monotonic() - start)
         # Open pages poll, which would drown everything else.
-        polling = response.status_code < 400 and (
-            "HX-Request" in request.headers or request.path.endswith(("/room/", "/health/"))
-        )
-        level = logging.DEBUG if polling else logging.INFO
-        log.log(
-            level,
-            "%s %r %s %.0f ms",
-            request.method,
-            request.path,
-            response.status_code,
-            1000 * (time.monotonic() - start),
-        )
+        routine = response.status_code < 400 and _is_poll(request)
+        level = logging.DEBUG if routine else logging.INFO
+        log.log(level, "%s %r %s %.0f ms", request.method, request.path, response.status_code, milliseconds)
         return response
 
     return middleware
+
+
+def _is_poll(request: HttpRequest) -> bool:
+    return "HX-Request" in request.headers or request.path.endswith(("/room/", "/health/"))
 
 
 class NotFound(MiddlewareMixin):
@@ -57,21 +57,23 @@ def link_limit(handle: Handler) -> Handler:
     """
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if not (found := SECRET_PATH.match(request.path)):
+        secret = SECRET_PATH.match(request.path)
+        if not secret:
             return handle(request)
-        link, address = f"link:{digest(found[0])}", f"wrong-links:{request.META.get('REMOTE_ADDR')}"
+        link = f"link:{digest(secret[0])}"
+        address = f"wrong-links:{request.META.get('REMOTE_ADDR')}"
         if cache.get(link):
             return handle(request)
         wrong = cache.get(address, frozenset())
         if len(wrong) >= MAX_WRONG_LINKS:
             response = render(request, "429.html", status=429)
-            response["Retry-After"] = WINDOW
+            response["Retry-After"] = WRONG_LINKS_KEPT
             return response
         response = handle(request)
         if response.status_code < 400 and response.status_code != 301:  # 301 only adds a missing slash
-            cache.set(link, True, 7 * 24 * 3600)
+            cache.set(link, True, WORKING_LINKS_KEPT)
         elif response.status_code == 404 and link not in wrong:
-            cache.set(address, wrong | {link}, WINDOW)
+            cache.set(address, wrong | {link}, WRONG_LINKS_KEPT)
         return response
 
     return middleware

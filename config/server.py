@@ -18,6 +18,7 @@ import waitress
 from django.conf import settings
 from django.core.management import call_command
 from django.db import DatabaseError, connections
+from waitress.server import BaseWSGIServer
 
 from config.connections import run
 from config.limits import connection_limit
@@ -28,41 +29,49 @@ THREADS = 8
 def serve(host: str, port: int, prepare: Callable[[str], list[str]]) -> None:
     """Listen, migrate, then print the lines that `prepare` returns for the site's address."""
     listener = _listen(host, port)
-    everywhere = ipaddress.ip_address(listener.getsockname()[0]).is_unspecified
-    name = f"[{host}]" if ":" in host else host
+    bound_address, bound_port = listener.getsockname()[:2]
+    everywhere = ipaddress.ip_address(bound_address).is_unspecified
+    name = f"[{host}]" if ":" in host else host  # IPv6 has brackets in a URL
     if not os.environ.get("RISKPANEL_URL") and not os.environ.get("ALLOWED_HOSTS"):
         os.environ["ALLOWED_HOSTS"] = "*" if everywhere else name
-    try:
-        django.setup()
-        call_command("migrate", verbosity=0)
-    except (OSError, DatabaseError) as error:
-        sys.exit(f"Riskpanel cannot open its data: {error}\nCheck RISKPANEL_DATA, and DATABASE_URL if you set it.")
-    url = settings.SITE_URL or f"http://{_network_name() if everywhere else name}:{listener.getsockname()[1]}"
+    _open_data()
+    url = settings.SITE_URL
+    if not url:
+        public_name = _network_name() if everywhere else name
+        url = f"http://{public_name}:{bound_port}"
     lines = prepare(url)
     connections.close_all()
 
     server = _server(listener)
     # One interpreter uses one core, which a hundred experts can fill.
     for _ in range(settings.WEB_PROCESSES - 1):
-        multiprocessing.get_context("spawn").Process(target=_assist, args=[listener], daemon=True).start()
+        multiprocessing.get_context("spawn").Process(target=_serve_alongside, args=[listener], daemon=True).start()
     print("", *lines, "", "Press Ctrl+C to stop.", sep="\n", flush=True)
     run(server)
 
 
-def _assist(listener: socket.socket) -> None:
+def _open_data() -> None:
+    try:
+        django.setup()
+        call_command("migrate", verbosity=0)
+    except (OSError, DatabaseError) as error:
+        sys.exit(f"Riskpanel cannot open its data: {error}\nCheck RISKPANEL_DATA, and DATABASE_URL if you set it.")
+
+
+def _serve_alongside(listener: socket.socket) -> None:
     """Serves beside the first process, and ends with it however that ends."""
 
-    def follow() -> None:
+    def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
         os._exit(0)
 
-    threading.Thread(target=follow, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()
     with suppress(KeyboardInterrupt):
         run(_server(listener))
 
 
-def _server(listener: socket.socket) -> Any:
+def _server(listener: socket.socket) -> BaseWSGIServer:
     from config.wsgi import application
 
     import_module(settings.ROOT_URLCONF)  # or the first visitor would wait for it
@@ -94,7 +103,8 @@ def _listen(host: str, port: int) -> socket.socket:
 def _network_name() -> str:
     """The address at which others in the room are most likely to reach this computer."""
     with suppress(OSError):
-        for address in socket.gethostbyname_ex(socket.gethostname())[2]:
+        _, _, addresses = socket.gethostbyname_ex(socket.gethostname())
+        for address in addresses:
             if not ipaddress.ip_address(address).is_loopback:
                 return address
     return socket.gethostname()

@@ -1,3 +1,5 @@
+"""The WSGI application. Loading it starts the sweep, which restarts jobs and empties the bin."""
+
 import os
 
 from django.core.wsgi import get_wsgi_application

@@ -14,7 +14,7 @@ Visitor = User | AnonymousUser
 
 
 def studies_of(user: Visitor) -> QuerySet[Study]:
-    """Each carries the user's `role` in it."""
+    """The user's studies outside the bin. Each carries the user's `role` in it."""
     return _with_role(user).filter(deleted=None)
 
 
@@ -37,6 +37,7 @@ def _with_role(user: Visitor) -> QuerySet[Study]:
 
 
 def study_to_read(user: Visitor, pk: int) -> Study:
+    """A study in which the user has any role. Its history will name them for what they change."""
     study = get_object_or_404(studies_of(user), pk=pk)
     study.visitor = str(user)
     return study
@@ -50,22 +51,25 @@ def study_to_facilitate(user: Visitor, pk: int) -> Study:
 
 
 def facilitates(study: Study) -> bool:
-    """For a study fetched through this module."""
+    """Whether the user who fetched the study through this module is one of its facilitators."""
     return study.role == Role.FACILITATOR
 
 
 def creator(user: Visitor) -> User:
+    """The user, if they may create studies."""
     if not isinstance(user, User) or not user.can_create_studies:
         raise Http404
     return user
 
 
 def panelist_with(token: str) -> Panelist:
+    """The panelist whose personal link holds this token."""
     present = Panelist.objects.filter(removed=False, study__deleted=None)
     return get_object_or_404(present.select_related("study"), token_hash=digest(token))
 
 
 def invitation_with(token: str) -> Invitation:
+    """The invitation whose link holds this token, unless it has expired."""
     invitation = get_object_or_404(Invitation, token_hash=digest(token), study__deleted=None)
     if invitation.expired:
         raise Http404

@@ -1,71 +1,110 @@
-"""Every change to a study: its events, and every version of every judgement."""
+"""Every change to a study: its notes, and every version of every judgement."""
 
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet, Value
 
-from elicitation.models import Event, Judgement, Study
+from elicitation.models import HistoryNote, Judgement, Study
 from elicitation.tables.formats.writer import as_typed
+
+_ACTIONS: dict[str, str] = {
+    Judgement.State.ANSWERED: "Answered {place}",
+    Judgement.State.DECLINED: "Passed on {place}",
+    Judgement.State.WITHDRAWN: "Withdrew the answer on {place}",
+}
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One line of the history."""
+
     time: datetime.datetime
     who: str
     what: str
 
 
+class _Mark(NamedTuple):
+    """A place on the timeline. `id` is that of a note, or else of a judgement."""
+
+    created: datetime.datetime
+    id: int
+    is_note: bool
+
+
 def note(study: Study, what: str) -> None:
-    Event.objects.create(study=study, who=study.visitor, what=what)
+    """Add a line to the history, in the name of the study's `visitor`."""
+    HistoryNote.objects.create(study=study, who=study.visitor, what=what)
 
 
 def changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
-    before, after = ({key: as_typed(cells.get(key)) for key in {**old, **new}} for cells in (old, new))
-    return "; ".join(f"{key} from “{before[key]}” to “{after[key]}”" for key in before if before[key] != after[key])
+    """The cells that differ, as in: unit from “mm” to “m”. Empty if none do."""
+    differences = []
+    for column in {**old, **new}:
+        before = as_typed(old.get(column))
+        after = as_typed(new.get(column))
+        if before != after:
+            differences.append(f"{column} from “{before}” to “{after}”")
+    return "; ".join(differences)
 
 
 def timeline(study: Study) -> QuerySet[Any, Any]:
-    """Newest first. Slice it, then give the slice to `entries`."""
-    columns = ("created", "id", "is_event")
-    events = study.events.order_by().annotate(is_event=Value(True)).values_list(*columns)
-    judgements = Judgement.objects.filter(panelist__study=study).order_by().annotate(is_event=Value(False))
-    return events.union(judgements.values_list(*columns), all=True).order_by("-created", "-id")
+    """The fields of a `_Mark` for every change, newest first. Slice it, then give the slice to `entries`."""
+    notes = study.events.order_by().annotate(is_note=Value(True))
+    judgements = Judgement.objects.filter(panelist__study=study).order_by().annotate(is_note=Value(False))
+    columns = ("created", "id", "is_note")
+    both = notes.values_list(*columns).union(judgements.values_list(*columns), all=True)
+    return both.order_by("-created", "-id")
 
 
-def entries(marks: Sequence[Any]) -> list[Entry]:
-    events = Event.objects.in_bulk([pk for _, pk, is_event in marks if is_event])
+def entries(page: Sequence[tuple[datetime.datetime, int, bool]]) -> list[Entry]:
+    """A slice of the `timeline` in words."""
+    marks = [_Mark(*columns) for columns in page]
+    notes = HistoryNote.objects.in_bulk([mark.id for mark in marks if mark.is_note])
     related = Judgement.objects.select_related("panelist", "subject", "second_subject")
-    judgements = related.in_bulk([pk for _, pk, is_event in marks if not is_event])
-    return [
-        Entry(time, events[pk].who, events[pk].what) if is_event else _answered(judgements[pk])
-        for time, pk, is_event in marks
-    ]
+    judgements = related.in_bulk([mark.id for mark in marks if not mark.is_note])
+    found = []
+    for mark in marks:
+        if mark.is_note:
+            found.append(Entry(mark.created, notes[mark.id].who, notes[mark.id].what))
+        else:
+            found.append(_judgement_entry(judgements[mark.id]))
+    return found
 
 
-def _answered(judgement: Judgement) -> Entry:
-    items = [str(item) for item in (judgement.subject, judgement.second_subject) if item]
-    place = f"{' / '.join(items) or judgement.table.replace('_', ' ')} in round {judgement.round}"
-    if judgement.late_id:
-        place += " (late, held for a decision)"
+def _judgement_entry(judgement: Judgement) -> Entry:
     if judgement.state == Judgement.State.WITHDRAWN and judgement.entered_by:
-        return Entry(judgement.created, judgement.entered_by, f"Withdrew the answer of {judgement.panelist} on {place}")
+        what = f"Withdrew the answer of {judgement.panelist} on {_place(judgement)}"
+        return Entry(judgement.created, judgement.entered_by, what)
+    who = str(judgement.panelist)
+    if judgement.entered_by:
+        who = f"{who}, typed by {judgement.entered_by}"
+    return Entry(judgement.created, who, _what_was_said(judgement))
 
-    verb = {"answered": "Answered", "declined": "Passed on", "withdrawn": "Withdrew the answer on"}[judgement.state]
-    what = f"{verb} {place}"
-    if cells := sorted(judgement.value.items(), key=_natural):
-        what += ": " + ", ".join(f"{column} {as_typed(cell)}" for column, cell in cells)
+
+def _place(judgement: Judgement) -> str:
+    items = [str(item) for item in (judgement.subject, judgement.second_subject) if item]
+    subject = " / ".join(items) or judgement.table.replace("_", " ")
+    if judgement.late_id:
+        return f"{subject} in round {judgement.round} (late, held for a decision)"
+    return f"{subject} in round {judgement.round}"
+
+
+def _what_was_said(judgement: Judgement) -> str:
+    what = _ACTIONS[judgement.state].format(place=_place(judgement))
+    if judgement.value:
+        columns = sorted(judgement.value, key=_natural_order)
+        what += ": " + ", ".join(f"{column} {as_typed(judgement.value[column])}" for column in columns)
     if judgement.rationale:
         what += f". “{judgement.rationale}”"
     if judgement.amendment:
         what += f" ({judgement.amendment})"
-    who = str(judgement.panelist)
-    if judgement.entered_by:
-        who += f", typed by {judgement.entered_by}"
-    return Entry(judgement.created, who, what)
+    return what
 
 
-def _natural(cell: tuple[str, Any]) -> tuple[int, str]:
-    return len(cell[0].partition(".")[0]), cell[0]
+def _natural_order(column: str) -> tuple[int, str]:
+    """Puts p2.5 and p5 before p10."""
+    before_the_point = column.partition(".")[0]
+    return len(before_the_point), column

@@ -27,11 +27,13 @@ def _masker(study: "Study", revision: object) -> Masker:
 
 
 def public_record(study: "Study", record: T) -> T:
-    return masked(record, masker_of(study)) if _promised(study) else record
+    """The record with its names masked, if the study is anonymous."""
+    return masked(record, masker_of(study)) if _is_anonymous(study) else record
 
 
 def public_text(study: "Study", text: str) -> str:
-    return masker_of(study).mask(text) if _promised(study) else text
+    """The text with its names masked, if the study is anonymous."""
+    return masker_of(study).mask(text) if _is_anonymous(study) else text
 
 
 def public_author(study: "Study", name: str) -> str:
@@ -39,6 +41,6 @@ def public_author(study: "Study", name: str) -> str:
     return name if public_text(study, name) == name else TYPIST
 
 
-def _promised(study: "Study") -> bool:
+def _is_anonymous(study: "Study") -> bool:
     # Asked for every item of a long list, so it does not parse the settings.
     return bool(study.settings.get("anonymous"))

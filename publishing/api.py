@@ -1,3 +1,5 @@
+"""The REST API for publishing, downloading, comparing and sharing reports."""
+
 import datetime
 from dataclasses import asdict
 from typing import Any
@@ -6,14 +8,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter
 from pydantic import BaseModel, Field
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from elicitation.access import study_to_facilitate, study_to_read
-from elicitation.api.base import cells_in, documented, list_of
+from elicitation.api.base import cells_in, documented, file_format_in, file_format_parameter, list_of
 from elicitation.api.studies import FILE
 from elicitation.downloads import attachment
 from elicitation.links import address_of
@@ -22,7 +23,7 @@ from publishing.files import FORMATS, file_of
 from publishing.models import Publication, ShareLink
 from reports.compare import compare
 
-FORM = [OpenApiParameter("form", str, "path", enum=list(FORMATS))]
+FILE_FORMAT = file_format_parameter(list(FORMATS))
 WAIT = "While a worker makes the file, the reply is 202. Ask again."
 ON_DEMAND = "This is worked out by the installed release, and is not part of either published report."
 
@@ -48,7 +49,18 @@ class LinkReply(BaseModel):
 
 
 def _described(publication: Publication) -> dict[str, Any]:
-    return {name: getattr(publication, name) for name in ReportReply.model_fields} | {"run": publication.run.number}
+    return ReportReply(
+        number=publication.number,
+        run=publication.run.number,
+        summary=publication.summary,
+        author=publication.author,
+        created=publication.created,
+        withdrawn=publication.withdrawn,
+        subject=publication.subject,
+        headline=publication.headline,
+        standing=publication.standing,
+        notices=publication.notices,
+    ).model_dump()
 
 
 def _link(request: Request, link: ShareLink) -> dict[str, Any]:
@@ -60,9 +72,11 @@ def _link(request: Request, link: ShareLink) -> dict[str, Any]:
     }
 
 
-def _file(edition: editions.Edition, form: str) -> HttpResponse:
-    file = file_of(edition, form)
-    return attachment(file) if file else HttpResponse(status=202, headers={"Retry-After": "2"})
+def _file(edition: editions.Edition, file_format: str) -> HttpResponse:
+    file = file_of(edition, file_format)
+    if file is None:
+        return HttpResponse(status=202, headers={"Retry-After": "2"})
+    return attachment(file)
 
 
 def _comparison(before: editions.Edition, after: editions.Edition) -> Response:
@@ -81,10 +95,9 @@ class Publish(APIView):
 class Reports(APIView):
     @documented("list_reports", "List published reports, newest first", "reports", list_of(ReportReply))
     def get(self, request: Request, study: int) -> Response:
-        found = editions.publications_of(study_to_read(request.user, study))
-        return Response(
-            [_described(each) for each in found.select_related("run").defer("run__snapshot", "run__results")]
-        )
+        visible = editions.publications_of(study_to_read(request.user, study))
+        publications = visible.select_related("run").defer("run__snapshot", "run__results")
+        return Response([_described(publication) for publication in publications])
 
 
 class OneReport(APIView):
@@ -96,17 +109,24 @@ class OneReport(APIView):
 
 
 class ReportFile(APIView):
-    @documented("download_report", "Download a report", "reports", parameters=FORM, description=WAIT, **FILE)
-    def get(self, request: Request, study: int, number: int, form: str) -> HttpResponse:
-        return _file(editions.published(study_to_read(request.user, study), number), form)
+    @documented("download_report", "Download a report", "reports", parameters=[FILE_FORMAT], description=WAIT, **FILE)
+    def get(self, request: Request, study: int, number: int, **route: str) -> HttpResponse:
+        edition = editions.published(study_to_read(request.user, study), number)
+        return _file(edition, file_format_in(route))
 
 
 class RunFile(APIView):
     @documented(
-        "download_run", "Download an unpublished run’s report", "runs", parameters=FORM, description=WAIT, **FILE
+        "download_run",
+        "Download an unpublished run’s report",
+        "runs",
+        parameters=[FILE_FORMAT],
+        description=WAIT,
+        **FILE,
     )
-    def get(self, request: Request, study: int, number: int, form: str) -> HttpResponse:
-        return _file(editions.draft(study_to_read(request.user, study), number), form)
+    def get(self, request: Request, study: int, number: int, **route: str) -> HttpResponse:
+        edition = editions.draft(study_to_read(request.user, study), number)
+        return _file(edition, file_format_in(route))
 
 
 class CompareReports(APIView):
@@ -146,13 +166,13 @@ class OneLink(APIView):
     @documented("revoke_share_link", "Revoke a link", "reports")
     def delete(self, request: Request, study: int, number: int, link: int) -> Response:
         found = study_to_facilitate(request.user, study)
-        services.revoke(
-            found, get_object_or_404(ShareLink, pk=link, publication__study=found, publication__number=number)
-        )
+        share_link = get_object_or_404(ShareLink, pk=link, publication__study=found, publication__number=number)
+        services.revoke(found, share_link)
         return Response(status=204)
 
 
-_RUN, _REPORT = "studies/<int:study>/runs/<int:number>/", "studies/<int:study>/reports/<int:number>/"
+_RUN = "studies/<int:study>/runs/<int:number>/"
+_REPORT = "studies/<int:study>/reports/<int:number>/"
 urlpatterns = [
     path(f"{_RUN}publish/", Publish.as_view()),
     path(f"{_RUN}download/<slug:form>/", RunFile.as_view()),

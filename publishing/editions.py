@@ -1,10 +1,10 @@
 """A finished run as someone may see it: a facilitator's draft, or a published report."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
 
 from django.db.models import QuerySet
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.functional import cached_property
 
@@ -12,6 +12,7 @@ from accounts.tokens import digest
 from assessment.engine import Results
 from assessment.models import Run
 from elicitation.access import facilitates
+from elicitation.errors import NotFoundError, or_not_found
 from elicitation.models import Study
 from elicitation.tables import Snapshot
 from publishing.freezing import frozen_content
@@ -25,6 +26,8 @@ from reports.study_download import StudyDownload
 
 @dataclass
 class Edition:
+    """Without a `publication` it is a draft. `study` carries the role of whoever is looking."""
+
     study: Study
     run: Run
     publication: Publication | None = None
@@ -65,12 +68,12 @@ class Edition:
 
 
 def publications_of(study: Study) -> QuerySet[Publication]:
-    """`study` comes from `elicitation.access`."""
+    """Readers do not see withdrawn reports. `study` comes from `elicitation.access`."""
     return study.publications.all() if facilitates(study) else study.publications.filter(withdrawn=False)
 
 
 def named_reports(study: Study) -> list[Publication]:
-    """Those from before a promise of anonymity. Someone who read one can recognise its answers under letters."""
+    """The reports from before a promise of anonymity. Whoever read one can recognise its answers under letters."""
     if not study.info.anonymous:
         return []
     # Quotation marks inside a text are escaped in the JSON, so this matches only the setting.
@@ -78,18 +81,23 @@ def named_reports(study: Study) -> list[Publication]:
 
 
 def published(study: Study, number: int) -> Edition:
-    publication = get_object_or_404(publications_of(study), number=number)
+    """The report with this number, if the study's visitor may see it."""
+    publication = or_not_found(publications_of(study).filter(number=number).first())
     return Edition(study, study.runs.get(pk=publication.run_id), publication)
 
 
 def draft(study: Study, number: int) -> Edition:
-    runs = study.runs.filter(state=Run.State.FINISHED) if facilitates(study) else study.runs.none()
-    return Edition(study, get_object_or_404(runs, number=number))
+    """The finished run with this number, for facilitators only."""
+    if not facilitates(study):
+        raise NotFoundError
+    run = or_not_found(study.runs.filter(state=Run.State.FINISHED, number=number).first())
+    return Edition(study, run)
 
 
 def shared(token: str) -> Edition:
+    """The report that a link opens, as someone with no role in the study sees it."""
     working = ShareLink.objects.filter(expires__gt=timezone.now(), publication__study__deleted=None)
-    link = get_object_or_404(working, token_hash=digest(token))
+    link = or_not_found(working.filter(token_hash=digest(token)).first())
     return published(link.publication.study, link.publication.number)
 
 
@@ -98,7 +106,7 @@ def report_of(run: Run) -> Report:
 
 
 @lru_cache(maxsize=8)
-def _composed(pk: int, created: object) -> Composed:
+def _composed(pk: int, created: datetime) -> Composed:
     """A finished run never changes. `created` is in the key because ids can be reused after a restore."""
     snapshot, results = Run.objects.values_list("snapshot", "results").get(pk=pk)
     return Composed(Report(Snapshot.from_json(snapshot), Results.model_validate_json(results)))

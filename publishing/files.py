@@ -33,32 +33,46 @@ FORMATS = {
 _QUICK = ("json", "txt")
 
 
-def file_of(edition: Edition, form: str) -> File | None:
-    """None while it is being made: ask again. Asking also restarts work that a dead process left."""
-    name = str(edition).lower().replace(" ", "-")
-    if form not in FORMATS:
+def file_of(edition: Edition, file_format: str) -> File | None:
+    """The download in one of `FORMATS`, or None while it is being made: ask again."""
+    if file_format not in FORMATS:
         raise NotFoundError
-    if form == "study":
-        return File(f"{name}-study.zip", edition.study_zip())
-    if form in _QUICK:
-        return File(f"{name}.{form}", WRITERS[f".{form}"](edition.copy))
-    documents = edition.run.documents.filter(publication=edition.publication, form=form)
-    notices = fingerprint(edition.notices)
-    with locked(edition.study):
-        document = documents.defer("content").first()
-        if document is None or document.notices != notices:
-            documents.delete()
-            document = Document.objects.create(
-                run=edition.run, publication=edition.publication, form=form, notices=notices, heartbeat=timezone.now()
-            )
-            transaction.on_commit(partial(send, write, document.pk))
-        else:
-            _restart_stalled(documents)
-            document.refresh_from_db(fields=["state", "error"])
+    stem = str(edition).lower().replace(" ", "-")
+    if file_format == "study":
+        return File(f"{stem}-study.zip", edition.study_zip())
+    name = f"{stem}.{file_format}"
+    if file_format in _QUICK:
+        return File(name, WRITERS[f".{file_format}"](edition.copy))
+
+    documents = edition.run.documents.filter(publication=edition.publication, form=file_format)
+    document = _find_or_queue(edition, file_format, documents)
     if document.state == JobState.FAILED:
         documents.delete()  # so that asking again tries again
         raise InputError.of(document.error)
-    return File(f"{name}.{form}", bytes(document.content)) if document.state == JobState.FINISHED else None
+    if document.state == JobState.FINISHED:
+        return File(name, bytes(document.content))
+    return None
+
+
+def _find_or_queue(edition: Edition, file_format: str, documents: QuerySet[Document]) -> Document:
+    """The document with the report's present notices. Asking also restarts work that a dead process left."""
+    notices = fingerprint(edition.notices)
+    with locked(edition.study):
+        document = documents.defer("content").first()
+        if document is not None and document.notices == notices:
+            _restart_stalled(documents)
+            document.refresh_from_db(fields=["state", "error"])
+            return document
+        documents.delete()
+        document = Document.objects.create(
+            run=edition.run,
+            publication=edition.publication,
+            form=file_format,
+            notices=notices,
+            heartbeat=timezone.now(),
+        )
+        transaction.on_commit(partial(send, write, document.pk))
+        return document
 
 
 def _restart_stalled(documents: QuerySet[Document]) -> None:
@@ -72,7 +86,10 @@ def _restart_stalled(documents: QuerySet[Document]) -> None:
 def write(pk: int) -> None:
     """Safe to deliver twice: only the delivery that claims the row does the work."""
     mine = claim(Document.objects.all(), pk)
-    if mine is None or (document := mine.first()) is None:
+    if mine is None:
+        return
+    document = mine.first()
+    if document is None:
         return
     try:
         edition = Edition(document.run.study, document.run, document.publication)
@@ -81,10 +98,10 @@ def write(pk: int) -> None:
         # During an upgrade, this worker may know of other notices than the server that asked.
         mine.update(state=JobState.FINISHED, content=content, notices=fingerprint(edition.notices))
     except DatabaseError:
-        raise
+        raise  # the row stays running, so the next request for the file tries again
     except Exception as error:
         log.exception("Writing %s failed", document)
-        reason = (
-            str(error) if isinstance(error, InputError) else "The file could not be made. The server’s log says why."
-        )
+        reason = "The file could not be made. The server’s log says why."
+        if isinstance(error, InputError):
+            reason = str(error)
         mine.update(state=JobState.FAILED, error=reason)

@@ -39,13 +39,18 @@ def prepare(report: Report) -> Prepared:
     return Prepared(lead.title, lead.headline, content.overview.standing, freeze(content))
 
 
+def next_number(study: Study) -> int:
+    """The number that the study's next report gets."""
+    last = study.publications.aggregate(last=Max("number"))["last"] or 0
+    return last + 1
+
+
 def create_publication(study: Study, run: Run, prepared: Prepared, summary: str) -> Publication:
     """Call under the study's lock, which keeps the number free."""
-    last = study.publications.aggregate(last=Max("number"))["last"] or 0
     publication = Publication.objects.create(
         study=study,
         run=run,
-        number=last + 1,
+        number=next_number(study),
         summary=summary,
         author=public_author(study, study.visitor),
         subject=prepared.subject,

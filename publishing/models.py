@@ -1,3 +1,5 @@
+"""Published reports, their frozen parts, their links and their files."""
+
 from django.db import models
 from django.utils import timezone
 
@@ -71,6 +73,7 @@ class Document(models.Model):
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="documents")
     publication = models.ForeignKey(Publication, models.CASCADE, null=True, related_name="documents")
+    # The file format, such as pdf.
     form = models.CharField(max_length=10)
     # The fingerprint of the notices in it. When the report's notices change, the file is made again.
     notices = models.CharField(max_length=64, blank=True, default="")

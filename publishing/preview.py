@@ -2,11 +2,11 @@
 
 from copy import copy
 
-from django.db.models import Max
 from django.utils import timezone
 
 from elicitation.masking import public_author, public_text
 from publishing.editions import Edition
+from publishing.freezing import next_number
 from publishing.models import Publication
 
 
@@ -15,7 +15,7 @@ def preview_of(draft: Edition, summary: str) -> Edition:
     publication = Publication(
         study=study,
         run=draft.run,
-        number=(study.publications.aggregate(last=Max("number"))["last"] or 0) + 1,
+        number=next_number(study),
         summary=public_text(study, summary),
         author=public_author(study, study.visitor),
         created=timezone.now(),

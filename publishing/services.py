@@ -1,3 +1,5 @@
+"""Publishing and withdrawing reports, and sharing them by link."""
+
 from collections.abc import Mapping
 from datetime import timedelta
 from typing import Annotated, Any
@@ -39,10 +41,12 @@ def publish(edition: Edition, cells: Mapping[str, Any], reports_seen: int | None
 
     `reports_seen` is how many the study had when the facilitator was asked, so that a second click publishes nothing.
     """
-    study, report, summary = edition.study, edition.report, Summary.parse(cells).summary
-    prepared = prepare(report)
+    study = edition.study
+    summary = Summary.parse(cells).summary
+    prepared = prepare(edition.report)
     with locked(study):
-        if reports_seen not in (None, count := study.publications.count()):
+        count = study.publications.count()
+        if reports_seen not in (None, count):
             raise InputError.of(f"Report {count} was published while this page was open. Read it before adding one.")
         if reason := why_run_again(study, edition.run):
             raise InputError.of(reason)
@@ -59,12 +63,13 @@ def withdraw(study: Study, publication: Publication) -> None:
     """Readers and links lose it. Facilitators keep it, and its number is not used again."""
     with locked(study):
         study.publications.filter(pk=publication.pk).update(withdrawn=True)
-        still = study.publications.filter(run=publication.run_id, withdrawn=False).exists()
-        Run.objects.filter(pk=publication.run_id).update(published=still)
+        still_published = study.publications.filter(run=publication.run_id, withdrawn=False).exists()
+        Run.objects.filter(pk=publication.run_id).update(published=still_published)
         note(study, f"Withdrew report {publication.number}")
 
 
 def share(study: Study, publication: Publication, cells: Mapping[str, Any]) -> ShareLink:
+    """Make a link that opens the report without an account. `cells` are those of `Sharing`."""
     wanted = Sharing.parse(cells)
     link = ShareLink(publication=publication, label=wanted.label, expires=timezone.now() + timedelta(days=wanted.days))
     link.issue()

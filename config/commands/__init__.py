@@ -1,4 +1,4 @@
-"""The subcommands of `riskpanel`."""
+"""The subcommands of `riskpanel`, each a module with a `run`. They import models late, once Django is set up."""
 
 import sys
 from argparse import Namespace

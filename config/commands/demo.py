@@ -16,6 +16,9 @@ def run(options: Namespace) -> None:
 
         print("Loading the example studies…", flush=True)
         links = prepare_demo(reset=options.reset)
-        return ["The Riskpanel demo is running.", "", *(f"  {role:12} {url}{path}" for role, path in links.items())]
+        lines = ["The Riskpanel demo is running.", ""]
+        for role, path in links.items():
+            lines.append(f"  {role:12} {url}{path}")
+        return lines
 
     serve(options.host, options.port, greeting)

@@ -11,7 +11,8 @@ def run(options: Namespace) -> None:
     from accounts.models import User
     from frontend.accounts.reset import reset_path
 
-    if (user := User.objects.filter(email=options.email.strip().lower()).first()) is None:
+    user = User.objects.filter(email=options.email.strip().lower()).first()
+    if user is None:
         raise InputError.of(f"There is no account with the address {options.email}.")
     print(f"This link sets a new password for {user.email}. It works once, for a day.")
     print(f"  {settings.SITE_URL or 'http://127.0.0.1:8000'}{reset_path(user)}")

@@ -1,6 +1,6 @@
 """What all endpoints share: bodies, errors and their description in the schema."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any, TypeVar
@@ -40,6 +40,8 @@ REVISION = OpenApiParameter(
     description="The study’s `revision` that you saw. If that is no longer the present one, the reply is 409.",
 )
 CHANGING = [WITHDRAW, ANSWERS, FACTOR, REVISION]
+# The published routes call a file format `form`. In the code, a form is what an expert fills in.
+_FILE_FORMAT = "form"
 
 
 class ChangedMeanwhile(APIException):
@@ -54,6 +56,7 @@ class Refusal(BaseModel):
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Every refusal has one shape, a list of `problems`. None leaves an unexpected error to Django."""
     if isinstance(error, RecursionError):
         error = ParseError("The JSON is nested too deeply.")
     if isinstance(error, InputError):
@@ -62,38 +65,68 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         error = NotFound("This does not exist, or your role in the study does not allow it.")
     response = exception_handler(error, context)
     if response is not None:
-        response.data = {"problems": [asdict(Problem(str(getattr(error, "detail", error))))]}
+        message = error.detail if isinstance(error, APIException) else error
+        response.data = {"problems": [asdict(Problem(str(message)))]}
     return response
 
 
-def documented(name: str, summary: str, tag: str, reply: Any = None, body: Any = None, **more: Any) -> Callable[[F], F]:
-    status = more.pop("status", 200 if reply else 204)
-    responses = {status: reply, **dict.fromkeys((400, 401, 404), Refusal)}
-    if REVISION in more.get("parameters", ()):
+def documented(
+    name: str,
+    summary: str,
+    tag: str,
+    reply: Any = None,
+    body: Any = None,
+    *,
+    status: int | tuple[int, str] | None = None,
+    parameters: Sequence[OpenApiParameter] = (),
+    description: str | None = None,
+) -> Callable[[F], F]:
+    """Describes an endpoint in the OpenAPI schema, with the refusals that all share.
+
+    `reply` and `body` are pydantic models, or anything else that drf-spectacular takes. `status` may come with a
+    media type. The docstring of a view or of a model also goes into the schema, so explain those in comments.
+    """
+    if status is None:
+        status = 200 if reply else 204
+    responses = {status: reply, 400: Refusal, 401: Refusal, 404: Refusal}
+    if REVISION in parameters:
         responses[409] = Refusal
-    return extend_schema(operation_id=name, summary=summary, tags=[tag], request=body, responses=responses, **more)
+    return extend_schema(
+        operation_id=name,
+        summary=summary,
+        tags=[tag],
+        request=body,
+        responses=responses,
+        parameters=parameters,
+        description=description,
+    )
 
 
 def list_of(model: type[BaseModel]) -> type[BaseModel]:
+    """For the schema: a list of this model."""
     return create_model(f"{model.__name__}List", __base__=RootModel[list[model]])  # type: ignore[valid-type]
 
 
 def changes_to(model: type[BaseModel]) -> type[BaseModel]:
     """The same fields, none of them required. A null resets a field to its default."""
-    fields: dict[str, Any] = {name: (field.annotation | None, None) for name, field in model.model_fields.items()}  # type: ignore[operator]
+    fields: dict[str, Any] = {}
+    for name, field in model.model_fields.items():
+        fields[name] = (field.annotation | None, None)  # type: ignore[operator]
     return create_model(f"{model.__name__}Changes", **fields)
 
 
 def cells_in(request: Request) -> dict[str, Any]:
+    """The request's body, which must be one JSON object."""
     if not isinstance(request.data, dict):
         raise InputError.of("Send a JSON object with one key for each column.")
     return request.data
 
 
 def rows_in(request: Request, kind: type[T]) -> list[T]:
-    """A list of rows, or one row."""
+    """The request's body as rows. It may be a list of them, or one."""
     sent: Sequence[Any] = request.data if isinstance(request.data, list) else [request.data]
-    rows, problems = [], []
+    rows = []
+    problems = []
     for number, cells in enumerate(sent, 1):
         try:
             if not isinstance(cells, dict):
@@ -105,12 +138,29 @@ def rows_in(request: Request, kind: type[T]) -> list[T]:
     return rows
 
 
+def file_format_parameter(file_formats: Sequence[str]) -> OpenApiParameter:
+    """For the schema: the part of a download's route that names the file format."""
+    return OpenApiParameter(_FILE_FORMAT, str, OpenApiParameter.PATH, enum=file_formats)
+
+
+def file_format_in(route: Mapping[str, str]) -> str:
+    """The file format that a download's route names."""
+    return route[_FILE_FORMAT]
+
+
 def flagged(request: Request, flag: OpenApiParameter) -> bool:
+    """Whether the query sets this flag to true."""
     return request.query_params.get(flag.name) == "true"
 
 
+def query_in(request: Request, kind: type[T]) -> T:
+    """The request's query parameters, read as the fields of a record."""
+    return kind.parse({name: request.query_params.get(name) for name in kind.model_fields})
+
+
 def treatment_in(request: Request) -> Treatment:
-    return Treatment.parse({name: request.query_params.get(name) for name in Treatment.model_fields})
+    """What the query says that a change does to the answers."""
+    return query_in(request, Treatment)
 
 
 @contextmanager

@@ -60,7 +60,8 @@ class Removed(APIView):
     def get(self, request: Request, study: int) -> Response:
         found = study_to_facilitate(request.user, study)
         rows = bin.removed_rows(found).values("id", "table", "cells")
-        return Response({"rows": list(rows), "panelists": list(bin.removed_panelists(found).values("id", "name"))})
+        panelists = bin.removed_panelists(found).values("id", "name")
+        return Response({"rows": list(rows), "panelists": list(panelists)})
 
 
 class RestoreRow(APIView):

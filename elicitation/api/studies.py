@@ -1,3 +1,5 @@
+"""Studies and their settings, import and export."""
+
 from typing import Any
 
 from django.http import HttpResponse
@@ -17,6 +19,8 @@ from elicitation.api.base import (
     cells_in,
     changes_to,
     documented,
+    file_format_in,
+    file_format_parameter,
     flagged,
     list_of,
     treatment_in,
@@ -29,6 +33,7 @@ from elicitation.tables import export
 from elicitation.tables.formats.writer import FORMATS, template
 from elicitation.tables.rows.settings import StudyInfo
 
+# For the schema: a body that is files, and a reply that is a file.
 UPLOAD = {
     "multipart/form-data": {
         "type": "object",
@@ -51,7 +56,8 @@ class ImportReply(BaseModel):
     notes: list[str]
 
 
-def described(request: Request, pk: int) -> dict[str, Any]:
+def _fetched(request: Request, pk: int) -> dict[str, Any]:
+    """Fetched with the caller's role, which a study that was just made does not carry."""
     return _described(access.study_to_read(request.user, pk))
 
 
@@ -69,20 +75,20 @@ class Studies(APIView):
     @documented("create_study", "Create a study", "studies", StudyReply, StudyInfo, status=201)
     def post(self, request: Request) -> Response:
         study = studies.create_study(access.creator(request.user), cells_in(request))
-        return Response(described(request, study.pk), status=201)
+        return Response(_fetched(request, study.pk), status=201)
 
 
 class OneStudy(APIView):
     @documented("get_study", "Read a study’s settings", "studies", StudyReply)
     def get(self, request: Request, study: int) -> Response:
-        return Response(described(request, study))
+        return Response(_fetched(request, study))
 
     @documented("change_study", "Change settings", "studies", StudyReply, changes_to(StudyInfo), parameters=CHANGING)
     def patch(self, request: Request, study: int) -> Response:
         found = access.study_to_facilitate(request.user, study)
         with as_seen(request, found):
             studies.change_settings(found, cells_in(request), flagged(request, WITHDRAW), treatment_in(request))
-        return Response(described(request, study))
+        return Response(_fetched(request, study))
 
     @documented("delete_study", "Put a study in the bin, where it is kept for 30 days", "studies")
     def delete(self, request: Request, study: int) -> Response:
@@ -105,13 +111,12 @@ class Import(APIView):
         user = access.creator(request.user)
         reading = studies.read_upload(request.FILES.getlist("files"))
         preview = request.query_params.get("preview", "false").lower() not in ("false", "0")
-        return Response(
-            {
-                "study": None if preview else described(request, studies.import_study(user, reading.snapshot).pk),
-                "rows": {table: len(rows) for table, rows in reading.snapshot.tables.items()},
-                "notes": reading.notes,
-            }
-        )
+        created = None
+        if not preview:
+            study = studies.import_study(user, reading.snapshot)
+            created = _fetched(request, study.pk)
+        counts = {table: len(rows) for table, rows in reading.snapshot.tables.items()}
+        return Response({"study": created, "rows": counts, "notes": reading.notes})
 
 
 class Export(APIView):
@@ -119,11 +124,12 @@ class Export(APIView):
         "export_study",
         "Download a study",
         "studies",
-        parameters=[OpenApiParameter("form", str, "path", enum=FORMATS)],
+        parameters=[file_format_parameter(FORMATS)],
         **FILE,
     )
-    def get(self, request: Request, study: int, form: str) -> HttpResponse:
-        return attachment(export(snapshot_of(access.study_to_facilitate(request.user, study)), form))
+    def get(self, request: Request, study: int, **route: str) -> HttpResponse:
+        found = access.study_to_facilitate(request.user, study)
+        return attachment(export(snapshot_of(found), file_format_in(route)))
 
 
 class Template(APIView):
@@ -131,8 +137,8 @@ class Template(APIView):
         "get_template",
         "Download a blank template",
         "studies",
-        parameters=[OpenApiParameter("form", str, "path", enum=FORMATS[:2])],
+        parameters=[file_format_parameter(FORMATS[:2])],
         **FILE,
     )
-    def get(self, request: Request, form: str) -> HttpResponse:
-        return attachment(template(form))
+    def get(self, request: Request, **route: str) -> HttpResponse:
+        return attachment(template(file_format_in(route)))

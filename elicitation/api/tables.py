@@ -47,14 +47,27 @@ class HistoryEntry(BaseModel):
     judgement: dict[str, Any]
 
 
+def _row_of(study: Study, kind: type[Row], pk: int) -> Row:
+    """The id of another table's row gets 404 too."""
+    row = setup_of(study).rows.get(pk)
+    if not isinstance(row, kind):
+        raise Http404
+    return row
+
+
 def setup_routes(kind: type[Row]) -> list[URLPattern]:
-    table, nouns = kind.table, plural(kind.noun)
+    """The views and routes of one set-up table."""
+    table = kind.table
+    nouns = plural(kind.noun)
     stored = create_model(f"Stored{kind.__name__}", __base__=kind, id=(int, ...))
 
+    def study_with_row(request: Request, study: int, pk: int) -> Study:
+        found = study_to_facilitate(request.user, study)
+        _row_of(found, kind, pk)
+        return found
+
     def described(study: Study, pk: int) -> dict[str, Any]:
-        if not isinstance(row := setup_of(study).rows.get(pk), kind):
-            raise Http404
-        return {"id": pk, **row.model_dump(mode="json")}
+        return {"id": pk, **_row_of(study, kind, pk).model_dump(mode="json")}
 
     class Rows(APIView):
         @documented(f"list_{table}", f"List the {nouns}", table, list_of(stored))
@@ -73,7 +86,8 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
         )
         def post(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            rows, withdraw = rows_in(request, kind), flagged(request, WITHDRAW)
+            rows = rows_in(request, kind)
+            withdraw = flagged(request, WITHDRAW)
             with as_seen(request, found):
                 added = setup.add_rows(found, rows, numbered, withdraw=withdraw, treatment=treatment_in(request))
             return Response([described(found, pk) for pk in added], status=201)
@@ -88,8 +102,10 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
         )
         def put(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            whole, withdraw = kind if flagged(request, WHOLE) else None, flagged(request, WITHDRAW)
-            rows, treatment = rows_in(request, kind), treatment_in(request)
+            whole = kind if flagged(request, WHOLE) else None
+            withdraw = flagged(request, WITHDRAW)
+            rows = rows_in(request, kind)
+            treatment = treatment_in(request)
             with as_seen(request, found):
                 added = setup.add_rows(
                     found, rows, numbered, replace=True, whole=whole, withdraw=withdraw, treatment=treatment
@@ -105,7 +121,7 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
             f"change_{table}_row", f"Change one {kind.noun}", table, stored, changes_to(kind), parameters=CHANGING
         )
         def patch(self, request: Request, study: int, row: int) -> Response:
-            described(found := study_to_facilitate(request.user, study), row)
+            found = study_with_row(request, study, row)
             changes = {key: cell for key, cell in cells_in(request).items() if key != "id"}
             with as_seen(request, found):
                 setup.change_row(found, row, changes, flagged(request, WITHDRAW), treatment_in(request))
@@ -113,7 +129,7 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
 
         @documented(f"remove_{table}_row", f"Remove one {kind.noun}", table, parameters=[REVISION])
         def delete(self, request: Request, study: int, row: int) -> Response:
-            described(found := study_to_facilitate(request.user, study), row)
+            found = study_with_row(request, study, row)
             with as_seen(request, found):
                 setup.remove_row(found, row)
             return Response(status=204)
@@ -138,7 +154,9 @@ def setup_routes(kind: type[Row]) -> list[URLPattern]:
 
 
 def judgement_routes(kind: type[JudgementRow]) -> list[URLPattern]:
-    table, listed = kind.table, list_of(kind)
+    """The views and routes of one table of judgements."""
+    table = kind.table
+    listed = list_of(kind)
     slot = ["panelist", *kind.refers]
 
     def current(study: Study) -> tuple[JudgementRow, ...]:
@@ -173,8 +191,10 @@ def judgement_routes(kind: type[JudgementRow]) -> list[URLPattern]:
         )
         def delete(self, request: Request, study: int) -> Response:
             found = study_to_facilitate(request.user, study)
-            key = (*(as_text(request.query_params.get(column, "")) for column in slot), found.round)
-            if not (rows := [row for row in current(found) if row.key == key]):
+            named = [as_text(request.query_params.get(column, "")) for column in slot]
+            key = (*named, found.round)
+            rows = [row for row in current(found) if row.key == key]
+            if not rows:
                 raise Http404
             answers.record(found, [], withdrawn=rows, entered_by=str(request.user))
             return Response(status=204)
@@ -185,7 +205,10 @@ def judgement_routes(kind: type[JudgementRow]) -> list[URLPattern]:
             found = study_to_facilitate(request.user, study)
             versions = rows_of(setup_of(found), judgements_of(found).filter(table=table), as_given=True)
             return Response(
-                [{"created": at["created"], "state": at["state"], "judgement": row.cells()} for at, row in versions]
+                [
+                    {"created": stored["created"], "state": stored["state"], "judgement": row.cells()}
+                    for stored, row in versions
+                ]
             )
 
     base = f"studies/<int:study>/judgements/{table}/"

@@ -1,3 +1,5 @@
+"""Answers that wait to be confirmed after their item has changed."""
+
 from typing import Any
 
 from pydantic import BaseModel, Field

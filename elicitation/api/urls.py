@@ -1,3 +1,5 @@
+"""The routes for studies, their rows and their people."""
+
 from django.urls import include, path
 
 from elicitation.api import bin, mail, people, studies, tables, unconfirmed, workshop
@@ -31,6 +33,8 @@ urlpatterns = [
     path("studies/import/", studies.Import.as_view()),
     path("studies/<int:study>/", include(study)),
     path("template/<slug:form>/", studies.Template.as_view()),
-    *(route for kind in SETUP.values() for route in tables.setup_routes(kind)),
-    *(route for kind in JUDGEMENTS.values() for route in tables.judgement_routes(kind)),
 ]
+for setup_kind in SETUP.values():
+    urlpatterns.extend(tables.setup_routes(setup_kind))
+for judgement_kind in JUDGEMENTS.values():
+    urlpatterns.extend(tables.judgement_routes(judgement_kind))

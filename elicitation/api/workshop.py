@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 from elicitation import history
 from elicitation.access import study_to_facilitate
 from elicitation.api.base import cells_in, documented, list_of
-from elicitation.models import Study
+from elicitation.models import LateAnswer, Study
 from elicitation.services import rounds
 from elicitation.storage import rows_of, setup_of
 from elicitation.tables import InputError
@@ -68,6 +68,17 @@ def _state(study: Study) -> Response:
     )
 
 
+def _late_reply(study: Study, late: LateAnswer) -> dict[str, Any]:
+    held = rows_of(setup_of(study), late.judgements.all())
+    return {
+        "id": late.pk,
+        "round": late.round,
+        "after_reveal": late.after_reveal,
+        "created": late.created,
+        "judgements": [row.cells() for _, row in held],
+    }
+
+
 class Round(APIView):
     @documented("get_round", "Read the round and its phase", "workshop", RoundReply)
     def get(self, request: Request, study: int) -> Response:
@@ -75,7 +86,8 @@ class Round(APIView):
 
     @documented("advance_round", "Close, reopen or reveal the round, or open the next", "workshop", RoundReply, Step)
     def post(self, request: Request, study: int) -> Response:
-        rounds.advance(found := study_to_facilitate(request.user, study), Step.parse(cells_in(request)).step)
+        found = study_to_facilitate(request.user, study)
+        rounds.advance(found, Step.parse(cells_in(request)).step)
         return _state(found)
 
     @documented(
@@ -84,11 +96,12 @@ class Round(APIView):
     def patch(self, request: Request, study: int) -> Response:
         found = study_to_facilitate(request.user, study)
         wanted = Direction.parse(cells_in(request))
-        if wanted.current_item is not None and wanted.current_item not in setup_of(found).rows:
-            raise InputError.of("There is no set-up row with this id.", column="current_item")
-        rounds.direct(
-            found, form=None if wanted.current_item is None else f"-{wanted.current_item}", follow=wanted.follow
-        )
+        form = None
+        if wanted.current_item is not None:
+            if wanted.current_item not in setup_of(found).rows:
+                raise InputError.of("There is no set-up row with this id.", column="current_item")
+            form = f"-{wanted.current_item}"  # a form's name without its task, which the pages work out from the item
+        rounds.direct(found, form=form, follow=wanted.follow)
         return _state(found)
 
 
@@ -96,19 +109,14 @@ class LateAnswers(APIView):
     @documented("list_late_answers", "List late answers that await a decision", "workshop", list_of(LateReply))
     def get(self, request: Request, study: int) -> Response:
         found = study_to_facilitate(request.user, study)
-        return Response(
-            [
-                {name: getattr(late, name) for name in ("id", "round", "after_reveal", "created")}
-                | {"judgements": [row.cells() for _, row in rows_of(setup_of(found), late.judgements.all())]}
-                for late in rounds.pending_late(found)
-            ]
-        )
+        return Response([_late_reply(found, late) for late in rounds.pending_late(found)])
 
 
 class OneLateAnswer(APIView):
     @documented("decide_late_answer", "Accept or decline a late answer", "workshop", body=Decision)
     def post(self, request: Request, study: int, late: int) -> Response:
-        rounds.decide_late(study_to_facilitate(request.user, study), late, Decision.parse(cells_in(request)).accept)
+        found = study_to_facilitate(request.user, study)
+        rounds.decide_late(found, late, Decision.parse(cells_in(request)).accept)
         return Response(status=204)
 
 
@@ -121,7 +129,10 @@ class History(APIView):
         parameters=[OpenApiParameter("page", int)],
     )
     def get(self, request: Request, study: int) -> Response:
-        pages = Paginator(history.timeline(study_to_facilitate(request.user, study)), 500)
-        page = pages.get_page(request.query_params.get("page"))
-        past_the_end = request.query_params.get("page", "1") != str(page.number)
-        return Response([] if past_the_end else [asdict(entry) for entry in history.entries(list(page))])
+        found = study_to_facilitate(request.user, study)
+        number = request.query_params.get("page", "1")
+        page = Paginator(history.timeline(found), 500).get_page(number)
+        # Django gives the nearest page for one that is not there, so a program that pages on would never stop.
+        if number != str(page.number):
+            return Response([])
+        return Response([asdict(entry) for entry in history.entries(list(page))])

@@ -3,22 +3,28 @@
 import logging
 from concurrent.futures import ThreadPoolExecutor
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import TYPE_CHECKING
 
 from django.conf import settings
 from kombu.exceptions import OperationalError
 
 from elicitation.jobs.threads import in_background
 
+if TYPE_CHECKING:  # Celery's class takes type arguments only in its stubs
+    from celery import Task
+
+    # A task whose one argument is the id of a job's row.
+    JobTask = Task[[int], None]
+
 log = logging.getLogger(__name__)
 
 _threads = ThreadPoolExecutor(max_workers=2, thread_name_prefix="job")
 # One thread talks to Redis, so a Redis that hangs holds up that thread alone.
 _publisher = ThreadPoolExecutor(max_workers=1, thread_name_prefix="publisher")
-_unpublished: SimpleQueue[tuple[Any, int]] = SimpleQueue()
+_unpublished: SimpleQueue[tuple["JobTask", int]] = SimpleQueue()
 
 
-def send(task: Any, pk: int) -> None:
+def send(task: "JobTask", pk: int) -> None:
     """To a Celery worker, or to a thread when there is no broker. On failure the row stays queued for the sweep."""
     if settings.REDIS_URL:
         _unpublished.put((task, pk))
@@ -27,7 +33,7 @@ def send(task: Any, pk: int) -> None:
         _threads.submit(_run_here, task, pk)
 
 
-def _run_here(task: Any, pk: int) -> None:
+def _run_here(task: "JobTask", pk: int) -> None:
     with in_background():
         task.apply((pk,), throw=True)
 
@@ -43,7 +49,7 @@ def _publish() -> None:
                 return
 
 
-def _take_unpublished() -> list[tuple[Any, int]]:
+def _take_unpublished() -> list[tuple["JobTask", int]]:
     taken = []
     while True:
         try:

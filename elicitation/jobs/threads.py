@@ -31,6 +31,8 @@ def stopping() -> bool:
 
 
 def start_sweeper(sweeps: Sequence[Callable[[], None]], every: timedelta) -> None:
+    """Call each sweep in turn, on one thread, for as long as the process lives."""
+
     def forever() -> None:
         while True:
             for sweep in sweeps:

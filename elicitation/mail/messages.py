@@ -6,6 +6,7 @@ from elicitation.models import Invitation, Mailing, Panelist
 
 
 def to_panelist(mailing: Mailing, panelist: Panelist, link: str) -> EmailMessage:
+    """An invitation or a reminder, with the panelist's personal link."""
     info = mailing.study.public_info
     if mailing.reminder:
         subject = f"Reminder: {info.title}"
@@ -24,6 +25,7 @@ def to_panelist(mailing: Mailing, panelist: Panelist, link: str) -> EmailMessage
 
 
 def to_member(invitation: Invitation, link: str) -> EmailMessage:
+    """The invitation of a facilitator or a reader."""
     assert invitation.study
     title = invitation.study.public_info.title
     paragraphs = [
@@ -34,4 +36,6 @@ def to_member(invitation: Invitation, link: str) -> EmailMessage:
 
 
 def _message(subject: str, paragraphs: list[str], address: str) -> EmailMessage:
-    return EmailMessage(" ".join(subject.split()), "\n\n".join(filter(None, paragraphs)), to=[address])
+    one_line = " ".join(subject.split())  # a header cannot hold a line break
+    body = "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
+    return EmailMessage(one_line, body, to=[address])

@@ -2,7 +2,7 @@
 
 import smtplib
 from contextlib import suppress
-from typing import Self
+from typing import NamedTuple, Self
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -52,6 +52,7 @@ class MailServer:
         self._disconnect()
 
     def connect(self) -> BaseEmailBackend:
+        """The open connection. Raises UnreachableError if none can be made."""
         if not settings.MAIL_ENABLED:
             raise UnreachableError("The process that sends mail has no EMAIL_URL.")
         if self._backend is None:
@@ -82,10 +83,10 @@ class MailServer:
             raise RefusedError(f"The message cannot be addressed ({_words(error)}).") from None
         except OSError as error:
             reply = _reply(error)
-            if reply is None or reply[0] == CLOSING:
+            if reply is None or reply.code == CLOSING:
                 self._disconnect()
                 raise DroppedError(f"The connection to the mail server was lost ({_words(error)}).") from None
-            if reply[0] >= FIRST_PERMANENT:
+            if reply.code >= FIRST_PERMANENT:
                 raise RefusedError(f"The mail server refused it ({_words(error)}).") from None
             raise DeferredError(f"The mail server would not take it for now ({_words(error)}).") from None
 
@@ -102,7 +103,8 @@ class _Session(smtplib.SMTP):
     _text_is_next = False
 
     def getreply(self) -> tuple[int, bytes]:
-        text_was_sent, self._text_is_next = self._text_is_next, False
+        text_was_sent = self._text_is_next
+        self._text_is_next = False
         try:
             code, words = super().getreply()
         except OSError:
@@ -129,20 +131,30 @@ def _new_backend() -> BaseEmailBackend:
     return get_connection()
 
 
-def _reply(error: Exception) -> tuple[int, bytes | str] | None:
+class _Reply(NamedTuple):
+    code: int
+    words: bytes | str
+
+
+def _reply(error: Exception) -> _Reply | None:
+    """What the server said, if the error is an answer from it."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
-        return next(iter(error.recipients.values()))  # each message has one recipient
+        code, words = next(iter(error.recipients.values()))  # each message has one recipient
+        return _Reply(code, words)
     if isinstance(error, smtplib.SMTPResponseException):
-        return error.smtp_code, error.smtp_error
+        return _Reply(error.smtp_code, error.smtp_error)
     return None
 
 
 def _words(error: Exception) -> str:
     """On one line, without the control characters that a database may refuse."""
-    text = getattr(error, "strerror", None) or str(error)
+    text = str(error)
+    if isinstance(error, OSError) and error.strerror:
+        text = error.strerror
     if reply := _reply(error):
         code, words = reply
         if isinstance(words, bytes):
             words = words.decode(errors="replace")
         text = f"{code} {words}"
-    return "".join(filter(str.isprintable, " ".join(text.split())))
+    one_line = " ".join(text.split())
+    return "".join(character for character in one_line if character.isprintable())

@@ -39,15 +39,19 @@ MAX_REASON = 400
 def deliver(pk: int) -> None:
     """Safe to deliver twice, or early: only the call that claims the row does the work."""
     mine = claim(_due(), pk)
-    if mine is None or (mailing := mine.first()) is None:
+    if mine is None:
         return
-    _doubt_interrupted(mailing.deliveries.all())
+    mailing = mine.first()
+    if mailing is None:
+        return
+    _mark_unconfirmed(mailing.deliveries.all())
     with heartbeat(mine), smtp.MailServer() as server:
         _send_waiting(mailing, mine, server)
     _end_attempt(mailing, mine)
 
 
 def dispatch(pk: int) -> None:
+    """Hand a mailing to a worker. If this fails the row stays queued, and the sweep sends it again."""
     send(deliver, pk)
 
 
@@ -141,7 +145,7 @@ def _record(deliveries: QuerySet[Delivery], state: Delivery.State, reason: str =
     deliveries.update(state=state, reason=reason[:MAX_REASON], changed=timezone.now())
 
 
-def _doubt_interrupted(deliveries: QuerySet[Delivery]) -> None:
+def _mark_unconfirmed(deliveries: QuerySet[Delivery]) -> None:
     reason = "Riskpanel was interrupted while the mail server was taking the message."
     _record(deliveries.filter(state=State.SENDING), State.UNCONFIRMED, reason)
 
@@ -176,7 +180,7 @@ def _give_up(held: QuerySet[Mailing], pk: int) -> None:
         return
     log.error("Mailing %s was given up after %s attempts.", pk, MAX_ATTEMPTS)
     deliveries = Delivery.objects.filter(mailing=pk)
-    _doubt_interrupted(deliveries)
+    _mark_unconfirmed(deliveries)
     waiting = deliveries.filter(state=State.WAITING)
     waiting.filter(reason="").update(reason="Sending was interrupted several times.")
     waiting.update(state=State.FAILED, changed=timezone.now())

@@ -25,8 +25,8 @@ class Treatment(Record):
     answers: Annotated[Effect, choice(*Effect)] = Field(
         Effect.CONFIRM, description="confirm (the panelists must confirm them), valid (they still hold) or convert"
     )
-    factor: Annotated[OptionalNumber, within(lambda x: 1e-30 <= x <= 1e30, "a factor from 1e-30 to 1e30")] = Field(
-        None, description="To convert: what the numbers are multiplied by."
+    factor: Annotated[OptionalNumber, within(lambda factor: 1e-30 <= factor <= 1e30, "a factor from 1e-30 to 1e30")] = (
+        Field(None, description="To convert: what the numbers are multiplied by.")
     )
 
     @model_validator(mode="after")
@@ -37,7 +37,10 @@ class Treatment(Record):
 
     @property
     def multiplier(self) -> float:
-        return self.factor if self.factor and self.answers is Effect.CONVERT else 1
+        """The factor when converting, and otherwise 1."""
+        if self.factor and self.answers is Effect.CONVERT:
+            return self.factor
+        return 1
 
 
 NEEDS_CONFIRMING = Treatment()
@@ -45,6 +48,8 @@ NEEDS_CONFIRMING = Treatment()
 
 @dataclass(frozen=True)
 class ChangedItem:
+    """An item that now asks something else. `answers` counts the panelists who have answered it."""
+
     pk: int
     row: Row
     before: Asked
@@ -70,9 +75,19 @@ def changed_items(study: Study, before: Setup) -> list[ChangedItem]:
     if not changed:
         return []
     answers = _answer_counts(study)
-    in_doubt = {pk for row in snapshot_of(study).unconfirmed() for pk in now.subjects(row)}
+    in_doubt: set[int] = set()
+    for row in snapshot_of(study).unconfirmed():
+        in_doubt.update(now.subjects(row))
     return [
-        ChangedItem(pk, now.rows[pk], before.asked[pk], now.asked[pk], answers[pk], pk in in_doubt) for pk in changed
+        ChangedItem(
+            pk=pk,
+            row=now.rows[pk],
+            before=before.asked[pk],
+            after=now.asked[pk],
+            answers=answers[pk],
+            has_unconfirmed=pk in in_doubt,
+        )
+        for pk in changed
     ]
 
 
@@ -83,26 +98,17 @@ def shared_units(items: Sequence[ChangedItem]) -> tuple[str, str] | None:
 
 
 def amend(study: Study, before: Setup, items: Sequence[ChangedItem], treatment: Treatment) -> None:
-    """Call under the lock. Unanswered items are recorded too, because someone may be typing their first answer."""
+    """Record what the change to these items does to their answers. Call under the lock.
+
+    Unanswered items are recorded too, because someone may be typing their first answer.
+    """
     if not items:
         return
-    converting = treatment.answers is Effect.CONVERT
-    units = shared_units([item for item in items if item.answers] or items)
-    if converting and any(item.has_unconfirmed for item in items):
-        raise InputError.of("Some answers are unconfirmed since an earlier change. Settle those before you convert.")
-    if converting and not units:
-        raise InputError.of("Answers can be converted only where all the changed items go from one unit to one other.")
-    last = last_judgement(study)
-    changes = []
-    for item in items:
-        change = ItemChange(item_id=item.pk, last_judgement=last, before=item.before, after=item.after)
-        change.effect = treatment.answers
-        if converting and item.units == units:
-            change.factor = treatment.multiplier
-            _convert_own_numbers(item, before.rows[item.pk], treatment.multiplier)
-        elif converting:
-            change.effect = Effect.CONFIRM
-        changes.append(change)
+    if treatment.answers is Effect.CONVERT:
+        changes = _convert(study, before, items, treatment.multiplier)
+    else:
+        last = last_judgement(study)
+        changes = [_change(item, last, treatment.answers) for item in items]
     ItemChange.objects.bulk_create(changes, batch_size=500)
     if treatment.answers is not Effect.VALID:
         _take_drafts_out(study, before, items)
@@ -110,18 +116,45 @@ def amend(study: Study, before: Setup, items: Sequence[ChangedItem], treatment: 
     revise(study, history_entry(answered, treatment) if answered else None)
 
 
+def _convert(study: Study, before: Setup, items: Sequence[ChangedItem], factor: float) -> list[ItemChange]:
+    """Convert the items' own numbers, and return the unsaved changes that convert their answers."""
+    if any(item.has_unconfirmed for item in items):
+        raise InputError.of("Some answers are unconfirmed since an earlier change. Settle those before you convert.")
+    answered = [item for item in items if item.answers]
+    units = shared_units(answered or items)
+    if not units:
+        raise InputError.of("Answers can be converted only where all the changed items go from one unit to one other.")
+    last = last_judgement(study)
+    changes = []
+    for item in items:
+        if item.units == units:
+            _convert_own_numbers(item, before.rows[item.pk], factor)
+            changes.append(_change(item, last, Effect.CONVERT, factor))
+        else:  # an unanswered item that changed in another way, so the factor is not meant for it
+            changes.append(_change(item, last, Effect.CONFIRM))
+    return changes
+
+
+def _change(item: ChangedItem, last: int, effect: Effect, factor: float = 1) -> ItemChange:
+    return ItemChange(
+        item_id=item.pk, last_judgement=last, before=item.before, after=item.after, effect=effect, factor=factor
+    )
+
+
 def _answer_counts(study: Study) -> Counter[int]:
     """How many panelists have an answer about each item. One that is held as late counts too."""
     setup = setup_of(study)
-    answers = {
-        (pk, row.panelist) for row in snapshot_of(study).judgements() if not row.declined for pk in setup.subjects(row)
-    }
+    answers: set[tuple[int, str]] = set()
+    for row in snapshot_of(study).judgements():
+        if not row.declined:
+            answers.update((pk, row.panelist) for pk in setup.subjects(row))
     held = Judgement.objects.filter(panelist__in=study.panel, late__decision="", state=Judgement.State.ANSWERED)
     answers.update(held.values_list("subject", "panelist__name"))
     return Counter(pk for pk, _ in answers)
 
 
 def last_judgement(study: Study) -> int:
+    """The id of the study's newest judgement, whether or not it counts, or 0."""
     return Judgement.objects.filter(panelist__study=study).aggregate(last=Max("id"))["last"] or 0
 
 
@@ -136,7 +169,8 @@ def _take_drafts_out(study: Study, before: Setup, items: Sequence[ChangedItem]) 
 
 def _convert_own_numbers(item: ChangedItem, old: Row, factor: float) -> None:
     """A target or a realization goes with the answers, unless the same change gave it a new value."""
-    cells, old_cells = item.row.cells(), old.cells()
+    cells = item.row.cells()
+    old_cells = old.cells()
     for column in item.row.columns_in_unit:
         if column in cells and cells[column] == old_cells.get(column):
             cells[column] = multiplied(cells[column], factor)
@@ -144,9 +178,15 @@ def _convert_own_numbers(item: ChangedItem, old: Row, factor: float) -> None:
 
 
 def history_entry(rows: Sequence[Row], treatment: Treatment, what: str = "answers") -> str:
-    items = f"{counted(len(rows), 'item')} ({listing([row.label for row in rows], limit=20)})"
+    """The history's line for a treatment of the answers on these rows."""
+    items = f"{counted(len(rows), 'item')} ({labels_of(rows)})"
     if treatment.answers is Effect.CONVERT:
         return f"Converted the {what} on {items}, multiplying them by {treatment.multiplier:.6g}"
     if treatment.answers is Effect.VALID:
         return f"Declared that the {what} on {items} still hold"
     return f"Asked for the {what} on {items} to be confirmed"
+
+
+def labels_of(rows: Sequence[Row]) -> str:
+    """The first rows by name, for a message or the history."""
+    return listing([row.label for row in rows], limit=20)

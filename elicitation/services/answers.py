@@ -1,18 +1,20 @@
 """Recording judgements."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import zip_longest
 
 from django.db import transaction
 
 from elicitation.models import Judgement, Panelist, Study
 from elicitation.services import drafts
-from elicitation.services.consistency import Locate, unnumbered
-from elicitation.storage import Setup, judgements_of, locked, rows_of, setup_of, snapshot_with
+from elicitation.services.consistency import Locate, Submission, unnumbered
+from elicitation.storage import Setup, judgements_of, locked, rows_of, setup_of, snapshot_with, stamped
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.checks import problems_of
 from elicitation.tables.problems import refuse, suggestion
 from elicitation.tables.rows import JudgementRow
+
+# A table and a row's key: one panelist's answer on one subject in one round.
+_Slot = tuple[str, tuple[object, ...]]
 
 
 def record(
@@ -28,21 +30,15 @@ def record(
     `withdrawn` rows stop counting. `entered_by` names whoever typed for the panelists.
     """
     with locked(study):
-        setup = setup_of(study)
-        panel = {panelist.name.casefold(): panelist for panelist in study.panelists.filter(removed=False)}
-        refuse(locate(index, problem) for index, row in enumerate(rows) for problem in _misplaced(study, panel, row))
-        rows = [
-            setup.snapshot.index.respelled(row).model_copy(
-                update={"panelist": panel[row.panelist.casefold()].name, "round": _round(study, row)}
-            )
-            for row in rows
-        ]
+        panel = _by_name(study.panelists.filter(removed=False))
+        _check_panelists_and_rounds(study, panel, rows, locate)
+        rows = [_normalised(study, panel, row) for row in rows]
         concerned = {panel[row.panelist.casefold()] for row in (*rows, *withdrawn)}
         before = snapshot_with(study, judgements_of(study).filter(panelist__in=concerned))
         check_answers(before, rows, withdrawn, locate)
         _set_drafts_aside(study, before, rows)
         append(study, concerned, before, rows, withdrawn, entered_by)
-        return _stamped(rows, entered_by)
+        return stamped(rows, entered_by)
 
 
 def append(
@@ -54,22 +50,28 @@ def append(
     entered_by: str,
 ) -> Snapshot:
     """Store rows that passed `check_answers` under the lock that is still held. Returns `before` with them."""
-    setup, panel = setup_of(study), {panelist.name.casefold(): panelist for panelist in panelists}
-    stored = {(row.table, row.key): row for row in before.judgements()}
-    changed = _stamped([row for row in rows if not _same(stored.get((row.table, row.key)), row)], entered_by)
-    gone = _stamped([row for row in withdrawn if (row.table, row.key) in stored], entered_by)
-    added = Judgement.objects.bulk_create(
-        [to_store(setup, panel[row.panelist.casefold()], row) for row in changed]
-        + [setup.judgement(panel[row.panelist.casefold()], row, withdrawn=True) for row in gone]
-    )
+    setup = setup_of(study)
+    panel = _by_name(panelists)
+    stored = _by_slot(before)
+    changed = stamped(_changed(stored, rows), entered_by)
+    gone = stamped([row for row in withdrawn if _slot(row) in stored], entered_by)
+    answers = [to_store(setup, panel[row.panelist.casefold()], row) for row in changed]
+    withdrawals = [setup.judgement(panel[row.panelist.casefold()], row, withdrawn=True) for row in gone]
+    Judgement.objects.bulk_create(answers + withdrawals)
+
+    parsed: dict[int, JudgementRow | None] = {withdrawal.pk: None for withdrawal in withdrawals}
+    for answer, row in zip(answers, changed, strict=True):
+        parsed[answer.pk] = row
     # Not before the commit, because SQLite reuses the ids of a transaction that is rolled back.
-    parsed = {judgement.pk: row for judgement, row in zip_longest(added, changed)}
     transaction.on_commit(lambda: setup.parsed.update(parsed))
-    return _with(before, changed, gone)
+    return _after(before, changed, gone)
 
 
 def to_store(setup: Setup, panelist: Panelist, row: JudgementRow) -> Judgement:
-    """An unconfirmed answer that is only recorded again, as with new reasons, still belongs to its first question."""
+    """The unsaved `Judgement` for a row.
+
+    An unconfirmed answer that is only recorded again, as with new reasons, still belongs to its first question.
+    """
     judgement = setup.judgement(panelist, row)
     if not row.unconfirmed:
         return judgement
@@ -77,8 +79,9 @@ def to_store(setup: Setup, panelist: Panelist, row: JudgementRow) -> Judgement:
     for stored, earlier in rows_of(setup, panelist.judgements.filter(**slot).order_by("-id")):
         if earlier.unconfirmed and (earlier.value(), earlier.amendment) == (row.value(), row.amendment):
             judgement.first_given = stored["first_given"] or stored["id"]
-            for column in ("value", "unconfirmed", "amendment"):
-                setattr(judgement, column, stored[column])
+            judgement.value = stored["value"]
+            judgement.unconfirmed = stored["unconfirmed"]
+            judgement.amendment = stored["amendment"]
             break
     return judgement
 
@@ -87,48 +90,74 @@ def check_answers(
     before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow], locate: Locate = unnumbered
 ) -> None:
     """Raises InputError if the rows are invalid alone or beside the other answers."""
-    submitted = {id(row): index for index, row in enumerate(rows)}
-    refuse(
-        locate(submitted[id(row)], problem) if id(row) in submitted else problem.at(table=row.table, row=row.label)
-        for row, problem in problems_of(_with(before, rows, withdrawn), sorted({r.table for r in (*rows, *withdrawn)}))
-    )
+    submission = Submission(rows, locate)
+    tables = sorted({row.table for row in (*rows, *withdrawn)})
+    found = problems_of(_after(before, rows, withdrawn), tables)
+    refuse(submission.placed(row, problem) for row, problem in found)
 
 
 def _set_drafts_aside(study: Study, before: Snapshot, rows: Sequence[JudgementRow]) -> None:
     """A draft would hide the new answer from its expert, and their next keystroke would replace that answer."""
     setup = setup_of(study)
-    stored = {(row.table, row.key): row for row in before.judgements()}
-    changed = [row for row in rows if not _same(stored.get((row.table, row.key)), row)]
-    answered = {(row.panelist, item) for row in changed for item in setup.subjects(row)}
+    answered: set[tuple[str, int]] = set()
+    for row in _changed(_by_slot(before), rows):
+        answered.update((row.panelist, item) for item in setup.subjects(row))
     for draft in drafts.unfinished_drafts(study, {item for _, item in answered}):
         if (draft.panelist.name, drafts.item_of(draft.form)) in answered:
             drafts.set_aside(draft, setup.last_amendment)
 
 
-def _with(before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]) -> Snapshot:
-    replaced = {(row.table, row.key) for row in (*rows, *withdrawn)}
-    return before.with_judgements(
-        [*(row for row in before.judgements() if (row.table, row.key) not in replaced), *rows]
-    )
+def _after(before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow]) -> Snapshot:
+    replaced = {_slot(row) for row in (*rows, *withdrawn)}
+    kept = [row for row in before.judgements() if _slot(row) not in replaced]
+    return before.with_judgements([*kept, *rows])
 
 
-def _stamped(rows: Sequence[JudgementRow], entered_by: str) -> list[JudgementRow]:
-    return [row.model_copy(update={"entered_by": entered_by[:200]}) for row in rows]
+def _by_name(panelists: Iterable[Panelist]) -> dict[str, Panelist]:
+    return {panelist.name.casefold(): panelist for panelist in panelists}
+
+
+def _normalised(study: Study, panel: Mapping[str, Panelist], row: JudgementRow) -> JudgementRow:
+    """The row with its round, and with its name and codes in the letter case that the study uses."""
+    respelled = setup_of(study).snapshot.index.respelled(row)
+    return respelled.model_copy(update={"panelist": panel[row.panelist.casefold()].name, "round": _round(study, row)})
 
 
 def _round(study: Study, row: JudgementRow) -> int:
     return row.round if "round" in row.model_fields_set else study.round
 
 
-def _misplaced(study: Study, panel: Mapping[str, Panelist], row: JudgementRow) -> list[Problem]:
+def _check_panelists_and_rounds(
+    study: Study, panel: Mapping[str, Panelist], rows: Sequence[JudgementRow], locate: Locate
+) -> None:
     problems = []
-    if row.panelist.casefold() not in panel:
-        hint = suggestion(row.panelist, (panelist.name for panelist in panel.values())) or " Add them first."
-        problems.append(Problem(f"There is no panelist “{row.panelist}”.{hint}", "panelist"))
-    if _round(study, row) > study.round:
-        problems.append(Problem(f"Round {row.round} has not begun. The study is in round {study.round}.", "round"))
-    return problems
+    for index, row in enumerate(rows):
+        if row.panelist.casefold() not in panel:
+            hint = suggestion(row.panelist, (panelist.name for panelist in panel.values())) or " Add them first."
+            problems.append(locate(index, Problem(f"There is no panelist “{row.panelist}”.{hint}", "panelist")))
+        if _round(study, row) > study.round:
+            message = f"Round {row.round} has not begun. The study is in round {study.round}."
+            problems.append(locate(index, Problem(message, "round")))
+    refuse(problems)
 
 
-def _same(stored: JudgementRow | None, row: JudgementRow) -> bool:
-    return stored is not None and stored.cells() | {"entered_by": ""} == row.cells() | {"entered_by": ""}
+def _slot(row: JudgementRow) -> _Slot:
+    return row.table, row.key
+
+
+def _by_slot(snapshot: Snapshot) -> dict[_Slot, JudgementRow]:
+    return {_slot(row): row for row in snapshot.judgements()}
+
+
+def _changed(stored: Mapping[_Slot, JudgementRow], rows: Sequence[JudgementRow]) -> list[JudgementRow]:
+    """The rows that say something new. Who typed them makes no difference."""
+    changed = []
+    for row in rows:
+        earlier = stored.get(_slot(row))
+        if earlier is None or _without_typist(earlier) != _without_typist(row):
+            changed.append(row)
+    return changed
+
+
+def _without_typist(row: JudgementRow) -> dict[str, object]:
+    return row.cells() | {"entered_by": ""}

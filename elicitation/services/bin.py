@@ -8,6 +8,7 @@ from elicitation.history import note
 from elicitation.models import Item, Judgement, Panelist, Study
 from elicitation.services.consistency import check_change
 from elicitation.services.masking import drop_former_names
+from elicitation.services.setup import removal_tag
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.rows.panelists import PanelistRow
@@ -48,7 +49,8 @@ def restore_row(study: Study, item: Item, withdraw: bool = False) -> None:
     """The answers about it count again. With `withdraw`, those that have become impossible are withdrawn."""
     with locked(study):
         item.refresh_from_db()
-        before, row = setup_of(study), item.row
+        before = setup_of(study)
+        row = item.row
         if not item.removed:
             return
         if row.own_code and (row.table, row.own_code) in before.ids:
@@ -80,7 +82,7 @@ def restore_panelist(study: Study, panelist: Panelist, withdraw: bool = False) -
 
 def _restore_dependants(study: Study, table: str, pk: int) -> None:
     """One that also needs another removed row stays removed, and can be restored on its own later."""
-    dependants = list(study.items.filter(removed=True, removed_with=f"{table}:{pk}"))
+    dependants = list(study.items.filter(removed=True, removed_with=removal_tag(table, pk)))
     codes = setup_of(study).snapshot.index.rows
     for item in dependants:
         item.removed = not all(code in codes[target] for _, target, code in item.row.references())

@@ -1,15 +1,15 @@
 """Checking a whole study after a change to its set-up."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from elicitation.history import note
 from elicitation.models import Judgement, Study
-from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treatment, amend, changed_items
-from elicitation.storage import Setup, judgements_of, setup_of, snapshot_of
-from elicitation.tables import InputError, Problem
+from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treatment, amend, changed_items, labels_of
+from elicitation.storage import Setup, judgements_of, setup_of, snapshot_of, stamped
+from elicitation.tables import InputError, Problem, Snapshot
 from elicitation.tables.checks import problems_of
 from elicitation.tables.rows import JudgementRow, Row
-from elicitation.text.wording import counted, listing
+from elicitation.text.wording import counted
 
 # Gives a problem its place, from the position of its row among those submitted.
 Locate = Callable[[int, Problem], Problem]
@@ -26,11 +26,29 @@ class SpoiltAnswersError(AnswersAffectedError):
 
 
 def numbered(index: int, problem: Problem) -> Problem:
+    """A `Locate` for a list of rows, which counts from 1."""
     return problem.at(row=index + 1)
 
 
 def unnumbered(index: int, problem: Problem) -> Problem:
+    """A `Locate` for a form, which has only one row."""
     return problem
+
+
+class Submission:
+    """The rows that someone has just sent, for telling them where each problem is."""
+
+    def __init__(self, rows: Iterable[Row], locate: Locate) -> None:
+        # By identity, because a row that is sent twice equals its copy and only the second is at fault.
+        self._positions = {id(row): position for position, row in enumerate(rows)}
+        self._locate = locate
+
+    def placed(self, row: Row, problem: Problem) -> Problem:
+        """The problem at its row's place in what was sent. Any other row is named by its table and label."""
+        position = self._positions.get(id(row))
+        if position is None:
+            return problem.at(table=row.table, row=row.label)
+        return self._locate(position, problem)
 
 
 def check_change(
@@ -62,38 +80,56 @@ def check_change(
 
 
 def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnumbered, withdraw: bool = False) -> None:
-    """Call under the lock. With `withdraw`, answers that have become impossible stop counting, and block nothing."""
+    """Raises InputError if any row or answer of the study is invalid. Call under the lock.
+
+    `edited` has the ids of the rows that were sent, in their order. With `withdraw`, answers that have become
+    impossible stop counting, and block nothing.
+    """
     rows = setup_of(study).rows
-    submitted = {id(rows[pk]): index for index, pk in enumerate(edited)}
-    while found := list(problems_of(snapshot := snapshot_of(study))):
+    submission = Submission([rows[pk] for pk in edited], locate)
+    # Withdrawing an answer can spoil another that depends on it, so the check is repeated.
+    while True:
+        snapshot = snapshot_of(study)
+        found = list(problems_of(snapshot))
+        if not found:
+            return
+        problems = (submission.placed(row, problem) for row, problem in found)
         spoilt = [row for row, _ in found if isinstance(row, JudgementRow)]
-        if not withdraw or len(spoilt) < len(found):
-            raise (SpoiltAnswersError if len(spoilt) == len(found) else InputError)(
-                locate(submitted[id(row)], problem)
-                if id(row) in submitted
-                else problem.at(table=row.table, row=row.label)
-                for row, problem in found
-            )
-        # All of a precursor's loadings go together, because a missing one would count as zero.
-        forms = set(map(_form, spoilt))
-        _withdraw(study, [row for row in snapshot.judgements() if _form(row) in forms])
+        if len(spoilt) < len(found):
+            raise InputError(problems)
+        if not withdraw:
+            raise SpoiltAnswersError(problems)
+        _withdraw(study, _with_rest_of_form(snapshot, spoilt))
 
 
 def _check_unanswered(study: Study, removed: Mapping[int, Row]) -> None:
     """A list that leaves out a row by mistake must not take the panel's answers with it unnoticed."""
-    subjects = judgements_of(study).values_list("subject", "second_subject").distinct()
-    answered = {pk for pair in subjects for pk in pair}
-    if lost := [row for pk, row in removed.items() if pk in answered]:
-        labels = listing([row.label for row in lost], limit=20)
-        raise SpoiltAnswersError.of(f"The list leaves out {counted(len(lost), lost[0].noun)} with answers: {labels}.")
+    answered: set[int | None] = set()
+    for subjects in judgements_of(study).values_list("subject", "second_subject").distinct():
+        answered.update(subjects)
+    lost = [row for pk, row in removed.items() if pk in answered]
+    if lost:
+        how_many = counted(len(lost), lost[0].noun)
+        raise SpoiltAnswersError.of(f"The list leaves out {how_many} with answers: {labels_of(lost)}.")
 
 
-def _form(row: JudgementRow) -> tuple[object, ...]:
+def _with_rest_of_form(snapshot: Snapshot, spoilt: Sequence[JudgementRow]) -> list[JudgementRow]:
+    """All of a precursor's loadings go together, because a missing one would count as zero."""
+    forms = {_form_key(row) for row in spoilt}
+    return [row for row in snapshot.judgements() if _form_key(row) in forms]
+
+
+def _form_key(row: JudgementRow) -> tuple[object, ...]:
+    """Equal for the rows that an expert gives on one form."""
     return row.table, row.panelist, row.round, row.subject[:1]
 
 
 def _withdraw(study: Study, rows: Sequence[JudgementRow]) -> None:
-    setup, panel = setup_of(study), {each.name: each for each in study.panelists.filter(removed=False)}
-    stamped = (row.model_copy(update={"entered_by": study.visitor[:200] or "A facilitator"}) for row in rows)
-    Judgement.objects.bulk_create(setup.judgement(panel[row.panelist], row, withdrawn=True) for row in stamped)
+    setup = setup_of(study)
+    panel = {panelist.name: panelist for panelist in study.panelists.filter(removed=False)}
+    withdrawals = [
+        setup.judgement(panel[row.panelist], row, withdrawn=True)
+        for row in stamped(rows, study.visitor or "A facilitator")
+    ]
+    Judgement.objects.bulk_create(withdrawals)
     note(study, f"Withdrew {counted(len(rows), 'answer')} that the change made impossible")

@@ -13,11 +13,12 @@ LATE = "(late)"
 
 
 def item_of(form: str) -> int:
+    """The id of the item that a form is about."""
     return int(form.rpartition("-")[2])
 
 
 def keep_draft(draft: Draft) -> None:
-    """In place of the panelist's earlier draft of that form."""
+    """Store a draft in place of the panelist's earlier one of that form, in one query."""
     fields = ["typed", "reads_as", "receipts"]
     Draft.objects.bulk_create([draft], update_conflicts=True, unique_fields=["panelist", "form"], update_fields=fields)
 
@@ -30,7 +31,8 @@ def keep_conflict(
     if earlier is None:
         panelist.conflicts.create(form=form, typed=typed, amendment_seen=amendment_seen, writer=writer, serial=serial)
     elif serial > earlier.serial:
-        earlier.typed, earlier.serial = typed, serial
+        earlier.typed = typed
+        earlier.serial = serial
         earlier.save(update_fields=["typed", "serial"])
 
 
@@ -41,6 +43,7 @@ def close_conflict(conflict: Conflict, what: str) -> None:
 
 
 def unfinished_drafts(study: Study, items: Collection[int]) -> list[Draft]:
+    """Every panelist's drafts on these items that are not a valid answer yet."""
     drafts = Draft.objects.filter(panelist__study=study, reads_as__isnull=True).select_related("panelist")
     return [draft for draft in drafts if item_of(draft.form) in items]
 
@@ -56,5 +59,6 @@ def set_aside(draft: Draft, amendment_seen: int) -> None:
 
 def clear(draft: Draft) -> None:
     """The form shows the answer that counts again. Its receipts stay."""
-    draft.typed, draft.reads_as = {}, {}
+    draft.typed = {}
+    draft.reads_as = {}
     draft.save(update_fields=["typed", "reads_as"])

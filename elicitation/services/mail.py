@@ -24,6 +24,8 @@ REPEAT_AFTER = timedelta(hours=1)
 
 @dataclass(frozen=True)
 class Queued:
+    """What a request to mail panelists came to. There is no `mailing` if nobody needed a message."""
+
     mailing: Mailing | None
     deliveries: list[Delivery]
     # Those who already have this message, or are being sent it.
@@ -44,15 +46,15 @@ def queue_mail(study: Study, chosen: Iterable[int], reminder: bool, site: str, s
     """One message for each chosen panelist, unless they were sent the same one after `since`."""
     if not settings.MAIL_ENABLED:
         raise InputError.of("No mail server is configured. Set EMAIL_URL, or hand out the links yourself.")
-    now, wanted = timezone.now(), set(chosen)
+    since = since or timezone.now() - REPEAT_AFTER
+    wanted = set(chosen)
     with locked(study):
         mailing = Mailing.objects.create(
             study=study, reminder=reminder, round=study.round, site=site, started_by=study.visitor
         )
-        alike = Delivery.objects.filter(mailing__study=study, mailing__round=study.round, mailing__reminder=reminder)
-        alike = alike.exclude(state__in=[State.FAILED, State.SKIPPED])
-        earlier = {delivery.panelist_id: delivery for delivery in alike}
-        deliveries, repeats = [], []
+        earlier = _latest_alike(study, reminder)
+        deliveries = []
+        repeats = []
         for panelist in study.panel:
             if panelist.pk not in wanted:
                 continue
@@ -61,7 +63,7 @@ def queue_mail(study: Study, chosen: Iterable[int], reminder: bool, site: str, s
                 deliveries.append(_new_delivery(mailing, panelist))
             elif _take_over(mailing, last):
                 deliveries.append(last)
-            elif _is_repeat(last, panelist, since or now - REPEAT_AFTER):
+            elif _is_repeat(last, panelist, since):
                 repeats.append(last)
             else:
                 deliveries.append(_new_delivery(mailing, panelist))
@@ -103,6 +105,12 @@ def mail_invitation(invitation: Invitation, link: str) -> None:
             server.send(messages.to_member(invitation, link))
     except MailError as error:
         raise InputError.of(f"{error} Send {invitation.email} the link below yourself.") from None
+
+
+def _latest_alike(study: Study, reminder: bool) -> dict[int, Delivery]:
+    """By the panelist's id, their latest message of this kind and round that has arrived or still may."""
+    alike = Delivery.objects.filter(mailing__study=study, mailing__round=study.round, mailing__reminder=reminder)
+    return {delivery.panelist_id: delivery for delivery in alike.exclude(state__in=[State.FAILED, State.SKIPPED])}
 
 
 def _new_delivery(mailing: Mailing, panelist: Panelist) -> Delivery:

@@ -1,9 +1,7 @@
 """The facilitator's decisions on what is masked, and the names that stay masked after they leave the panel."""
 
-from django.db.models import Max
-
 from elicitation.models import Item, Study
-from elicitation.storage import locked, revise, setup_of
+from elicitation.storage import locked, next_position, revise, setup_of
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows import Row
 from elicitation.tables.rows.masking import FormerName, MaskedWord, RestoredWord
@@ -11,6 +9,7 @@ from elicitation.tables.rows.panelists import PanelistRow
 
 
 def restore_word(study: Study, row: RestoredWord) -> None:
+    """Unmask one occurrence of a word that looks like a name and is not one."""
     with locked(study):
         refuse(row.check(setup_of(study).snapshot))
         if _add(study, row):
@@ -18,12 +17,14 @@ def restore_word(study: Study, row: RestoredWord) -> None:
 
 
 def mask_again(study: Study, row: RestoredWord) -> None:
+    """Undo `restore_word`."""
     with locked(study):
         if _remove(study, row):
             revise(study, f"Masked {row.label} again")
 
 
 def mask_word(study: Study, row: MaskedWord) -> None:
+    """Mask a word in all of the study's texts."""
     with locked(study):
         refuse(row.check(setup_of(study).snapshot))
         if _add(study, row):
@@ -31,6 +32,7 @@ def mask_word(study: Study, row: MaskedWord) -> None:
 
 
 def stop_masking(study: Study, row: MaskedWord) -> None:
+    """Undo `mask_word`."""
     with locked(study):
         if _remove(study, row):
             revise(study, f"Stopped masking “{row.word}”")
@@ -46,16 +48,16 @@ def keep_former_names(study: Study, old: PanelistRow, new: PanelistRow | None = 
 
 def drop_former_names(study: Study, returned: PanelistRow) -> None:
     """Call under the lock and before `revise`, when a panelist is restored."""
-    for name in filter(None, (returned.name, returned.email)):
-        _remove(study, FormerName(name=name))
+    for name in (returned.name, returned.email):
+        if name:
+            _remove(study, FormerName(name=name))
 
 
 def _add(study: Study, row: Row) -> bool:
     """False if it was there already, as after a second click."""
     if _stored(study, row):
         return False
-    position = (study.items.aggregate(last=Max("position"))["last"] or 0) + 1
-    Item.objects.create(study=study, table=row.table, position=position, cells=row.cells())
+    Item.objects.create(study=study, table=row.table, position=next_position(study), cells=row.cells())
     return True
 
 

@@ -11,6 +11,9 @@ from elicitation.models import Invitation, Membership, Role, Study
 from elicitation.storage import locked
 from elicitation.tables import InputError
 
+# What an EmailField holds.
+_LONGEST_EMAIL = 254
+
 
 def invite(study: Study, email: str, role: str) -> Invitation:
     """Replaces an earlier invitation to the same address."""
@@ -27,18 +30,22 @@ def invite(study: Study, email: str, role: str) -> Invitation:
 def invite_first_facilitator() -> Invitation | None:
     """A new link while there is no account. Earlier ones stop working."""
     Invitation.objects.filter(study=None).delete()
-    return None if User.objects.exists() else _issue(Invitation(role=Role.FACILITATOR))
+    if User.objects.exists():
+        return None
+    return _issue(Invitation(role=Role.FACILITATOR))
 
 
 @transaction.atomic
 def accept(invitation: Invitation, user: User) -> None:
-    if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
+    """Use up the invitation, and give the user its role."""
+    deleted, _ = Invitation.objects.filter(pk=invitation.pk).delete()
+    if not deleted:  # another request has just used it
         raise NotFoundError
     if invitation.study:
         Membership.objects.get_or_create(study=invitation.study, user=user, defaults={"role": invitation.role})
         invitation.study.visitor = str(user)
         note(invitation.study, f"Joined as a {invitation.role}")
-    _grant(user, invitation.role)
+    _let_facilitator_create(user, invitation.role)
 
 
 def withdraw(invitation: Invitation) -> None:
@@ -54,7 +61,7 @@ def change_role(membership: Membership, role: str) -> None:
             _keep_a_facilitator(membership)
         membership.role = role
         membership.save()
-        _grant(membership.user, role)
+        _let_facilitator_create(membership.user, role)
         note(membership.study, f"Made {membership.user} a {role}")
 
 
@@ -66,12 +73,19 @@ def remove_member(membership: Membership) -> None:
 
 
 def checked_email(email: str) -> str:
+    """The address in lower case. Raises InputError if it is not one."""
     email = email.strip().lower()
-    try:
-        validate_email(email if len(email) <= 254 else "")
-    except ValidationError:
-        raise InputError.of("This is not an e-mail address. Write it like name@example.org.", column="email") from None
+    if not _is_email(email):
+        raise InputError.of("This is not an e-mail address. Write it like name@example.org.", column="email")
     return email
+
+
+def _is_email(text: str) -> bool:
+    try:
+        validate_email(text)
+    except ValidationError:
+        return False
+    return len(text) <= _LONGEST_EMAIL
 
 
 def _issue(invitation: Invitation) -> Invitation:
@@ -80,7 +94,7 @@ def _issue(invitation: Invitation) -> Invitation:
     return invitation
 
 
-def _grant(user: User, role: str) -> None:
+def _let_facilitator_create(user: User, role: str) -> None:
     if role == Role.FACILITATOR:
         user.can_create_studies = True
         user.save(update_fields=["can_create_studies"])

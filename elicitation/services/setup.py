@@ -3,20 +3,20 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.db.models import Max
-
 from elicitation import history
-from elicitation.errors import NotFoundError
+from elicitation.errors import or_not_found
 from elicitation.models import Item, Study
-from elicitation.services.amendments import NEEDS_CONFIRMING, Treatment, amend, changed_items
+from elicitation.services.amendments import NEEDS_CONFIRMING, Treatment, amend, changed_items, labels_of
 from elicitation.services.consistency import Locate, check_change, unnumbered
-from elicitation.storage import locked, revise, setup_of
+from elicitation.storage import Setup, locked, next_position, revise, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import Row
 from elicitation.tables.snapshot import Index
 from elicitation.text.wording import counted, listing, plural
 
+# How many replaced rows of one list get a line of their own in the history.
 _MAX_NOTED = 200
+_BATCH = 2000
 
 
 def add_rows(
@@ -34,33 +34,52 @@ def add_rows(
     needs `withdraw`.
     """
     with locked(study):
-        setup = setup_of(study)
-        index = Index([*setup.rows.values(), *rows])
+        before = setup_of(study)
+        index = Index([*before.rows.values(), *rows])
         rows = [index.respelled(row) for row in rows]
-        existing = {(row.table, *row.key): pk for pk, row in setup.rows.items() if row.key} if replace else {}
-        start = (study.items.aggregate(last=Max("position"))["last"] or 0) + 1
-        items = [
-            Item(
-                existing.pop((row.table, *row.key), None), study=study, table=row.table, position=at, cells=row.cells()
-            )
-            for at, row in enumerate(rows, start)
-        ]
-        for item in (replacing := [item for item in items if item.pk])[:_MAX_NOTED]:
-            if changed := history.changes((old := setup.rows[item.pk]).cells(), item.cells):
-                history.note(study, f"Changed {old.noun} {old.label}: {changed}")
-        Item.objects.bulk_update(replacing, ["cells"], batch_size=500)
-        Item.objects.bulk_create([item for item in items if not item.pk], batch_size=2000)
-        gone = sorted(set(setup.table(whole)) - {item.pk for item in items}) if whole else []
-        if whole and gone:
-            for batch in range(0, len(gone), 2000):
-                Item.objects.filter(pk__in=gone[batch : batch + 2000]).update(removed=True)
-            labels = listing([setup.rows[pk].label for pk in gone], limit=20)
-            revise(study, f"Removed {counted(len(gone), whole.noun)}: {labels}")
+        ids = _save(study, before, _as_items(study, before, rows, replace))
+        removed = _remove_others(study, before, whole, kept=ids) if whole else {}
         if rows:
-            revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {listing([row.label for row in rows], limit=20)}")
-        lost = {} if withdraw else {pk: setup.rows[pk] for pk in gone}
-        check_change(study, setup, [item.pk for item in items], locate, withdraw, treatment, lost)
-        return [item.pk for item in items]
+            revise(study, f"Saved {counted(len(rows), rows[0].noun)}: {labels_of(rows)}")
+        check_change(study, before, ids, locate, withdraw, treatment, left_out=None if withdraw else removed)
+        return ids
+
+
+def _as_items(study: Study, before: Setup, rows: Sequence[Row], replace: bool) -> list[Item]:
+    """Unsaved. One that replaces a stored row has that row's id, and the others have none."""
+    replaceable = {}
+    if replace:
+        replaceable = {(row.table, row.key): pk for pk, row in before.rows.items() if row.key}
+    items = []
+    for position, row in enumerate(rows, next_position(study)):
+        # A key that is sent twice replaces once. The second row is added, and the check then refuses it.
+        pk = replaceable.pop((row.table, row.key), None)
+        items.append(Item(pk, study=study, table=row.table, position=position, cells=row.cells()))
+    return items
+
+
+def _save(study: Study, before: Setup, items: Sequence[Item]) -> list[int]:
+    """Returns their ids. A replaced row keeps its position."""
+    replacing = [item for item in items if item.pk]
+    new = [item for item in items if not item.pk]
+    for item in replacing[:_MAX_NOTED]:
+        old = before.rows[item.pk]
+        if changed := history.changes(old.cells(), item.cells):
+            history.note(study, f"Changed {old.noun} {old.label}: {changed}")
+    Item.objects.bulk_update(replacing, ["cells"], batch_size=500)
+    Item.objects.bulk_create(new, batch_size=_BATCH)
+    return [item.pk for item in items]
+
+
+def _remove_others(study: Study, before: Setup, kind: type[Row], kept: Sequence[int]) -> dict[int, Row]:
+    """Remove the rest of a table, and return the removed rows by their ids."""
+    ids = sorted(set(before.table(kind)) - set(kept))
+    for start in range(0, len(ids), _BATCH):
+        Item.objects.filter(pk__in=ids[start : start + _BATCH]).update(removed=True)
+    removed = {pk: before.rows[pk] for pk in ids}
+    if removed:
+        revise(study, f"Removed {counted(len(removed), kind.noun)}: {labels_of(list(removed.values()))}")
+    return removed
 
 
 def change_row(
@@ -70,12 +89,14 @@ def change_row(
     withdraw: bool = False,
     treatment: Treatment | None = NEEDS_CONFIRMING,
 ) -> None:
-    """A new code carries over to every row that uses the old one."""
+    """Change the given cells. A new code carries over to every row that uses the old one."""
     with locked(study):
-        before, old = setup_of(study), _row(study, pk)
-        new = setup_of(study).snapshot.index.respelled(old.parse({**old.cells(), **changes}))
+        before = setup_of(study)
+        index = before.snapshot.index
+        old = _row(study, pk)
+        new = index.respelled(old.parse({**old.cells(), **changes}))
         if new.own_code != old.own_code:
-            if new.own_code in setup_of(study).snapshot.index.rows[new.table]:
+            if new.own_code in index.rows[new.table]:
                 raise InputError.of(f"The {new.noun} “{new.label}” already exists.", column=new.key_columns[0])
             rename_references(study, old.table, old.own_code, new.own_code)
         Item.objects.filter(pk=pk).update(cells=new.cells())
@@ -85,8 +106,10 @@ def change_row(
 
 
 def remove_row(study: Study, pk: int) -> None:
+    """The row and the answers about it stop counting, and can be restored."""
     with locked(study):
-        before, row = setup_of(study), _row(study, pk)
+        before = setup_of(study)
+        row = _row(study, pk)
         remove_dependants(study, row.table, row.own_code, pk)
         Item.objects.filter(pk=pk).update(removed=True)
         revise(study, f"Removed {row.noun} {row.label}")
@@ -94,6 +117,7 @@ def remove_row(study: Study, pk: int) -> None:
 
 
 def reorder(study: Study, kind: type[Row], order: Sequence[int]) -> None:
+    """`order` has the id of each row of the table."""
     with locked(study):
         before = setup_of(study)
         present = list(before.table(kind))
@@ -106,6 +130,7 @@ def reorder(study: Study, kind: type[Row], order: Sequence[int]) -> None:
 
 
 def move_row(study: Study, pk: int, steps: int) -> None:
+    """Move a row down its table, or up with negative `steps`."""
     with locked(study):
         kind = type(_row(study, pk))
         order = list(setup_of(study).table(kind))
@@ -118,30 +143,33 @@ def move_row(study: Study, pk: int, steps: int) -> None:
 def rename_references(study: Study, table: str, old: str, new: str) -> None:
     """In removed rows too, so that they can still be restored."""
     removed = {item.pk: item.row for item in study.items.filter(removed=True) if item.row.uses(table, old)}
-    users = _users(study, table, old) | removed
-    items = [Item(pk, cells=row.renamed(table, old, new).cells()) for pk, row in users.items()]
+    using = _rows_using(study, table, old) | removed
+    items = [Item(pk, cells=row.renamed(table, old, new).cells()) for pk, row in using.items()]
     Item.objects.bulk_update(items, ["cells"], batch_size=500)
 
 
 def remove_dependants(study: Study, table: str, code: str, pk: int) -> None:
     """Rows that only say something about this one go with it. Any other use blocks the removal."""
-    users = _users(study, table, code)
-    blocking = [
-        f"{row.noun} {row.label}"
-        for row in users.values()
-        if not any(row.refers.get(column) == table for column in row.key_columns)
-    ]
+    using = _rows_using(study, table, code)
+    blocking = [f"{row.noun} {row.label}" for row in using.values() if not _is_keyed_by(row, table)]
     if blocking:
         raise InputError.of(f"{code} cannot be removed while it is used by {listing(blocking, limit=6)}.")
-    Item.objects.filter(pk__in=list(users)).update(removed=True, removed_with=f"{table}:{pk}")
+    Item.objects.filter(pk__in=list(using)).update(removed=True, removed_with=removal_tag(table, pk))
+
+
+def removal_tag(table: str, pk: int) -> str:
+    """The `Item.removed_with` of the rows that go with this one."""
+    return f"{table}:{pk}"
+
+
+def _is_keyed_by(row: Row, table: str) -> bool:
+    return any(row.refers.get(column) == table for column in row.key_columns)
 
 
 def _row(study: Study, pk: int) -> Row:
-    if (row := setup_of(study).rows.get(pk)) is None:
-        raise NotFoundError
-    return row
+    return or_not_found(setup_of(study).rows.get(pk))
 
 
-def _users(study: Study, table: str, code: str) -> dict[int, Row]:
+def _rows_using(study: Study, table: str, code: str) -> dict[int, Row]:
     rows = setup_of(study).rows.items()
     return {pk: row for pk, row in rows if row.uses(table, code)}

@@ -1,3 +1,5 @@
+"""Storing a study's Open-PSA model."""
+
 from collections.abc import Sequence
 
 from elicitation.models import Item, Study
@@ -11,19 +13,30 @@ from elicitation.text.wording import listing
 
 def set_model(study: Study, files: Sequence[File]) -> None:
     """Replace the study's Open-PSA model with these XML files or zips of them. No files remove it and its ties."""
-    loose = [member for file in files for member in (file.members() if file.suffix == ".zip" else [file])]
-    wanted = [file for file in loose if file.suffix == ".xml"]
-    if files and not wanted:
+    xml_files = _xml_among(files)
+    if files and not xml_files:
         raise InputError.of("None of the files ends in .xml. Choose the model’s Open-PSA files, or a zip of them.")
-    rows = ModelFile.of(wanted) if wanted else []
+    rows = ModelFile.of(xml_files) if xml_files else []
     with locked(study):
         study.items.filter(table=ModelFile.table).delete()
-        if not rows:
+        if rows:
+            items = [
+                Item(study=study, table=row.table, position=position, cells=row.cells())
+                for position, row in enumerate(rows)
+            ]
+            Item.objects.bulk_create(items, batch_size=100)
+            revise(study, f"Uploaded the model {listing([file.name for file in xml_files], limit=10)}")
+        else:
             study.items.filter(table__in=(ModelInput.table, ModelSequence.table)).update(removed=True)
-        items = (Item(study=study, table=row.table, position=at, cells=row.cells()) for at, row in enumerate(rows))
-        Item.objects.bulk_create(items, batch_size=100)
-        revise(
-            study,
-            f"Uploaded the model {listing([file.name for file in wanted], limit=10)}" if rows else "Removed the model",
-        )
+            revise(study, "Removed the model")
         check_study(study)
+
+
+def _xml_among(files: Sequence[File]) -> list[File]:
+    unpacked: list[File] = []
+    for file in files:
+        if file.suffix == ".zip":
+            unpacked += file.members()
+        else:
+            unpacked.append(file)
+    return [file for file in unpacked if file.suffix == ".xml"]

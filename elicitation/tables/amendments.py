@@ -48,13 +48,13 @@ class Amended:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def together(cls, each: Sequence["Amended"]) -> "Amended":
-        """For an answer about several items."""
-        return cls(
-            math.prod(one.factor for one in each),
-            any(one.unconfirmed for one in each),
-            tuple(note for one in each for note in one.notes),
-        )
+    def together(cls, by_item: Sequence["Amended"]) -> "Amended":
+        """How an answer about several items stands, from how it stands with each."""
+        notes: list[str] = []
+        for one in by_item:
+            notes += one.notes
+        factor = math.prod(one.factor for one in by_item)
+        return cls(factor, any(one.unconfirmed for one in by_item), tuple(notes))
 
 
 def amended(amendments: Iterable[Amendment], unconfirmed: bool = False) -> Amended:
@@ -66,9 +66,11 @@ def amended(amendments: Iterable[Amendment], unconfirmed: bool = False) -> Amend
     for amendment in amendments:
         if amendment.settles:
             if doubts or unconfirmed:
-                notes += [*_given_when(doubts), _settlement(amendment)]
+                notes += _given_when(doubts)
+                notes.append(_settlement(amendment))
                 factor *= amendment.factor
-                doubts, unconfirmed = {}, False
+                doubts = {}
+                unconfirmed = False
             continue
         if amendment.effect is Effect.CONFIRM:
             doubts = changed_parts(amendment.before, amendment.after) | doubts
@@ -77,7 +79,8 @@ def amended(amendments: Iterable[Amendment], unconfirmed: bool = False) -> Amend
             notes.append(_conversion(amendment))
         # Changing a part back removes the doubt.
         doubts = changed_parts(doubts, amendment.after)
-    return Amended(factor, unconfirmed or bool(doubts), (*notes, *_given_when(doubts)))
+    notes += _given_when(doubts)
+    return Amended(factor, unconfirmed or bool(doubts), tuple(notes))
 
 
 def changed_parts(before: Asked, after: Asked) -> Asked:
@@ -88,7 +91,8 @@ def changed_parts(before: Asked, after: Asked) -> Asked:
 def _given_when(doubts: Asked) -> list[str]:
     if not doubts:
         return []
-    return [f"Given when {listing([_as_it_was(part, text) for part, text in doubts.items()])}."]
+    circumstances = listing([_as_it_was(part, text) for part, text in doubts.items()])
+    return [f"Given when {circumstances}."]
 
 
 def _as_it_was(part: str, text: str) -> str:
@@ -107,7 +111,8 @@ def unit_name(unit: str) -> str:
 
 
 def _conversion(amendment: Amendment) -> str:
-    old, new = unit_name(amendment.before[UNIT]), unit_name(amendment.after[UNIT])
+    old = unit_name(amendment.before[UNIT])
+    new = unit_name(amendment.after[UNIT])
     return f"A facilitator converted it from {old} to {new}, multiplying it by {amendment.factor:.6g}."
 
 

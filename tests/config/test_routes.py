@@ -1,6 +1,7 @@
 """Every route, as every kind of visitor. A route that is not listed here fails the test."""
 
 import re
+from itertools import product
 
 import pytest
 from django.db import transaction
@@ -28,7 +29,10 @@ REPORT_PAGES = ["", "appendix/", "download/<form>/", "compare/", "fits/", "model
 
 
 def under(prefix, who, paths):
-    return {prefix + path: who for path in (paths.split() if isinstance(paths, str) else paths)}
+    """`paths` is a list, or one text with spaces between them."""
+    if isinstance(paths, str):
+        paths = paths.split()
+    return {prefix + path: who for path in paths}
 
 
 # Who may read each route. Under a study, only its facilitators may do anything else.
@@ -91,13 +95,38 @@ ROUTES = {
 
 
 def routes(patterns, prefix=""):
+    """As ROUTES spells them: without the parameters' converters, and without Plotly's version."""
     for entry in patterns:
+        route = prefix + str(entry.pattern)
         if isinstance(entry, URLResolver):
-            yield from routes(entry.url_patterns, prefix + str(entry.pattern))
+            yield from routes(entry.url_patterns, route)
         else:
-            yield re.sub(
-                r"<\w+:|(?<=plotly)-[\d.]+(?=\.js)", lambda found: "<" * ("<" in found[0]), prefix + str(entry.pattern)
-            )
+            route = re.sub(r"<\w+:", "<", route)
+            yield re.sub(r"plotly-[\d.]+\.js", "plotly.js", route)
+
+
+def path_for(route, values):
+    return "/" + re.sub(r"<(\w+)>", lambda parameter: str(values[parameter[1]]), route)
+
+
+def responses(client, route, path):
+    """Each method with its response. Whatever a request changes is undone before the next."""
+    methods = ("get", "post", "put", "patch", "delete") if route.startswith("api/") else ("get", "post")
+    for method in methods:
+        with transaction.atomic():
+            response = getattr(client, method)(path)
+            transaction.set_rollback(True)
+        yield method, response
+
+
+def is_refusal(response):
+    return response.status_code in (401, 404, 405) or "/sign-in/?next" in response.get("Location", "")
+
+
+def who_may(route, method):
+    if method != "get" and route.startswith("api/") and "<study>" in route:
+        return FACILITATOR
+    return ROUTES[route]
 
 
 @pytest.fixture
@@ -142,36 +171,41 @@ def test_every_route_as_every_visitor(values, owner, reader, study, browsing, ca
     create_study(other, {"title": "Another study"})
     users = {"reader": reader, "facilitator": owner, "other": other}
     link = study.panel.first().token
-    wrong, reached = [], set()
-    for route, allowed in ROUTES.items():
-        is_api = route.startswith("api/")
-        for visitor in sorted(ANYONE):
-            with transaction.atomic():
-                client = (calling if is_api else browsing)(users[visitor]) if visitor in users else Client()
-                if visitor == "expert":
-                    client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {link}" if "<study>" in route else ""
-                token = link if visitor == "expert" else "wrong"
-                token = owner.api_tokens.first().pk if route.startswith("account") else token
-                path = "/" + re.sub(
-                    r"<(\w+)>", lambda found, token=token: str({**values, "token": token}[found[1]]), route
-                )
-                for method in ("get", "post", "put", "patch", "delete") if is_api else ("get", "post"):
-                    with transaction.atomic():
-                        response = getattr(client, method)(path)
-                        transaction.set_rollback(True)
-                    refused = response.status_code in (401, 404, 405) or "/sign-in/?next" in response.get(
-                        "Location", ""
-                    )
-                    changes = method != "get" and is_api and "<study>" in route
-                    if response.status_code >= 500 or not (refused or visitor in (FACILITATOR if changes else allowed)):
-                        wrong.append((route, visitor, method, response.status_code))
-                    if not refused:
-                        reached.add((route, visitor))
-                transaction.set_rollback(True)
+
+    def client_for(visitor, route):
+        if visitor in users:
+            sign_in = calling if route.startswith("api/") else browsing
+            return sign_in(users[visitor])
+        client = Client()
+        if visitor == "expert":  # a personal link must not pass for an API token
+            client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {link}" if "<study>" in route else ""
+        return client
+
+    def token_for(visitor, route):
+        if route.startswith("account"):
+            return owner.api_tokens.first().pk
+        return link if visitor == "expert" else "wrong"
+
+    wrong = []
+    reached = set()
+    for route, visitor in product(ROUTES, sorted(ANYONE)):
+        with transaction.atomic():
+            client = client_for(visitor, route)
+            path = path_for(route, {**values, "token": token_for(visitor, route)})
+            for method, response in responses(client, route, path):
+                if is_refusal(response):
+                    continue
+                reached.add((route, visitor))
+                if response.status_code >= 500 or visitor not in who_may(route, method):
+                    wrong.append((route, visitor, method, response.status_code))
+            transaction.set_rollback(True)
     assert wrong == []
     # These need other data than this study has, so the facilitator too gets 404. Their own tests reach them.
     elsewhere = re.compile(
         r"plotly|<task>/$|setup/(?!questions|<table>)\w+/<row>|matrix|fits|simulator|>/model/$|restore"
     )
-    unreached = [(route, who) for route, allowed in ROUTES.items() for who in allowed if (route, who) not in reached]
-    assert [entry for entry in unreached if not elsewhere.search(entry[0])] == []
+    expected = set()
+    for route, allowed in ROUTES.items():
+        if not elsewhere.search(route):
+            expected.update((route, visitor) for visitor in allowed)
+    assert expected - reached == set()

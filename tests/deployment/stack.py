@@ -41,7 +41,8 @@ class Stack:
     def __init__(self, server, **environment):
         self.folder = Path(tempfile.mkdtemp(prefix="riskpanel-stack-"))
         self.folder.chmod(0o755)
-        self.processes, self.ports = {}, {name: free_port() for name in ("web", "postgres", "redis")}
+        self.processes = {}
+        self.ports = {name: free_port() for name in ("web", "postgres", "redis")}
         self.url = f"http://127.0.0.1:{self.ports['web']}"
         inherited = {name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "REDIS_URL")}
         self.environment = inherited | {
@@ -52,29 +53,24 @@ class Stack:
         if server:
             self.environment["DATABASE_URL"] = f"postgresql://riskpanel@127.0.0.1:{self.ports['postgres']}/postgres"
             self.environment["REDIS_URL"] = f"redis://127.0.0.1:{self.ports['redis']}"
-            # PostgreSQL refuses to run as root.
-            self.as_postgres = {"user": "postgres"} if os.geteuid() == 0 else {}
-            (cluster := self.folder / "postgres").mkdir(0o700)
-            if self.as_postgres:
-                shutil.chown(cluster, "postgres")
-            initdb = [
-                postgres_folder() / "initdb",
-                "-D",
-                cluster,
-                "-U",
-                "riskpanel",
-                "-A",
-                "trust",
-                "-E",
-                "UTF8",
-                "--no-sync",
-            ]
-            subprocess.run(initdb, check=True, capture_output=True, cwd=cluster, **self.as_postgres)
+            self._create_cluster()
             self.start_postgres()
             self.start_redis()
 
+    def _create_cluster(self):
+        # PostgreSQL refuses to run as root.
+        self.as_postgres = {"user": "postgres"} if os.geteuid() == 0 else {}
+        cluster = self.folder / "postgres"
+        cluster.mkdir(0o700)
+        if self.as_postgres:
+            shutil.chown(cluster, "postgres")
+        options = ["-D", cluster, "-U", "riskpanel", "-A", "trust", "-E", "UTF8", "--no-sync"]
+        initdb = [postgres_folder() / "initdb", *options]
+        subprocess.run(initdb, check=True, capture_output=True, cwd=cluster, **self.as_postgres)
+
     def start_postgres(self):
-        cluster, port = self.folder / "postgres", str(self.ports["postgres"])
+        cluster = self.folder / "postgres"
+        port = str(self.ports["postgres"])
         command = [postgres_folder() / "postgres", "-D", cluster, "-p", port, "-h", "127.0.0.1", "-k", ""]
         self._start("postgres", command, cwd=cluster, stderr=subprocess.DEVNULL, **self.as_postgres)
         while subprocess.run([postgres_folder() / "pg_isready", "-q", "-h", "127.0.0.1", "-p", port]).returncode:
@@ -98,8 +94,11 @@ class Stack:
     def stop(self, name, how=signal.SIGKILL):
         process = self.processes.pop(name)
         with suppress(ProcessLookupError):
-            # PostgreSQL's children leave its group, so it must end them itself. SIGQUIT is its way of crashing.
-            process.send_signal(signal.SIGQUIT) if name == "postgres" else os.killpg(process.pid, how)
+            if name == "postgres":
+                # PostgreSQL's children leave its group, so it must end them itself. SIGQUIT is its way of crashing.
+                process.send_signal(signal.SIGQUIT)
+            else:
+                os.killpg(process.pid, how)
         process.communicate(timeout=60)
 
     def close(self):
@@ -120,10 +119,9 @@ class Stack:
 
     def api(self, path, body=None, method=None):
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
+        data = None if body is None else json.dumps(body).encode()
         try:
-            reply = self.request(
-                f"/api/v1/{path}", None if body is None else json.dumps(body).encode(), method, **headers
-            )
+            reply = self.request(f"/api/v1/{path}", data, method, **headers)
         except HTTPError as error:
             error.add_note(error.read().decode()[:500])
             raise
@@ -134,8 +132,11 @@ class Stack:
         study = f"studies/{self.api('studies/', {'title': 'Invented for a test'})['id']}/"
         rows = self.api(study + "setup/questions/", [{"code": f"Q{at}", "scale": "log"} for at in range(questions)])
         seats = self.api(study + "panelists/", [{"name": f"P{at}"} for at in range(panelists)])
-        paths = {seat["name"]: re.search("/e/.*", seat["link"])[0] for seat in seats}
-        return study, {name: [f"{path}questions/{row['id']}/" for row in rows] for name, path in paths.items()}
+        forms = {}
+        for seat in seats:
+            path = re.search("/e/.*", seat["link"])[0]
+            forms[seat["name"]] = [f"{path}questions/{row['id']}/" for row in rows]
+        return study, forms
 
     def answer(self, form, high):
         return json.loads(self.request(form, f"p5=1&p50=2&p95={high}".encode(), Accept="application/json"))

@@ -21,9 +21,11 @@ def workshop(stack):
     """Three experts keep saving new values while the block runs. A slow derived question makes runs last."""
     study, forms = stack.new_study(panelists=3, questions=2)
     stack.api(study + "setup/questions/", [{"code": f"D{at}", "scale": "log", "formula": "Q0 + Q1"} for at in range(6)])
-    for form in (form for own in forms.values() for form in own):
-        stack.answer(form, 3)
-    acknowledged, stop = set(), threading.Event()
+    for own in forms.values():
+        for form in own:
+            stack.answer(form, 3)
+    acknowledged = set()
+    stop = threading.Event()
 
     def expert(name):
         for high in range(10, 3000):
@@ -45,14 +47,18 @@ def workshop(stack):
         stop.set()
         for thread in experts:
             thread.join()
-    history = "\n".join(
-        f"{entry['who']} {entry['what']}."
-        for page in range(1, 20)
-        for entry in stack.api(f"{study}history/?page={page}")
-    )
-    stored = {(line.split()[0], int(line[:-1].split()[-1])) for line in history.splitlines() if "Answered Q0" in line}
-    assert acknowledged <= stored
+    assert acknowledged <= stored_answers(stack, study)
     eventually(lambda: all(run["state"] == "finished" for run in stack.api(study + "runs/")), seconds=120)
+
+
+def stored_answers(stack, study):
+    """Who gave which 95th percentile for Q0, from the history, where it is the last word of a line."""
+    stored = set()
+    for page in range(1, 20):
+        for entry in stack.api(f"{study}history/?page={page}"):
+            if entry["what"].startswith("Answered Q0"):
+                stored.add((entry["who"], int(entry["what"].split()[-1])))
+    return stored
 
 
 def run_is_under_way(stack, study):

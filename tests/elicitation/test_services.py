@@ -11,7 +11,7 @@ from elicitation.services.answers import record
 from elicitation.services.bin import destroy_study
 from elicitation.services.consistency import numbered
 from elicitation.services.studies import import_study
-from elicitation.storage import setup_of, snapshot_of
+from elicitation.storage import StoredJudgement, setup_of, snapshot_of
 from elicitation.tables.rows.overrides import Override
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import Percentiles, Question
@@ -28,6 +28,16 @@ def answer(panelist="F", question="DETECT", **cells):
 
 def test_the_migrations_match_the_models(db):
     call_command("makemigrations", "--check", "--dry-run", verbosity=0)
+
+
+def test_a_stored_judgement_names_every_column():
+    columns = {field.attname for field in Judgement._meta.concrete_fields}
+    assert set(StoredJudgement.__annotations__) == columns | {"panelist__name"}
+
+
+def test_of_two_equal_rows_the_second_is_blamed(study):
+    [problem] = problems(record, study, [answer(), answer()], locate=numbered)
+    assert problem.startswith("row 2, column panelist")
 
 
 @pytest.mark.parametrize("name", example_names())

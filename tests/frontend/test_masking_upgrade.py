@@ -6,7 +6,7 @@ from django.apps import apps
 
 from accounts.services import create_user
 from assessment.models import Run
-from elicitation.models import Event, Membership
+from elicitation.models import HistoryNote, Membership
 from elicitation.services.studies import change_settings, import_study
 from publishing.editions import Edition
 from publishing.services import publish
@@ -27,7 +27,7 @@ def test_former_names_are_recovered(owner):
     study = named_study(owner)
     study.panelists.filter(name="Ulf Zarrowby").update(removed=True)
     change = "email from “old55@example.org” to “”; name from “Ida Maidenby” to “Ida Varnhollow”"
-    Event.objects.create(study=study, what=f"Changed panelist Ida Maidenby: {change}")
+    HistoryNote.objects.create(study=study, what=f"Changed panelist Ida Maidenby: {change}")
     migration.recover_former_names(apps, None)
     change_settings(study, {"purpose": "Zarrowby, Maidenby, old55"})
     assert study.public_info.purpose == f"{MASK}, {MASK}, {MASK}"

@@ -1,7 +1,8 @@
-from typing import Annotated, Any
+"""Planning a simulator's runs, and returning their results."""
+
+from typing import Annotated
 
 from django.http import HttpResponse
-from django.urls import path
 from drf_spectacular.utils import OpenApiParameter
 from pydantic import BaseModel
 from rest_framework.parsers import JSONParser, MultiPartParser
@@ -15,7 +16,7 @@ from assessment.engine.simulator.plan_file import plan_file
 from assessment.engine.simulator.plans import PlanRequest
 from assessment.engine.simulator.status import Status, status
 from elicitation.access import study_to_facilitate
-from elicitation.api.base import cells_in, documented, list_of, rows_in
+from elicitation.api.base import cells_in, documented, file_format_in, file_format_parameter, list_of, query_in, rows_in
 from elicitation.api.studies import FILE, UPLOAD
 from elicitation.downloads import attachment
 from elicitation.services.studies import uploaded
@@ -45,11 +46,7 @@ class Received(BaseModel):
     status: Status
 
 
-def _query(request: Request, kind: type[Record]) -> dict[str, Any]:
-    return {name: request.query_params.get(name) for name in kind.model_fields}
-
-
-class Standing(APIView):
+class SimulatorStatus(APIView):
     @documented(
         "get_simulator",
         "Read which runs are missing, and the plans on offer",
@@ -79,7 +76,8 @@ class Plan(APIView):
         ],
     )
     def delete(self, request: Request, study: int) -> Response:
-        found, asked = study_to_facilitate(request.user, study), Discarding.parse(_query(request, Discarding))
+        found = study_to_facilitate(request.user, study)
+        asked = query_in(request, Discarding)
         return Response({"runs": simulator.discard_runs(found, asked.purpose, asked.returned)})
 
 
@@ -89,15 +87,16 @@ class PlanFile(APIView):
         "Download the missing runs as a table to fill in",
         "simulator",
         parameters=[
-            OpenApiParameter("form", str, "path", enum=("csv", "xlsx")),
+            file_format_parameter(("csv", "xlsx")),
             OpenApiParameter("all", bool, description="Include the runs that have come back."),
         ],
         **FILE,
     )
-    def get(self, request: Request, study: int, form: str) -> HttpResponse:
+    def get(self, request: Request, study: int, **route: str) -> HttpResponse:
         snapshot = setup_of(study_to_facilitate(request.user, study)).snapshot
-        whole = Downloading.parse(_query(request, Downloading)).all
-        return attachment(plan_file(snapshot, [row for row in snapshot.rows(ModelRun) if whole or row.waiting], form))
+        with_returned = query_in(request, Downloading).all
+        rows = [row for row in snapshot.rows(ModelRun) if with_returned or row.waiting]
+        return attachment(plan_file(snapshot, rows, file_format_in(route)))
 
 
 class Returns(APIView):
@@ -117,11 +116,3 @@ class Returns(APIView):
         else:
             notes = simulator.return_runs(found, rows_in(request, ModelRun))
         return Response({"notes": notes, "status": status(Design(snapshot_of(found))).model_dump()})
-
-
-urlpatterns = [
-    path("studies/<int:study>/simulator/", Standing.as_view()),
-    path("studies/<int:study>/simulator/plan/", Plan.as_view()),
-    path("studies/<int:study>/simulator/plan/<slug:form>/", PlanFile.as_view()),
-    path("studies/<int:study>/simulator/returns/", Returns.as_view()),
-]

@@ -1,4 +1,5 @@
-from django.urls import path
+"""A study's Open-PSA model, and the questions that are drafted from it."""
+
 from pydantic import BaseModel
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
@@ -24,7 +25,8 @@ class OpenPsaModel(APIView):
     @documented("put_model", "Replace the Open-PSA model with XML files", "model", body=UPLOAD)
     def put(self, request: Request, study: int) -> Response:
         found = study_to_facilitate(request.user, study)
-        if not (files := request.FILES.getlist("files")):
+        files = request.FILES.getlist("files")
+        if not files:
             raise InputError.of("No file was sent. Send one or more as `files`.")
         set_model(found, uploaded(files))
         return Response(status=204)
@@ -41,9 +43,3 @@ class DraftQuestions(APIView):
     )
     def post(self, request: Request, study: int) -> Response:
         return Response({"questions": draft_questions(study_to_facilitate(request.user, study))}, status=201)
-
-
-urlpatterns = [
-    path("studies/<int:study>/model/", OpenPsaModel.as_view()),
-    path("studies/<int:study>/model/draft-questions/", DraftQuestions.as_view()),
-]

@@ -1,0 +1,1 @@
+"""The REST API for runs, a study's simulator and its Open-PSA model."""
