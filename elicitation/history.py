@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet, Value
 
 from elicitation.models import HistoryNote, Judgement, Study
-from elicitation.tables.formats.writer import as_typed
+from elicitation.tables.formats.cells import as_typed
 
 _ACTIONS: dict[str, str] = {
     Judgement.State.ANSWERED: "Answered {place}",

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from pydantic.fields import FieldInfo
 
 from elicitation.tables import Problem
-from elicitation.tables.formats.writer import as_typed
+from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows import Record
 from elicitation.tables.rows.fields import Holds

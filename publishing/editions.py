@@ -19,7 +19,7 @@ from publishing.freezing import frozen_content
 from publishing.models import Publication, ShareLink
 from publishing.notices import notices_on
 from reports.model.compose import Composed
-from reports.model.content import Imprint, ReportCopy
+from reports.model.content import PublicationDetails, ReportCopy
 from reports.report import Report
 from reports.study_download import StudyDownload
 
@@ -45,10 +45,12 @@ class Edition:
         published = self.publication
         if published is None:
             return ReportCopy(_composed(self.run.pk, self.run.created))
-        imprint = Imprint(published.number, timezone.localdate(published.created), published.author, published.summary)
+        details = PublicationDetails(
+            published.number, timezone.localdate(published.created), published.author, published.summary
+        )
         # A publication that is not saved is a preview, which shows what publishing would freeze.
         content = frozen_content(published) if published.pk else _composed(self.run.pk, self.run.created)
-        return ReportCopy(content, imprint, self.notices)
+        return ReportCopy(content, details, self.notices)
 
     @cached_property
     def notices(self) -> list[str]:

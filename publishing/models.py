@@ -32,6 +32,11 @@ class Publication(models.Model):
         return f"Report {self.number}"
 
     @property
+    def above_target(self) -> bool:
+        """Whether the lead result leans above its target. Of that, a report stores only the words in `standing`."""
+        return "above" in self.standing
+
+    @property
     def notices(self) -> list[str]:
         return notices_on(self.run)
 

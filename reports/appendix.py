@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from assessment.engine.assess import METHODS as COMPUTED
-from elicitation.tables.formats.writer import as_typed, sheet_of
+from elicitation.tables.formats.cells import as_typed
+from elicitation.tables.formats.writer import sheet_of
 from elicitation.tables.registry import JUDGEMENTS, SETUP
 from elicitation.tables.rows import JudgementRow, Record, Row
 from elicitation.tables.rows.overrides import Override

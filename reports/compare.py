@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from elicitation.tables import InputError, Snapshot
-from elicitation.tables.formats.writer import as_typed
+from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.registry import TABLES
 from elicitation.tables.rows import JudgementRow
 from elicitation.text.wording import counted, listing, percent, rounded

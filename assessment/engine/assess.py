@@ -25,7 +25,7 @@ from assessment.engine.simulator.method import METHOD as SIMULATOR
 from assessment.engine.simulator.results import Simulation
 from assessment.engine.trees import Quantified
 from assessment.engine.trees.method import METHOD as TREES
-from assessment.engine.trees.panel_results import ModelPanel
+from assessment.engine.trees.results import ModelPanel
 from assessment.engine.unconfirmed import unconfirmed_notes
 from elicitation.tables import InputError, Problem, Snapshot
 

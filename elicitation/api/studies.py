@@ -30,7 +30,7 @@ from elicitation.models import Study
 from elicitation.services import studies
 from elicitation.storage import snapshot_of
 from elicitation.tables import export
-from elicitation.tables.formats.writer import FORMATS, template
+from elicitation.tables.formats.writer import FORMATS, TEMPLATE_FORMATS, template
 from elicitation.tables.rows.settings import StudyInfo
 
 # For the schema: a body that is files, and a reply that is a file.
@@ -137,7 +137,7 @@ class Template(APIView):
         "get_template",
         "Download a blank template",
         "studies",
-        parameters=[file_format_parameter(FORMATS[:2])],
+        parameters=[file_format_parameter(TEMPLATE_FORMATS)],
         **FILE,
     )
     def get(self, request: Request, **route: str) -> HttpResponse:

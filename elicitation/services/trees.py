@@ -36,7 +36,7 @@ def _xml_among(files: Sequence[File]) -> list[File]:
     unpacked: list[File] = []
     for file in files:
         if file.suffix == ".zip":
-            unpacked += file.members()
+            unpacked += file.members((".xml",))
         else:
             unpacked.append(file)
     return [file for file in unpacked if file.suffix == ".xml"]

@@ -8,10 +8,6 @@ from elicitation.tables.archives import MB, Archive
 from elicitation.tables.problems import InputError
 
 LARGEST_UPLOAD = 50 * MB
-# Copies, for the upload forms, of what `formats.registry` derives from the formats. A test keeps them equal.
-TEXT_TABLES = (".csv", ".tsv", ".txt")
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-READABLE = (*TEXT_TABLES, *WORKBOOKS, ".zip", ".dtt", ".rls", ".xml")
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -59,7 +55,7 @@ class File:
             return False
         return self.content.decode(errors="replace").encode() != self.content
 
-    def members(self, suffixes: tuple[str, ...] = READABLE) -> list["File"]:
+    def members(self, suffixes: tuple[str, ...]) -> list["File"]:
         """The files in this zip. Only those with one of the suffixes have their content."""
         return [File(name, content) for name, content in Archive(self.name, self.content).members(suffixes)]
 

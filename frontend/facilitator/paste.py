@@ -86,7 +86,7 @@ def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
         "form": form,
         "columns": [*kind.model_fields, *kind.extra_columns(setup_of(study).snapshot)],
         "meanings": {name: field.description for name, field in kind.model_fields.items() if field.description},
-        "wide": kind.columns_from if issubclass(kind, WideRow) else None,
+        "column_noun": kind.columns_from.noun if issubclass(kind, WideRow) else None,
         "needed": kind.required_columns(),
     }
     return render(request, "facilitator/paste.html", context)

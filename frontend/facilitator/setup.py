@@ -15,7 +15,7 @@ from elicitation.services import setup
 from elicitation.services.bin import removed_rows
 from elicitation.storage import judgements_of, locked, setup_of
 from elicitation.tables import Snapshot
-from elicitation.tables.formats.writer import as_typed
+from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.rows import Row
 from frontend.facilitator.unconfirmed import telling_of_unconfirmed
 from frontend.fingerprints import fingerprint

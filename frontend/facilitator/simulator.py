@@ -16,7 +16,7 @@ from elicitation.examples.incrossing import DEVIATIONS
 from elicitation.models import Study
 from elicitation.services.studies import uploaded
 from elicitation.storage import setup_of, snapshot_of
-from elicitation.tables.files import TEXT_TABLES, WORKBOOKS
+from elicitation.tables.formats.registry import SHEET_SUFFIXES
 from elicitation.tables.rows.simulator import PURPOSES, ModelRun
 from elicitation.text.wording import counted
 from frontend.forms import Files, Form
@@ -28,7 +28,7 @@ class ReturnForm(Form):
     file = Files(
         label="The filled-in plan",
         help_text="A CSV file or a workbook, whole or in part, in any row order. Write “failed” for a run that failed.",
-        widget=forms.FileInput({"accept": ",".join([*TEXT_TABLES, *WORKBOOKS])}),
+        widget=forms.FileInput({"accept": ",".join(SHEET_SUFFIXES)}),
     )
 
 

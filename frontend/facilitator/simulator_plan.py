@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from assessment import simulator
 from assessment.engine.simulator.design import Design
 from assessment.engine.simulator.plans import MAX_SAMPLE, PlanRequest
-from assessment.engine.simulator.small_sample import ENOUGH
+from assessment.engine.simulator.small_sample import ENOUGH_RUNS
 from assessment.engine.simulator.status import status
 from elicitation.models import Study
 from elicitation.storage import snapshot_of
@@ -47,7 +47,7 @@ def plan(request: HttpRequest, study: Study) -> HttpResponse:
         form = SampleForm(request.POST)
     else:
         ticked = None
-        form = SampleForm(initial={"runs": ENOUGH})
+        form = SampleForm(initial={"runs": ENOUGH_RUNS})
     # A button's value is a kind of plan, followed for collocation by its order.
     kind, _, order = request.POST.get("plan", "").partition(" ")
     if kind and form.is_valid():

@@ -17,8 +17,9 @@ from elicitation.models import Study
 from elicitation.services import studies
 from elicitation.storage import snapshot_of
 from elicitation.tables import InputError, Snapshot, export
-from elicitation.tables.files import READABLE
-from elicitation.tables.formats.writer import as_typed, sheet_of, template
+from elicitation.tables.formats.cells import as_typed
+from elicitation.tables.formats.registry import READABLE
+from elicitation.tables.formats.writer import sheet_of, template
 from elicitation.tables.rows import Row
 from elicitation.tables.rows.trees import ModelFile, model_files
 from frontend.forms import MAX_PROBLEMS, Files, Form

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from elicitation.tables.rows.fields import as_text
 from reports.blocks import Text
-from reports.model.content import Imprint, ReportCopy
+from reports.model.content import PublicationDetails, ReportCopy
 from reports.model.parts import Heading, Part, Remark
 
 NOTICE_LABEL = "Notice, added after publication."
@@ -59,7 +59,7 @@ def assemble(report: ReportCopy, paged: bool, caution: str = "") -> AssembledDoc
     )
 
 
-def _with_summary(findings: list[Part], publication: Imprint | None) -> list[Part]:
+def _with_summary(findings: list[Part], publication: PublicationDetails | None) -> list[Part]:
     summary = as_text(publication.summary) if publication else ""
     if not summary:
         return findings

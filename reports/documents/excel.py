@@ -2,17 +2,15 @@
 
 import io
 import json
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, assert_never
 
 from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from elicitation.tables.formats.writer import as_typed
+from elicitation.tables.formats.cells import workbook_cell
 from reports.blocks import Figure, Points, Table, Text
 from reports.documents.assembly import AssembledDocument, assemble
 from reports.model.content import ReportCopy
@@ -22,7 +20,6 @@ from reports.numbers import Number
 MAX_ROWS = 1_000_000
 # A longer list goes down the sheet instead of along a line.
 _WIDEST_LIST = 2000
-_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _BOLD = Font(bold=True)
 _WASH = PatternFill("solid", fgColor="E9F1FA")
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
@@ -144,9 +141,7 @@ def _cell(sheet: Any, value: Any, line: Sequence[Any], wrap: bool) -> Any:
         return None
     if isinstance(value, bool):
         return value
-    # The type is set by hand, or openpyxl would round to 16 digits and take "=…" for a formula.
-    cell = WriteOnlyCell(sheet, _escaped(as_typed(value)))
-    cell.data_type = "s" if isinstance(value, str) else "n"
+    cell = workbook_cell(sheet, value)
     if isinstance(line, _Title):
         cell.font = _BOLD
     if isinstance(line, _Head):
@@ -154,8 +149,3 @@ def _cell(sheet: Any, value: Any, line: Sequence[Any], wrap: bool) -> Any:
     if wrap:
         cell.alignment = _WRAPPED
     return cell
-
-
-def _escaped(text: str) -> str:
-    """Excel reads `_x0041_` as the character with that code, unless its first underscore is itself written so."""
-    return _LOOKS_ESCAPED.sub("_x005F_", text)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from assessment.engine import Results
 from assessment.engine.trees import Importance, Quantified
-from assessment.engine.trees.panel_results import TOTAL, ModelPanel
+from assessment.engine.trees.results import TOTAL, ModelPanel
 from elicitation import rounding
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.questions import Percentiles, Question

@@ -38,7 +38,7 @@ class Content(Protocol):
 
 
 @dataclass(frozen=True)
-class Imprint:
+class PublicationDetails:
     """What publishing adds to a run."""
 
     number: int
@@ -52,5 +52,5 @@ class ReportCopy:
     """What every format is drawn from. `notices` are a later release's words about it, and no part of the report."""
 
     content: Content
-    publication: Imprint | None = None
+    publication: PublicationDetails | None = None
     notices: Sequence[str] = ()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from assessment.engine.panel.outliers import FEWEST, OVER_CONSENSUS, OVER_OTHERS
+from assessment.engine.panel.outliers import MIN_PANELISTS, OVER_CONSENSUS, OVER_OTHERS
 from assessment.engine.panel.results import Rule
 from elicitation.text.wording import counted, listing, rounded
 from reports.blocks import Block, Figure, Point, Points, Section, Text, View
@@ -47,8 +47,8 @@ def explanation(read: PanelReading, name: str) -> str:
 
 
 def _why_nobody(read: PanelReading) -> str:
-    if len(read.panel.panelists) < FEWEST:
-        return f"Outliers are looked for only in panels of {FEWEST} or more."
+    if len(read.panel.panelists) < MIN_PANELISTS:
+        return f"Outliers are looked for only in panels of {MIN_PANELISTS} or more."
     if read.panel.dissent:
         return "Nobody is an outlier."
     return "Nobody: every panelist’s range overlaps that of the consensus."

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from assessment.engine.panel import Panel
 from assessment.engine.panel.movement import Standing
-from assessment.engine.panel.outliers import FEWEST
+from assessment.engine.panel.outliers import MIN_PANELISTS
 from elicitation.tables.rows import JudgementRow
 from elicitation.text.wording import counted, listing, percent, rounded
 from reports.blocks import KeyFigure, Section, View
@@ -68,7 +68,7 @@ class PanelTopic(Topic):
         count = len(self.panel.panelists)
         outliers = self.panel.outliers
         if not outliers:
-            return f"None of the {count} panelists is an outlier." if count >= FEWEST else ""
+            return f"None of the {count} panelists is an outlier." if count >= MIN_PANELISTS else ""
         if len(outliers) > _MAX_NAMED_OUTLIERS:
             return f"{len(outliers)} of the {count} panelists dissent."
         names = listing(outliers)
@@ -103,7 +103,7 @@ class PanelTopic(Topic):
         if panel.outliers:
             verdict = "No consensus" if panel.no_consensus else counted(len(panel.outliers), "outlier")
             return KeyFigure("Agreement", verdict, f"Among {panelists}", alert=True)
-        if len(panel.panelists) < FEWEST:
+        if len(panel.panelists) < MIN_PANELISTS:
             return KeyFigure("Agreement", "Not tested", f"Only {panelists}")
         return KeyFigure("Agreement", "No outliers", f"Among {panelists}")
 

@@ -17,7 +17,7 @@ from elicitation.storage import setup_of
 from elicitation.tables import Reading
 from elicitation.tables.rows.masking import MaskedWord
 from elicitation.tables.rows.questions import Question
-from frontend.expert.forms import forms_of
+from frontend.expert.assignments import assignments_of
 from frontend.methods.all import SETUP_TABLES
 from publishing.editions import Edition, report_of
 from publishing.services import publish, share
@@ -94,7 +94,7 @@ def test_the_pages_of_each_method(visit, owner, finish, name):
     paths = [
         f"{base}results/?topic={key}" for key in {topic.result: topic.key for topic in report_of(run).topics}.values()
     ]
-    paths += {task.slug: f"{link}{task.slug}/{pk}/" for task, pk, _ in forms_of(setup_of(study))}.values()
+    paths += {task.slug: f"{link}{task.slug}/{pk}/" for task, pk, _ in assignments_of(setup_of(study))}.values()
     paths += [
         f"{base}setup/{table}/{page}"
         for table in SETUP_TABLES

@@ -6,6 +6,7 @@ from elicitation.services.studies import import_study
 from elicitation.storage import setup_of, snapshot_of
 from elicitation.tables.rows.questions import Question
 from elicitation.tables.rows.risk import Scenario
+from frontend.methods.all import SETUP_TABLES
 from tests.support import one_question
 
 
@@ -122,3 +123,9 @@ def test_an_override_needs_a_reason_which_the_dashboard_prints(pages, study, fin
     finish(study)
     page = pages.get(f"/studies/{study.pk}/results/?topic=questions:OVERFILL").text
     assert "counts them among the central panelists: “Another site”" in page
+
+
+def test_every_table_can_be_listed_added_to_and_pasted(pages, study):
+    for table in SETUP_TABLES:
+        for page in ("", "add/", "paste/"):
+            assert pages.get(f"/studies/{study.pk}/setup/{table}/{page}").status_code == 200

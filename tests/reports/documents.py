@@ -14,11 +14,11 @@ from assessment.engine import assess
 from elicitation.anonymity.letters import for_readers
 from elicitation.examples import example
 from reports.model.compose import Composed
-from reports.model.content import Imprint, ReportCopy
+from reports.model.content import PublicationDetails, ReportCopy
 from reports.report import Report
 from tests.support import study_of
 
-PUBLICATION = Imprint(3, datetime.date(2026, 3, 9), "The facilitator", "Measure the flow first.")
+PUBLICATION = PublicationDetails(3, datetime.date(2026, 3, 9), "The facilitator", "Measure the flow first.")
 
 
 def copy_of(report, publication=None):

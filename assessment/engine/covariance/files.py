@@ -11,7 +11,7 @@ from assessment.engine.panel.gaps import PANEL
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
 from elicitation.tables.files import File
-from elicitation.tables.formats.grids import FORMULA_START
+from elicitation.tables.formats.cells import csv_cell
 
 KINDS = ("correlation", "covariance")
 
@@ -34,7 +34,7 @@ def matrix_file(snapshot: Snapshot, kind: str, panelist: str = PANEL) -> File | 
 
 def _as_csv(codes: list[str], matrix: Array) -> str:
     # The apostrophe stops a spreadsheet from reading a code as a formula.
-    headings = [f"'{code}" if FORMULA_START.match(code) else code for code in codes]
+    headings = [csv_cell(code) for code in codes]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["precursor", *headings])

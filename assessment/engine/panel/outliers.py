@@ -12,7 +12,7 @@ from elicitation.rounding import TIE
 from elicitation.tables.rows.overrides import Override
 
 # The smallest panel that can have an outlier.
-FEWEST = 3
+MIN_PANELISTS = 3
 # How many times the consensus mean, or every other panelist's mean, makes an outlier.
 OVER_CONSENSUS = 100
 OVER_OTHERS = 10
@@ -41,7 +41,7 @@ def proposed(members: Mapping[str, Distribution], consensus: Distribution) -> di
     On a log scale, also flag a mean of at least 100 times the consensus mean or 10 times every other panelist's.
     """
     rules: dict[str, list[Rule]] = {name: [] for name in members}
-    if len(members) < FEWEST:
+    if len(members) < MIN_PANELISTS:
         return rules
     for name, member in members.items():
         rules[name] += _interval_rules(member, consensus)

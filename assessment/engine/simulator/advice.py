@@ -8,7 +8,7 @@ from assessment.engine.masks import Mask
 from assessment.engine.simulator.design import Design
 from assessment.engine.simulator.polynomial import term_count
 from assessment.engine.simulator.runs import NO_RISK, SAME, Runs
-from assessment.engine.simulator.small_sample import ENOUGH, MIN_RUNS
+from assessment.engine.simulator.small_sample import ENOUGH_RUNS, MIN_RUNS
 from assessment.engine.simulator.sweep import TOTAL
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.bias import Contribution
@@ -156,15 +156,16 @@ def _unfinished_order(planned: Runs, parameters: int) -> int:
 def _on_sample(runs: Runs) -> Iterator[str]:
     sample = runs.with_purpose("sample")
     back = int(sample.usable.sum())
-    if not 0 < back < ENOUGH:
+    if not 0 < back < ENOUGH_RUNS:
         return
     if back >= MIN_RUNS:
-        state = f"The small-sample estimate is rough, and has {back} of the {ENOUGH} runs it should have."
+        state = f"The small-sample estimate is rough, and has {back} of the {ENOUGH_RUNS} runs it should have."
     else:
         state = (
-            f"The small-sample estimate starts at {MIN_RUNS} runs, and has {back} of the {ENOUGH} runs it should have."
+            f"The small-sample estimate starts at {MIN_RUNS} runs, "
+            f"and has {back} of the {ENOUGH_RUNS} runs it should have."
         )
-    unplanned = ENOUGH - back - int(sample.waiting.sum())
+    unplanned = ENOUGH_RUNS - back - int(sample.waiting.sum())
     if unplanned > 0:
         yield f"{state} For it, plan a random sample of {unplanned} more."
     else:

@@ -14,7 +14,7 @@ from assessment.engine.masks import Mask
 from assessment.engine.simulator.design import Design
 from assessment.engine.simulator.polynomial import MAX_TERMS, basis, collocation_points, pivots, term_count
 from assessment.engine.simulator.runs import Runs
-from assessment.engine.simulator.small_sample import ENOUGH
+from assessment.engine.simulator.small_sample import ENOUGH_RUNS
 from elicitation.fitting.scales import Array
 from elicitation.rounding import twelve_digits
 from elicitation.tables import InputError, Problem, Snapshot
@@ -38,7 +38,7 @@ class PlanRequest(Record):
         None, description="By default, those above Negligible, unrated or already varied."
     )
     order: Annotated[int, whole(2, 3)] = Field(2, description="Of the polynomial, for collocation.")
-    runs: Annotated[int, whole(1, MAX_SAMPLE)] = Field(ENOUGH, description="The size of a sample.")
+    runs: Annotated[int, whole(1, MAX_SAMPLE)] = Field(ENOUGH_RUNS, description="The size of a sample.")
 
 
 def default_choice(design: Design) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from assessment.engine.simulator.results import Chaos, Choice, FirstOrder, Quality, SmallSample, Surrogate
-from assessment.engine.simulator.small_sample import ENOUGH
+from assessment.engine.simulator.small_sample import ENOUGH_RUNS
 from elicitation.text.wording import counted, rounded
 
 # With more parameters than this, a sound sample is trusted before any polynomial.
@@ -45,7 +45,7 @@ def recommend(
     if parameters <= MAX_FOR_CHAOS and not polynomials:
         next_plan = "the collocation points"
     else:
-        next_plan = f"a random sample of {ENOUGH} runs"
+        next_plan = f"a random sample of {ENOUGH_RUNS} runs"
     if linear and (sample is None or sample.mismatched or _is_complete_and(linear, "rough")):
         return _first_order_for_now(linear, next_plan)
     return _sample_for_now(sample, next_plan)
@@ -57,7 +57,7 @@ def _is_complete_and(linear: FirstOrder, quality: Quality) -> bool:
 
 
 def _is_sound(sample: SmallSample) -> bool:
-    return sample.runs >= ENOUGH and not sample.mismatched
+    return sample.runs >= ENOUGH_RUNS and not sample.mismatched
 
 
 def _rank(polynomial: Chaos) -> tuple[int, float]:
@@ -79,7 +79,7 @@ def _use_chaos(polynomial: Chaos) -> Recommendation:
         reason = f"For now, use {name}. Too few runs are spare to measure its error. {_PLAN_A_CHECK}"
         return Recommendation(choice, reason, provisional=True)
     if polynomial.quality == "poor":
-        reason = f"For now, use {name}. {_verdict(polynomial)} Plan a random sample of {ENOUGH} runs."
+        reason = f"For now, use {name}. {_verdict(polynomial)} Plan a random sample of {ENOUGH_RUNS} runs."
         return Recommendation(choice, reason, provisional=True)
     return Recommendation(choice, f"Use {name}. {_verdict(polynomial)}", provisional=False)
 
@@ -96,7 +96,7 @@ def _sample_for_now(sample: SmallSample | None, next_plan: str) -> Recommendatio
     if sample and sample.mismatched:
         reason = f"For now, use the small sample, although it does not follow the present ratings. Plan {next_plan}."
     else:
-        reason = f"For now, use the small sample, although it has fewer than {ENOUGH} runs. Plan {next_plan}."
+        reason = f"For now, use the small sample, although it has fewer than {ENOUGH_RUNS} runs. Plan {next_plan}."
     return Recommendation("small_sample", reason, provisional=True)
 
 

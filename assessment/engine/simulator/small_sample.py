@@ -16,7 +16,7 @@ from elicitation.rounding import merge_ties
 
 # The runs that it takes to make an estimate at all, and to trust it.
 MIN_RUNS = 30
-ENOUGH = 300
+ENOUGH_RUNS = 300
 # The levels at the ends of a 95% interval.
 _LOW = 0.025
 _HIGH = 0.975

@@ -11,7 +11,7 @@ from assessment.engine.simulator.method import missing_from
 from assessment.engine.simulator.plans import Kind, Planner, default_choice, why_not_variable
 from assessment.engine.simulator.polynomial import term_count
 from assessment.engine.simulator.runs import Runs
-from assessment.engine.simulator.small_sample import ENOUGH
+from assessment.engine.simulator.small_sample import ENOUGH_RUNS
 from elicitation.tables import InputError
 from elicitation.tables.rows.simulator import PURPOSES, Purpose
 
@@ -78,5 +78,5 @@ def _offers(planner: Planner) -> list[Offer]:
     for order in (2, 3):
         size = term_count(int(planner.varied.sum()), order)
         offers.append(Offer(kind="collocation", order=order, size=size, runs=planner.collocation_shortfall(order)))
-    offers.append(Offer(kind="sample", size=ENOUGH, runs=ENOUGH))
+    offers.append(Offer(kind="sample", size=ENOUGH_RUNS, runs=ENOUGH_RUNS))
     return offers

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from elicitation.tables.formats.cells import FORMULA_START as FORMULA_START
 from elicitation.tables.problems import InputError, Problem, refuse, suggestion
 from elicitation.tables.registry import TABLES
 from elicitation.tables.rows import Record

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from elicitation.fitting.distribution import Distribution
 from elicitation.storage import Setup
 from elicitation.tables import Snapshot
-from elicitation.tables.formats.writer import as_typed
+from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.registry import SETUP
 from elicitation.tables.rows import JudgementRow, Row
 

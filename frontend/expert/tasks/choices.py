@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from elicitation.tables import InputError, Problem, Snapshot
-from elicitation.tables.formats.writer import as_typed
+from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.rows import JudgementRow
 from frontend.expert.tasks.base import Answer, Subject, Task, Typed
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from elicitation.fitting.correlation import Profile, class_fault
 from elicitation.storage import Setup
 from elicitation.tables import InputError, Problem, Snapshot
-from elicitation.tables.formats.writer import as_typed
+from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.problems import refuse
 from elicitation.tables.rows import JudgementRow, Row
 from elicitation.tables.rows.coded import Coded

@@ -98,7 +98,7 @@ def test_bad_ties(tables, cause):
 
 
 def test_a_zip_export_holds_the_xml_itself():
-    [model] = [file for file in export(example("cooling-water"), "zip").members() if file.suffix == ".xml"]
+    [model] = [file for file in export(example("cooling-water"), "zip").members((".xml",)) if file.suffix == ".xml"]
     assert model.content == (FOLDER / "cooling-water/model.xml").read_bytes()
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import grimp
 import pytest
 
-from elicitation.tables import files, formats
+from elicitation.tables import formats
 from elicitation.tables.formats import registry
 from elicitation.tables.formats.cells import csv_cell, without_guards
 from elicitation.tables.registry import TABLES
@@ -25,11 +25,6 @@ def test_no_two_formats_claim_one_suffix_or_form():
     forms = [writer.form for writer in registry.WRITERS]
     assert len(set(forms)) == len(forms)
     assert len(set(registry.READABLE)) == len(registry.READABLE)
-
-
-def test_the_upload_forms_offer_what_the_formats_read():
-    assert files.READABLE == registry.READABLE
-    assert files.TEXT_TABLES + files.WORKBOOKS == registry.SHEET_SUFFIXES
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-", "@a", "'=x", "''-x", "'", "plain"])

@@ -56,7 +56,7 @@ def test_formulas(edits):
 @many
 @given(EDITS, st.booleans())
 def test_excalibur(edits, in_dtt):
-    dtt, rls = export(one_question({"A": (1, 2, 3), "B": (4, 5, 6)}), "excalibur").members()
+    dtt, rls = export(one_question({"A": (1, 2, 3), "B": (4, 5, 6)}), "excalibur").members((".dtt", ".rls"))
     target, other = (dtt, rls) if in_dtt else (rls, dtt)
     read_or_refuse([File(target.name, edited(target.text(), edits).encode()), other])
 
