@@ -75,6 +75,8 @@ class Topic(ABC):
 
     def rests_on(self, row: JudgementRow) -> bool:
         """Whether a change to this judgement could move the result."""
+        if self.tables.by_code and isinstance(row, self.tables.judgements):
+            return self.code in row.subject
         return self.tables.rests_on(row)
 
     def description_of(self, table: str, code: str) -> str:

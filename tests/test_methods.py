@@ -1,5 +1,7 @@
 """Each layer declares each method once. These fail when the layers disagree."""
 
+from typing import get_args, get_origin
+
 import pytest
 from django.template.loader import get_template
 
@@ -68,6 +70,19 @@ def test_a_row_refers_to_tables_that_exist(kind):
     assert set(kind.refers.values()) <= TABLES.keys()
     # A stored judgement has room for two subjects.
     assert not issubclass(kind, JudgementRow) or len(kind.refers) <= 2
+
+
+@pytest.mark.parametrize("kind", [kind for method in STORED for kind in method.judgements], ids=lambda kind: kind.table)
+def test_a_judgement_says_how_it_converts_just_when_its_item_has_a_unit(kind):
+    has_unit = any("unit" in TABLES[table].model_fields for table in kind.refers.values())
+    converts = bool(kind.columns_in_unit) or "converted" in vars(kind)
+    assert converts == has_unit
+
+
+@pytest.mark.parametrize("method", [method for method in STORED if method.pooled], ids=lambda method: method.key)
+def test_a_section_that_holds_results_by_code_is_declared_so(method):
+    section, _ = get_args(Results.model_fields[method.key].annotation)
+    assert method.by_code == (get_origin(section) is dict)
 
 
 def test_every_setting_is_on_the_settings_page_once():

@@ -33,8 +33,7 @@ def overrides(request: HttpRequest, study: Study) -> HttpResponse:
     form = _override_form(request, study, outliers)
     if form.is_valid():
         with form.showing_problems():
-            subject_column = "output" if result == "models" else "question"
-            row = Override.parse({"result": result, subject_column: subject, **form.cleaned_data})
+            row = Override.parse({"result": result, Override.subject_column(result): subject, **form.cleaned_data})
             with locked(study):
                 form.check_seen(table_as_seen(study, Override))
                 setup.add_rows(study, [row], replace=True)

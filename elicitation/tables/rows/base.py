@@ -10,6 +10,7 @@ from elicitation.tables.problems import Problem
 from elicitation.tables.rows.fields import Code, Flag, Line, Mark, Number, Prose, Remark, as_text, whole
 from elicitation.tables.rows.record import Record
 from elicitation.tables.rows.settings import StudyInfo
+from elicitation.text.numbers import multiplied
 
 # Stands in the panelist column for the group's agreed answer, which is shown but never pooled.
 AGREED = "(agreed)"
@@ -50,7 +51,7 @@ class Row(Record):
     limit: ClassVar[int | None] = None
     # Columns beyond the declared fields that a blank template shows.
     usual_columns: ClassVar[tuple[str, ...]] = ()
-    # Columns whose numbers are in the row's unit, so that they are converted with its answers.
+    # Columns whose numbers are in an item's unit, so that they are converted when that unit changes.
     columns_in_unit: ClassVar[tuple[str, ...]] = ()
 
     @property
@@ -198,8 +199,11 @@ class JudgementRow(Row):
 
     @classmethod
     def converted(cls, value: Mapping[str, Any], factor: float) -> Mapping[str, Any]:
-        """A `value` in another unit. Most kinds of judgement have no unit."""
-        return value
+        """A `value` in another unit."""
+        converted = dict(value)
+        for column in value.keys() & cls.columns_in_unit:
+            converted[column] = multiplied(value[column], factor)
+        return converted
 
     def value(self) -> dict[str, Any]:
         """The judgement itself, without who made it, when and about what."""
@@ -231,6 +235,8 @@ class MethodTables:
     builds_on: tuple["MethodTables", ...] = ()
     # Whether it ends in a distribution for each panelist, which are pooled and checked for outliers.
     pooled: bool = False
+    # Whether its section holds several such results, each under a code, as the questions' section does.
+    by_code: bool = False
 
     def rests_on(self, row: JudgementRow) -> bool:
         """Whether judgements of this kind reach the method's results."""

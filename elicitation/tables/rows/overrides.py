@@ -11,6 +11,8 @@ from elicitation.tables.rows.fields import FILLED, Code, Flag, Line, Prose, choi
 from elicitation.tables.rows.methods import METHODS
 
 _POOLED = [method.key for method in METHODS if method.pooled]
+# A question has a column of its own, which follows a change of its code.
+_WITH_OUTPUTS = [method.key for method in METHODS if method.by_code and method.key != "questions"]
 
 
 class Override(Row):
@@ -36,8 +38,13 @@ class Override(Row):
         """The question, gate or sequence. Empty for a method that has a single result."""
         return self.question or self.output
 
+    @staticmethod
+    def subject_column(result: str) -> str:
+        """The column that names one of this section's results."""
+        return "output" if result in _WITH_OUTPUTS else "question"
+
     def check(self, study: Lookup) -> Iterator[Problem]:
-        if (self.result == "models") != bool(self.output):
+        if (self.result in _WITH_OUTPUTS) != bool(self.output):
             yield Problem("Give a gate or sequence when the result is one of the model’s, and only then.", "output")
         if (self.result == "questions") != bool(self.question):
             yield Problem("Give a question’s code when the result is a question, and only then.", "question")

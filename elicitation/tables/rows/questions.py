@@ -311,4 +311,4 @@ class Percentiles(JudgementRow):
                 )
 
 
-METHOD = MethodTables("questions", setup=(Question,), judgements=(Percentiles,), pooled=True)
+METHOD = MethodTables("questions", setup=(Question,), judgements=(Percentiles,), pooled=True, by_code=True)

@@ -199,4 +199,5 @@ METHOD = MethodTables(
     settings=("mission_time",),
     builds_on=(questions.METHOD, covariance.METHOD, injuries.METHOD),
     pooled=True,
+    by_code=True,
 )
