@@ -52,6 +52,6 @@ def test_plan_upload_and_result(visit, owner):
     press(page, "Compute the results")
     drawn(page)
     expect(page.locator(".headline")).to_contain_text("From 51 simulator runs")
-    expect(page.locator(".notice.warning")).to_contain_text("example simulator (gaussian)")
+    expect(page.get_by_role("list", name="Warnings")).to_contain_text("example simulator (gaussian)")
     expect(page.locator("#estimates")).to_contain_text("Use polynomial chaos of order 2. It is accurate")
     expect(page.locator("#sensitivities tbody tr").first).to_contain_text("1.4 times the rating")

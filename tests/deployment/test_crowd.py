@@ -15,7 +15,7 @@ from tests.deployment.stack import Stack
 
 EXPERTS = 150
 SAVES = 3
-ASSETS = ["/static/riskpanel/style.css", "/static/riskpanel/autosave.js", "/static/riskpanel/page.js"]
+ASSETS = ["/static/riskpanel/style.css", "/static/riskpanel/outbox.js", "/static/riskpanel/page.js"]
 SAVING = {"Accept": "application/json", "Content-Type": "application/x-www-form-urlencoded"}
 
 

@@ -47,7 +47,8 @@ def question_page(study, name="Ulf Zarrowby"):
 
 def restore(pages, url, sentence, **fields):
     """Presses Restore beside the marked word that follows this start of a sentence."""
-    key = re.search(rf'id="sentence-(\w+)"><span dir="auto">{re.escape(sentence)}<mark>', pages.get(url).text)[1]
+    marked = rf'id="sentence-(\w+)">\s*<span dir="auto">{re.escape(sentence)}<mark>'
+    key = re.search(marked, pages.get(url).text)[1]
     assert pages.post(url, {"restore": key, **fields}).status_code == 302
     return key
 
