@@ -149,7 +149,7 @@ class Device:
 
     def choose(self, button):
         """Presses `use` or `discard` on the first thing that was kept aside."""
-        conflict = re.search(rf'name="{button}" value="(\d+)"', self.page)[1]
+        conflict = re.search(rf'name="{button}"\s+value="(\d+)"', self.page)[1]
         Client().post(self.url, {button: conflict, "version": self.fields["version"]})
         return self.reload()
 

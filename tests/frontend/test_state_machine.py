@@ -205,7 +205,7 @@ class Workshop:
         effect = "confirm"
         factor = METRES[self.meaning.unit] / METRES[new.unit]
         if not saved:
-            effect = self.random.choice(re.findall(r'name="answers" value="(\w+)"', form.page))
+            effect = self.random.choice(re.findall(r'name="answers"\s+value="(\w+)"', form.page))
             assert form.save(answers=effect, factor=f"{factor:g}")
         return self.changed(new, effect, factor)
 
