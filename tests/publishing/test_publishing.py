@@ -38,6 +38,15 @@ def test_readers_see_only_what_is_published(browsing, reader, pages, study, run)
     assert client.get(url + "reports/1/").status_code == 404
 
 
+def test_a_withdrawn_report_offers_no_link(pages, study, publication):
+    url = f"/studies/{study.pk}/reports/1/share/"
+    pages.post(url, {"label": "Board", "days": 30})
+    offers = ("Create link", publication.links.get().token)
+    assert all(offer in pages.get(url).text for offer in offers)
+    pages.post(url, {"withdraw": ""})
+    assert not any(offer in pages.get(url).text for offer in offers)
+
+
 def test_the_first_screen_gives_the_verdict_and_whether_outliers_change_it(pages, owner, finish):
     study = import_study(owner, example("air-traffic"))
     publish(Edition(study, finish(study)), {})
