@@ -41,7 +41,7 @@ def test_readers_see_only_what_is_published(browsing, reader, pages, study, run)
 def test_a_withdrawn_report_offers_no_link(pages, study, publication):
     url = f"/studies/{study.pk}/reports/1/share/"
     pages.post(url, {"label": "Board", "days": 30})
-    offers = ("Create link", publication.links.get().token)
+    offers = ("see it when they sign in", "Create link", publication.links.get().token)
     assert all(offer in pages.get(url).text for offer in offers)
     pages.post(url, {"withdraw": ""})
     assert not any(offer in pages.get(url).text for offer in offers)
