@@ -1,3 +1,3 @@
 """What follows from the answers."""
 
-VERSION = "0.2.0.dev0"
+VERSION = "0.2.0.dev1"

@@ -12,8 +12,8 @@ from elicitation.models import Study
 from elicitation.rounding import letting_last_bits_decide
 from elicitation.tables import InputError
 from publishing.models import FrozenPart, Publication
+from reports.first_release.composed import ComposedAsFirstRelease, StoredByFirstRelease
 from reports.model.compose import Composed
-from reports.model.first_release import ComposedAsFirstRelease, StoredByFirstRelease
 from reports.model.frozen import Frozen, freeze
 from reports.report import Report
 

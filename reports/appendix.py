@@ -14,11 +14,10 @@ from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.tables.rows.settings import StudyInfo
 from elicitation.text.wording import counted, ordinal
-from reports.blocks import Block, Point, Points, Section, Table, Text
+from reports.blocks import Block, Points, Section, Table, Text
 from reports.method import MethodReport
 from reports.methods.all import METHODS
 from reports.numbers import in_full
-from reports.panel.pooling import POOLING
 from reports.report import Report
 from reports.topic import with_blocks
 
@@ -81,12 +80,10 @@ def _matters(report: Report, setting: str) -> bool:
 
 
 def _method(report: Report) -> list[Block]:
-    descriptions: dict[str, Point] = {}
-    for method in METHODS:
-        descriptions.update(method.descriptions)
+    descriptions = report.descriptions
     points = [descriptions[section] for section in _sections_filled(report) if section in descriptions]
     if _has_pools(report):
-        points.append(POOLING)
+        points.append(descriptions["pooling"])
     blocks: list[Block] = []
     if purpose := report.snapshot.study.purpose:
         blocks.append(Text(f"Purpose of the study: {purpose}"))

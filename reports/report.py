@@ -5,7 +5,9 @@ from functools import cached_property
 
 from assessment.engine import Results
 from elicitation.tables import Snapshot
+from reports.blocks import Point
 from reports.methods.all import METHODS
+from reports.panel.pooling import POOLING
 from reports.panel.topic import PanelTopic
 from reports.topic import Topic
 
@@ -35,6 +37,14 @@ class Report:
                     topic.pool = self.pool
                 found.append(topic)
         return found
+
+    @property
+    def descriptions(self) -> dict[str, Point]:
+        """Each method in brief, by the section of the results that it fills, and what all share under `pooling`."""
+        descriptions = {"pooling": POOLING}
+        for method in METHODS:
+            descriptions.update(method.descriptions)
+        return descriptions
 
     @property
     def panel_topics(self) -> list[PanelTopic]:

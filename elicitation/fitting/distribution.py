@@ -1,14 +1,14 @@
 """One panelist's distribution (Atwood 2004, section 3)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from elicitation.fitting import piecewise
+from elicitation.fitting import bounds, piecewise
 from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import TIE, merge_ties, zero_if_noise
 
@@ -22,12 +22,14 @@ class Distribution:
 
     With the 5th, 50th and 95th percentiles on a log scale this is the split lognormal. It returns every stated
     percentile exactly. `known_mean` is for a simulated distribution whose mean is known better than its knots give.
+    `stated_z` holds the scores that someone stated, where bounds have added knots to those.
     """
 
     scale: Scale
     z: Array
     y: Array
     known_mean: float | None = None
+    stated_z: Array | None = None
 
     @classmethod
     def from_percentiles(cls, scale: Scale, percentiles: Mapping[float, float]) -> Self:
@@ -48,9 +50,23 @@ class Distribution:
         known_mean = float(zero_if_noise(mean, np.abs(percentiles).mean()))
         return cls(Scale.LINEAR, ndtri(_GRID), percentiles, known_mean)
 
+    def within(self, lower: float | None, upper: float | None) -> Self:
+        """With its tails cut at the bounds. A bound that a stated percentile lies beyond is not applied."""
+        z, y = self.z, self.y
+        if lower is not None:
+            z, y = bounds.cut_below(z, y, float(self.scale.forward(lower)))
+        if upper is not None:
+            z, y = bounds.cut_above(z, y, float(self.scale.forward(upper)))
+        return replace(self, z=z, y=y, stated_z=self.stated_scores)
+
+    @property
+    def stated_scores(self) -> Array:
+        """Beyond the first and the last of these, a percentile is extrapolated."""
+        return self.z if self.stated_z is None else self.stated_z
+
     def on(self, scale: Scale) -> Self:
         """The same knots, joined on another scale."""
-        return type(self)(scale, self.z, scale.forward(self.scale.inverse(self.y)), self.known_mean)
+        return replace(self, scale=scale, y=scale.forward(self.scale.inverse(self.y)))
 
     def transformed(self, scores: ArrayLike) -> Array:
         """The value at each normal score, still on the transformed scale."""

@@ -12,7 +12,7 @@ METHOD = MethodPages(
             questions.Question,
             "Experts answer in this order. A question with a formula is computed from their other answers.",
             ("code", "text", "unit", "scale", "method", "formula"),
-            rare=("lower", "upper", "bins", "target", "realization", "formula", "dependence"),
+            rare=("lower", "upper", "bins", "target", "acceptable", "realization", "formula", "dependence"),
             rare_title="Roulette bins, target, realization or formula",
         ),
     ),

@@ -52,14 +52,28 @@ class Span:
 
 
 @dataclass(frozen=True)
+class Region:
+    """A named stretch of an axis. `kind` is above, below or acceptable, as the verdict's `region` is."""
+
+    label: str
+    kind: str
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
 class Intervals:
-    """One row for each span. `band` shades a range behind them all, and `marks` are vertical lines."""
+    """One row for each span. `band` shades a range behind them all, and `marks` are vertical lines.
+
+    `regions` divide the axis by how tolerable a value is.
+    """
 
     axis: Axis
     spans: Sequence[Span]
     keys: Sequence[Key] = ()
     band: tuple[float, float] | None = None
     marks: Sequence[tuple[float, Style]] = ()
+    regions: Sequence[Region] = ()
 
 
 @dataclass(frozen=True)
@@ -111,6 +125,24 @@ class Bars:
     bars: Sequence[Bar]
     keys: Sequence[Key] = ()
     marks: Sequence[tuple[float, Style]] = ()
+
+
+@dataclass(frozen=True)
+class Stack:
+    """A bar in parts, each a value and a style. `label` may be a whole sentence, and `text` is printed beside it."""
+
+    label: str
+    parts: Sequence[tuple[float, Style]]
+    text: str
+
+
+@dataclass(frozen=True)
+class Stacks:
+    """One row for each stack. Positive parts are stacked to the right of zero, and negative ones to the left."""
+
+    axis: Axis
+    stacks: Sequence[Stack]
+    keys: Sequence[Key] = ()
 
 
 @dataclass(frozen=True)

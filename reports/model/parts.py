@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from reports.blocks import Block, KeyFigure, Section
+from reports.blocks import Block, Figure, KeyFigure, Point, Section
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,10 @@ class Finding:
     """What one topic found, in short. `key` names the topic in addresses, and `result` is its section in the results.
 
     `eyebrow` stands above the title on the topic's page. `matrices` names the panelists whose matrices can be computed.
+
+    The fields with defaults make a pooled result's first screen. `standing` is its verdict in a few words, and `region`
+    says how grave that is: above, below, acceptable, or empty without a target. `picture` draws the verdict, with the
+    quoted pool as its first span. `statements` give the rest of the verdict, each with a title of a few words.
     """
 
     key: str
@@ -31,6 +35,11 @@ class Finding:
     drivers_label: str
     drivers: Sequence[str]
     matrices: Sequence[str]
+    standing: str = ""
+    region: str = ""
+    picture: Figure | None = None
+    statements: Sequence[Point] = ()
+    drivers_figure: Figure | None = None
 
 
 @dataclass(frozen=True)

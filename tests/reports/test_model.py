@@ -12,8 +12,8 @@ from elicitation.examples import example_names
 from elicitation.tables import InputError
 from elicitation.text.numbers import read_number
 from reports.blocks import Figure, Table, View
+from reports.first_release.composed import lead_key
 from reports.model import encoding
-from reports.model.first_release import lead_key
 from reports.model.frozen import Frozen, freeze
 from reports.numbers import Number, decimals, in_full, significant, whole
 from tests.reports.documents import published, report_on

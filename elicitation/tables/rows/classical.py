@@ -2,4 +2,6 @@
 
 from elicitation.tables.rows import MethodTables, questions
 
-METHOD = MethodTables("classical", settings=("weighting", "alpha", "robustness"), builds_on=(questions.METHOD,))
+METHOD = MethodTables(
+    "classical", settings=("weighting", "alpha", "scored_answer", "robustness"), builds_on=(questions.METHOD,)
+)

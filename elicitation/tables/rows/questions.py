@@ -99,7 +99,7 @@ class Question(Row):
     noun = "question"
     limit = 5000
     spellings = {"realisation": "realization", "units": "unit"}
-    columns_in_unit = ("lower", "upper", "target", "realization")
+    columns_in_unit = ("lower", "upper", "target", "acceptable", "realization")
 
     code: Code = Field(title="Code", description="A short name for tables and formulas, such as LEAK.")
     text: Prose = Field("", title="Question", description="Define the quantity so that only one value can be true.")
@@ -123,6 +123,9 @@ class Question(Row):
     upper: OptionalNumber = Field(None, title="Roulette: highest value")
     bins: Annotated[int, whole(2, 40)] = Field(10, title="Roulette: number of bins")
     target: OptionalNumber = Field(None, title="Target", description="Results give the chance of exceeding this value.")
+    acceptable: OptionalNumber = Field(
+        None, title="Broadly acceptable level", description="A level below the target, at which there is no concern."
+    )
     realization: OptionalNumber = Field(
         None, title="Realization", description="The true value of a calibration question. Experts never see it."
     )
@@ -166,11 +169,14 @@ class Question(Row):
         return self.model_copy(update={"formula": rename_in_formula(self.formula, old, new)})
 
     def check(self, study: Lookup) -> Iterator[Problem]:
-        for column, value in (("target", self.target), ("realization", self.realization)):
+        levels = {"target": self.target, "acceptable": self.acceptable, "realization": self.realization}
+        for column, value in levels.items():
             if value is None:
                 continue
             if objection := self.scale.objection(value):
                 yield Problem(objection, column)
+        if self.acceptable is not None and (self.target is None or self.acceptable >= self.target):
+            yield Problem("The broadly acceptable level needs a target above it.", "acceptable")
         if self.method == "roulette":
             yield from self._check_bins()
 

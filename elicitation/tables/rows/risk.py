@@ -261,6 +261,7 @@ METHOD = MethodTables(
         "injuries_per_fatality",
         "minor_injuries_per_fatality",
         "lognormal_rates",
+        "fn_counting",
         "fn_intolerable",
         "fn_acceptable",
         "fn_slope",

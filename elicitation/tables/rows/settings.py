@@ -25,6 +25,10 @@ UNTITLED = "Untitled study"
 PROBABILITY_CLASSES = ("Typical", "Regular", "Occasional", "Infrequent", "Unlikely")
 PROBABILITY_SETTINGS = tuple(f"probability_{name.lower()}" for name in PROBABILITY_CLASSES)
 Weighting = Literal["equal", "global", "global_optimised", "item", "item_optimised", "own"]
+# The pools that can lead a report, by their keys in the results.
+PoolKey = Literal["mixture", "geometric", "weighted", "agreed"]
+FnCounting = Literal["people", "expected"]
+ScoredAnswer = Literal["first", "last"]
 _AMERICAN = {"global_optimized": "global_optimised", "item_optimized": "item_optimised"}
 
 
@@ -35,7 +39,10 @@ def _known_format(version: int) -> int:
 
 
 class StudyInfo(Record):
-    """The `study` table, which files hold as key and value."""
+    """The `study` table, which files hold as key and value.
+
+    A setting that came after the first release defaults to None, so that a study without it keeps its hash.
+    """
 
     title: Line = Field(UNTITLED, title="Title")
     purpose: Prose = Field("", title="Purpose", description="Experts read this first. Say what their answers are for.")
@@ -45,6 +52,15 @@ class StudyInfo(Record):
     unit: Line = Field("", title="Unit of risk", description="Such as “per flight hour”.")
     target: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
         None, title="Target level", description="The risk that should not be exceeded."
+    )
+    acceptable: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Broadly acceptable level", description="A level below the target, at which the risk is no concern."
+    )
+    lead_result: Line | None = Field(
+        None, title="Lead result", description="The result that the first page and the verdict are about."
+    )
+    lead_pool: Annotated[PoolKey, choice(*get_args(PoolKey))] | None = Field(
+        None, title="Lead pool", description="The way of pooling the panel that the verdict quotes."
     )
     model_risk: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
         None, title="Model risk", description="The figure that your risk model gives."
@@ -70,6 +86,11 @@ class StudyInfo(Record):
     fn_slope: Annotated[Number, within(lambda slope: slope in (-1, -2), "−1 or −2")] = Field(
         -1, title="Slope of the F–N criteria", description="−1, or −2 to weigh large accidents more."
     )
+    fn_counting: Annotated[FnCounting, choice(*get_args(FnCounting))] | None = Field(
+        None,
+        title="Counting deaths for the F–N curve",
+        description="Each person may die by chance, unless you count every accident at its expected deaths.",
+    )
     mission_time: Annotated[Number, within(lambda hours: hours >= 0, "zero or more hours")] = Field(
         8760, title="Mission time", description="In hours, for the failure rates of an Open-PSA model."
     )
@@ -87,6 +108,11 @@ class StudyInfo(Record):
         0,
         title="Calibration cut-off",
         description="Panelists who score below it get no weight. Optimising sets it itself.",
+    )
+    scored_answer: Annotated[ScoredAnswer, choice(*get_args(ScoredAnswer))] | None = Field(
+        None,
+        title="Answer that is scored",
+        description="The first, unless you choose the last. A later answer has seen the other panelists’.",
     )
     robustness: Annotated[int, whole(0, 3)] = Field(
         1,
@@ -124,6 +150,12 @@ class StudyInfo(Record):
             "Infrequent": self.probability_infrequent,
             "Unlikely": self.probability_unlikely,
         }
+
+    @model_validator(mode="after")
+    def _acceptable_below_target(self) -> Self:
+        if self.acceptable is not None and (self.target is None or self.acceptable >= self.target):
+            raise ValueError("The broadly acceptable level needs a target level above it.")
+        return self
 
     @model_validator(mode="after")
     def _falling_scale(self) -> Self:

@@ -12,10 +12,10 @@ from typing import Any
 
 from assessment.engine import Results
 from elicitation.tables import Snapshot
+from reports.first_release.report import FirstReleaseReport
 from reports.model.compose import Composed
 from reports.model.overview import overview_of
 from reports.model.parts import Overview, StudyLayout
-from reports.report import Report
 
 POOL = "geometric"
 _SETTINGS = (
@@ -77,7 +77,7 @@ class ComposedAsFirstRelease(Composed):
     def __init__(self, stored: StoredByFirstRelease) -> None:
         self._stored = stored
         self._inputs = json.loads(stored.snapshot)
-        report = Report(
+        report = FirstReleaseReport(
             Snapshot.from_json(stored.snapshot),
             Results.model_validate_json(stored.results),
             lead_key=lead_key(self._inputs, json.loads(stored.results)),
