@@ -1,6 +1,6 @@
 """Runs every method for which a study has inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pydantic import Field
@@ -15,9 +15,11 @@ from assessment.engine.covariance.results import Covariances
 from assessment.engine.injuries.method import METHOD as INJURIES
 from assessment.engine.injuries.results import Injuries
 from assessment.engine.job import Gather, Job, Progress, Result, ignore_progress, one_by_one, part_of
+from assessment.engine.lead import lead_verdict, notes_on_lead
 from assessment.engine.method import Method, Sections
 from assessment.engine.panel import Panel
-from assessment.engine.panel.movement import Standing, standings
+from assessment.engine.panel.movement import Standing, panels_in, standings
+from assessment.engine.panel.verdict import Verdict
 from assessment.engine.questions.method import METHOD as QUESTIONS
 from assessment.engine.risk.method import METHOD as RISK
 from assessment.engine.risk.results import RiskPanel
@@ -43,6 +45,7 @@ class Results(Result):
     samples: int
     seed: int
     notes: list[str]
+    verdict: Verdict | None = Field(None, description="On the lead result, under the lead pool.")
     questions: dict[str, Panel] | None = Field(None, description="A panel for each question that has answers.")
     classical: Classical | None = None
     bias: BiasPanel | None = None
@@ -59,6 +62,11 @@ class Results(Result):
     rounds: dict[str, list[Standing]] | None = Field(
         None, description="With several rounds: each pooled result, such as `bias` or `questions:CODE`, after each."
     )
+
+    @property
+    def panels(self) -> dict[str, Panel]:
+        """Every pooled result, by a key such as `bias` or `questions:CODE`."""
+        return dict(panels_in(dict(self)))
 
     def to_json(self, indent: int | None = None) -> str:
         """The results as JSON, without the sections that are absent."""
@@ -105,6 +113,15 @@ def assess(
     notes = unconfirmed_notes(snapshot)
     by_round = _sections_by_round(job, notes)
     latest = by_round[max(by_round)]
+    panels = dict(panels_in(latest))
+    verdict = lead_verdict(snapshot, panels)
+    if verdict:
+        notes += notes_on_lead(snapshot, verdict)
+    if _target_is_unused(snapshot, panels, latest):
+        notes.append(
+            "The study’s target is compared with no result. It is for a total risk, or else for a lead result in the "
+            "study’s unit that has no target of its own."
+        )
     return Results.model_validate(
         {
             "title": snapshot.study.title,
@@ -114,10 +131,18 @@ def assess(
             "samples": samples,
             "seed": seed,
             "notes": notes,
+            "verdict": verdict,
             "rounds": _movement(by_round),
             **latest,
         }
     )
+
+
+def _target_is_unused(snapshot: Snapshot, panels: Mapping[str, Panel], sections: Sections) -> bool:
+    target = snapshot.study.target
+    if target is None or SIMULATOR.tables.key in sections:
+        return False
+    return all(panel.target != target for panel in panels.values())
 
 
 def _sections_by_round(job: Job, notes: list[str]) -> dict[int, Sections]:

@@ -14,7 +14,7 @@ _APART = 1e-6
 # A bound beyond this score cuts off too little to change the rest of the tail.
 _OUT_OF_REACH = -8
 # Beyond this score, a chance is too small for a float.
-_FURTHEST = -40
+FURTHEST = 40
 
 
 def cut_below(z: Array, y: Array, bound: float) -> tuple[Array, Array]:
@@ -31,7 +31,7 @@ def cut_below(z: Array, y: Array, bound: float) -> tuple[Array, Array]:
     slope = (y[1] - y[0]) / (z[1] - z[0])
     bound_score = z[0] + (bound - y[0]) / slope
     if bound_score < _OUT_OF_REACH:
-        return _ending_far_out(z, y, max(bound_score, _FURTHEST), slope)
+        return _ending_far_out(z, y, max(bound_score, -FURTHEST), slope)
     scores = _SCORES[z[0] - _APART > _SCORES]
     beyond = ndtr(bound_score)
     unbounded_scores = ndtri(beyond + ndtr(scores) * (1 - beyond / ndtr(z[0])))

@@ -10,10 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from elicitation.fitting import bounds, piecewise
 from elicitation.fitting.scales import Array, Scale
-from elicitation.rounding import TIE, merge_ties, zero_if_noise
-
-# Levels at which a simulated distribution is kept: evenly spaced in z, with the reported percentiles among them.
-_GRID = ndtr(np.arange(-36, 37) * piecewise.Z95 / 16)
+from elicitation.rounding import TIE
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +38,6 @@ class Distribution:
         if values != sorted(values) or not scale.holds(values):
             raise ValueError(f"Percentiles must not decrease, and must lie on the {scale} scale.")
         return cls(scale, ndtri(np.array(levels) / 100), scale.forward(values))
-
-    @classmethod
-    def from_sample(cls, sample: Array, mean: float) -> Self:
-        """A fine grid of the sample's percentiles, on the linear scale."""
-        # A point mass stays one, although its samples may differ in their last bits.
-        percentiles = merge_ties(np.quantile(sample, _GRID, method="hazen"))
-        known_mean = float(zero_if_noise(mean, np.abs(percentiles).mean()))
-        return cls(Scale.LINEAR, ndtri(_GRID), percentiles, known_mean)
 
     def within(self, lower: float | None, upper: float | None) -> Self:
         """With its tails cut at the bounds. A bound that a stated percentile lies beyond is not applied."""
@@ -96,6 +85,33 @@ class Distribution:
         if self.known_mean is not None:
             return float(self.scale.forward(self.known_mean))
         return float(piecewise.log_mean(self.z, self.y))
+
+    def mean_correction(self) -> float:
+        """How far the known mean lies from that of the knots, on the transformed scale."""
+        if self.known_mean is None:
+            return 0.0
+        correction = float(self.scale.forward(self.known_mean)) - self._transformed_mean_of_knots()
+        return correction if np.isfinite(correction) else 0.0
+
+    def with_mean_correction(self, correction: float) -> Self:
+        """With a known mean that lies this far from that of the knots."""
+        if not correction:
+            return self
+        return replace(self, known_mean=float(self.scale.inverse(self._transformed_mean_of_knots() + correction)))
+
+    def _transformed_mean_of_knots(self) -> float:
+        if self.scale is Scale.LOG:
+            return float(piecewise.log_mean(self.z, self.y))
+        return float(self.scale.forward(self.truncated_mean(0)))
+
+    def clipped(self, lower: float, upper: float) -> Self:
+        """With every value beyond a limit moved onto it."""
+        limits = self.scale.forward([lower, upper])
+        crossings = piecewise.score_of(self.z, self.y, limits[np.isfinite(limits)])
+        crossings = crossings[np.abs(crossings) < bounds.FURTHEST]
+        # A knot on either side makes the piece beyond a crossing flat.
+        z = np.unique([*self.z, *crossings, *(crossings - 1), *(crossings + 1)])
+        return replace(self, z=z, y=self.transformed(z).clip(*limits), known_mean=None)
 
     def truncated_mean(self, tail: float) -> float:
         """The mean after cutting probability `tail` from each end."""

@@ -83,10 +83,11 @@ class Formula:
         with np.errstate(all="ignore"):
             return np.asarray(self._fold(value_of, _apply))
 
-    def linear_in(self, inputs: Mapping[str, Variables], independent: bool) -> Variables:
+    def linear_in(self, inputs: Mapping[str, Variables]) -> Variables:
         """The variables used, if the formula of their means is the mean of the formula; otherwise None.
 
-        That holds for sums, and for products of independent terms. `inputs` gives the same answer for each code.
+        That holds for sums, and for products of independent terms. Different variables are independent, and
+        `inputs` gives the same answer for each code.
         """
 
         def variables_of(leaf: Leaf) -> Variables:
@@ -94,7 +95,7 @@ class Formula:
 
         def combine(function: np.ufunc, operands: list[Variables]) -> Variables:
             linear = [variables for variables in operands if variables is not None]
-            if len(linear) < len(operands) or not _keeps_the_mean(function, linear, independent):
+            if len(linear) < len(operands) or not _keeps_the_mean(function, linear):
                 return None
             return linear[0] | linear[-1]
 
@@ -118,14 +119,13 @@ def _apply(function: np.ufunc, operands: list[ArrayLike]) -> ArrayLike:
     return reduce(function, operands)  # min and max take any number
 
 
-def _keeps_the_mean(function: np.ufunc, operands: list[frozenset[str]], independent: bool) -> bool:
+def _keeps_the_mean(function: np.ufunc, operands: list[frozenset[str]]) -> bool:
     """Whether E[f(operands)] = f(E[operands]). Each operand is given by its variables, so a constant is empty."""
     if not any(operands) or function in (np.add, np.subtract, np.negative, np.positive):
         return True
     if function is np.multiply:
         left, right = operands
-        has_constant = not left or not right
-        return has_constant or (independent and left.isdisjoint(right))
+        return left.isdisjoint(right)
     if function is np.divide:
         _, divisor = operands
         return not divisor

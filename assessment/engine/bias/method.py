@@ -5,20 +5,31 @@ from itertools import compress
 from typing import TypeVar
 
 import numpy as np
+from scipy.special import logsumexp, softmax
 
+from assessment.engine.bias.alternatives import Alternatives
 from assessment.engine.bias.differences import differences
 from assessment.engine.bias.effects import Influence, above_negligible, assumption_effects
 from assessment.engine.bias.lognormal import Assessment
 from assessment.engine.bias.model import RiskModel, risk_model, states_risk
 from assessment.engine.bias.notes import TOLERANCE, on_model, on_panelists, on_unassessed
 from assessment.engine.bias.ratings import Ratings, panel_ratings
-from assessment.engine.bias.results import AssumptionEffect, BiasMember, BiasPanel, PanelParameter, Simulated
+from assessment.engine.bias.results import (
+    AssumptionEffect,
+    BiasMember,
+    BiasPanel,
+    ContributionShare,
+    PanelParameter,
+    Simulated,
+)
 from assessment.engine.job import Job
 from assessment.engine.masks import Mask
 from assessment.engine.method import Method
-from assessment.engine.panel import Member, pool_panel
+from assessment.engine.panel import Member, Panel, Subject, drivers, pool_panel
+from assessment.engine.panel.targets import with_study_target
 from elicitation.fitting.scales import Scale
 from elicitation.tables import Problem, Snapshot
+from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.bias import METHOD as TABLES
 from elicitation.tables.rows.bias import Assumption, AssumptionRating, Contribution, Parameter, ParameterRating
 
@@ -51,8 +62,7 @@ def run(job: Job, notes: list[str]) -> BiasPanel:
     """The pooled realistic risk, with what lies behind each panelist's and the panel's."""
     snapshot = job.snapshot
     study = _BiasStudy(snapshot)
-    distributions = {name: assessment.distribution() for name, assessment in study.assessments.items()}
-    panel = pool_panel(job, distributions, result="bias", scale=Scale.LOG, target=snapshot.study.target)
+    panel = study.pooled(job, either_or=False)
 
     members = {}
     for done, name in enumerate(study.voters):
@@ -68,6 +78,8 @@ def run(job: Job, notes: list[str]) -> BiasPanel:
             "model_risk": _model_risk(snapshot, study.model),
             "parameters": study.panel_parameters(members),
             "assumptions": study.panel_assumptions(),
+            "contributions": study.contributions(snapshot),
+            "either_or": study.pooled(job, either_or=True) if study.rated_assumptions.any() else None,
             "unassessed_parameters": unassessed_parameters,
             "unassessed_assumptions": unassessed_assumptions,
             "notes": [
@@ -89,10 +101,41 @@ class _BiasStudy:
         self.ratings = panel_ratings(snapshot)
         self.voters = self.ratings.voters
         self.model = risk_model(snapshot, self.ratings.panel)
-        self.assessments = {name: Assessment(self.model, self.ratings.held_by(name)) for name in self.ratings.given}
+        names = [name for name in self.ratings.given if name != AGREED or self.ratings.all_agreed]
+        self.alternatives = {name: Alternatives(self.model, self.ratings, name) for name in names}
+        self.assessments = {name: each.held for name, each in self.alternatives.items()}
         self.influences = {name: Influence.of(self.assessments[name]) for name in self.voters}
         self.rated_parameters = self._complete_parameters(self.ratings.panel)
         self.rated_assumptions = np.isfinite(self.ratings.panel.probability)
+
+    def pooled(self, job: Job, either_or: bool) -> Panel:
+        """In one of the two readings of the assumptions."""
+        keys = [f"{Parameter.table}:{code}" for code in self.parameters]
+        keys += [f"{Assumption.table}:{code}" for code in self.assumptions]
+        rated = np.concatenate([self.rated_parameters, self.rated_assumptions])
+        inputs = list(compress(keys, rated))
+        distributions = {}
+        influences = {}
+        for name, alternatives in self.alternatives.items():
+            distributions[name] = alternatives.distribution(either_or)
+            terms = alternatives.terms(either_or)
+            # Each term stands in for its Δ, since taking off the average judgement's would change no covariance.
+            shares = terms.variances / (terms.variances.sum() or 1)
+            influences[name] = drivers.Influence(inputs, shares[rated], terms.means[rated])
+        subject = with_study_target(job.snapshot, Subject(TABLES.key, "", Scale.LOG))
+        return pool_panel(job, distributions, subject, influences=influences, bootstrap=not either_or)
+
+    def contributions(self, snapshot: Snapshot) -> dict[str, ContributionShare]:
+        """Each one's share of the risk, before and after the panel's ratings."""
+        rows = snapshot.rows(Contribution)
+        if not rows:
+            return {}
+        expected = [self.alternatives[name].ln_expected_contributions for name in self.voters]
+        shares = zip(softmax(self.model.ln_risks), softmax(logsumexp(expected, axis=0)), strict=True)
+        return {
+            row.code: ContributionShare(before=before, after=after)
+            for row, (before, after) in zip(rows, shares, strict=True)
+        }
 
     def member(self, job: Job, name: str, summary: Member) -> BiasMember:
         """A panelist's summary, with what lies behind it."""

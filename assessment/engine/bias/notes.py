@@ -42,7 +42,10 @@ def on_panelists(members: Mapping[str, BiasMember]) -> Iterator[str]:
             skipping.append(f"{name} ({count})")
     if skipping:
         who = listing(skipping, limit=12)
-        yield f"Skipped items were filled in with the agreed answer, or else the panel’s: {who}."
+        yield (
+            f"Some items were skipped: {who}. The agreed answer stands in where there is one, and otherwise the "
+            "answers of the others, each with an equal chance."
+        )
 
     differing = [name for name, member in members.items() if member.simulated and not member.simulated.agrees]
     if differing:

@@ -79,6 +79,46 @@ class PanelRatings:
         """The panelist's ratings, with the panel's for whatever they skipped."""
         return self.given[name].filled(self.panel)
 
+    @property
+    def all_agreed(self) -> bool:
+        """Whether the group agreed on every item that anyone rated."""
+        agreed = self.given.get(AGREED)
+        if agreed is None:
+            return False
+        parameters_left = np.isnan(agreed.ln_uncertainty) & np.isfinite(self.panel.ln_uncertainty)
+        assumptions_left = np.isnan(agreed.probability) & np.isfinite(self.panel.probability)
+        return not (parameters_left.any() or assumptions_left.any())
+
+    def stand_ins(self, name: str, measured: Mask) -> tuple[dict[int, Array], dict[int, Array]]:
+        """For the parameters and the assumptions that a panelist skipped, where no agreed answer fills the gap.
+
+        By the item's column, each holds a column for every panelist whose ratings could stand in. Items on which those
+        all agree are left out, since the average is then the same.
+        """
+        own = self.given[name].filled(self.given.get(AGREED, self.given[name]))
+        # A measured sensitivity replaces any rating of it.
+        parameters = own.parameters.copy()
+        parameters[SENSITIVITY, measured] = 0
+        others = [self.given[other] for other in self.voters]
+        return (
+            _stand_ins(parameters, [each.parameters for each in others], self.panel.parameters),
+            _stand_ins(own.assumptions, [each.assumptions for each in others], self.panel.assumptions),
+        )
+
+
+def _stand_ins(own: Array, others: list[Array], panel: Array) -> dict[int, Array]:
+    gaps = np.isnan(own) & np.isfinite(panel)
+    columns = np.flatnonzero(gaps.any(axis=0))
+    everyone = np.array([each[:, columns] for each in others])
+    found = {}
+    for at, column in enumerate(columns.tolist()):
+        offered = everyone[:, :, at]
+        complete = np.isfinite(offered[:, gaps[:, column]]).all(axis=1)
+        options = np.nan_to_num(np.where(gaps[:, column], offered[complete], own[:, column])).T
+        if np.ptp(options, axis=1).any():
+            found[column] = options
+    return found
+
 
 def panel_ratings(snapshot: Snapshot) -> PanelRatings:
     """Everyone's ratings. The average takes geometric means of factors, and means of s and p."""

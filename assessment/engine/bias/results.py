@@ -59,10 +59,19 @@ class BiasMember(Member):
     u: Finite
     parameters: dict[str, ParameterEffect]
     assumptions: dict[str, AssumptionEffect]
-    skipped_parameters: list[str] = Field(description="Filled in with the agreed answer, or else the panel’s.")
+    skipped_parameters: list[str] = Field(
+        description="The agreed answer stands in, or else the others’. For `psi`, `b` and `u` it is their average."
+    )
     skipped_assumptions: list[str]
     simulated: Simulated | None
     differences: list[Difference] = Field(description="Largest first.")
+
+
+class ContributionShare(Result):
+    """Of the risk that the model gives, and of the expected risk after bias and uncertainty under the full spread."""
+
+    before: float
+    after: float
 
 
 class BiasPanel(Panel):
@@ -72,3 +81,11 @@ class BiasPanel(Panel):
     assumptions: dict[str, AssumptionEffect] = Field(description="Geometric means over the panel.")
     unassessed_parameters: list[str]
     unassessed_assumptions: list[str]
+    contributions: dict[str, ContributionShare] = {}
+    either_or: Panel | None = Field(
+        None, description="With each assumption simply true or false. The mean is the same."
+    )
+
+    @property
+    def readings(self) -> list[Panel]:
+        return [self, self.either_or] if self.either_or else [self]

@@ -33,8 +33,8 @@ def mean_confidence(pool: Pool, rng: np.random.Generator) -> MeanConfidence | No
     if pool.scale is Scale.LINEAR:
         smallest_answer = np.abs(pool.y).max(axis=1).min()
         ends = zero_if_noise(ends, smallest_answer)
-    consensus_ends, mixture_ends = np.hsplit(ends, 2)
-    return MeanConfidence(level=LEVEL, geometric=_union(consensus_ends), mixture=_union(mixture_ends))
+    average_ends, mixture_ends = np.hsplit(ends, 2)
+    return MeanConfidence(level=LEVEL, geometric=_union(average_ends), mixture=_union(mixture_ends))
 
 
 def _union(ends: Array) -> Interval:
@@ -43,7 +43,7 @@ def _union(ends: Array) -> Interval:
 
 
 class _Bootstrap:
-    """Resamples the panelists, and follows several means at once: first the consensus's, then the mixture's.
+    """Resamples the panelists, and follows several means at once: first the panel average's, then the mixture's.
 
     Each pool has a `mean`, and on a log scale a `mean_lower` after it.
     """
@@ -55,6 +55,7 @@ class _Bootstrap:
         self.y = pool.y[order]
         self.count = len(order)
         self.own_means = np.array([_own_means(pool.members[index]) for index in order])
+        self.corrections = pool.mean_corrections[order]
         self.equal_shares = np.full((1, self.count), 1 / self.count)
         self.estimate = self._pooled_means(self.equal_shares)[0]
         self.unit, self.tolerance = _unit_and_tolerance(pool, self.estimate)
@@ -90,10 +91,13 @@ class _Bootstrap:
 
     def _pooled_means(self, shares: Array) -> Array:
         """A row for each row of shares, and a column for each mean."""
-        consensus = shares @ self.y
-        columns = [piecewise.mean(self.scale, self.z, consensus)]
+        average = shares @ self.y
+        means = piecewise.mean(self.scale, self.z, average)
+        if self.corrections.any():
+            means = self.scale.inverse(self.scale.forward(means) + shares @ self.corrections)
+        columns = [means]
         if self.scale is Scale.LOG:
-            columns.append(self.scale.inverse(piecewise.log_triangular_mean(self.z, consensus)))
+            columns.append(self.scale.inverse(piecewise.log_triangular_mean(self.z, average)))
         columns.append(shares @ self.own_means)
         return np.column_stack(columns)
 

@@ -14,6 +14,7 @@ from elicitation.text.wording import listing
 T = TypeVar("T")
 # No panelist can have this name. It stands for the panel's average judgement.
 PANEL = ""
+DRAWN = "The answers of the others stand in, each with an equal chance."
 
 
 def average(values: ArrayLike) -> Array:
@@ -45,16 +46,26 @@ class Answers(Generic[T]):
             return self.given[name]
         return self.given.get(AGREED, self.panel)
 
+    def drawn_from(self, name: str) -> list[T]:
+        """The answers of which a panelist takes one in each sample: their own, or the agreed one, or else anyone's.
 
-def borrowing(name: str, what: str, items: Mapping[str, Answers[T]]) -> Iterator[str]:
-    """Says which of the items the panelist skipped, and whose answer counts instead."""
+        So skipping an item adds no vote to the middle, as taking the average would.
+        """
+        if name == PANEL or name in self.given or AGREED in self.given:
+            return [self.held_by(name)]
+        return list(self.given.values())
+
+
+def borrowing(name: str, what: str, items: Mapping[str, Answers[T]], drawn: bool = False) -> Iterator[str]:
+    """Says which of the items the panelist skipped, and what counts instead: an answer that is `drawn`, or the average."""
     skipped = [code for code, item in items.items() if name not in item.given]
     agreed = [code for code in skipped if AGREED in items[code].given]
     averaged = [code for code in skipped if AGREED not in items[code].given]
     if agreed:
         yield f"{who(name)} gave no {what} {listing(agreed, limit=8)}. The agreed answer stands in."
     if averaged:
-        yield f"{who(name)} gave no {what} {listing(averaged, limit=8)}. The panel’s average stands in."
+        instead = DRAWN if drawn else "The panel’s average stands in."
+        yield f"{who(name)} gave no {what} {listing(averaged, limit=8)}. {instead}"
 
 
 def who(name: str) -> str:

@@ -18,10 +18,10 @@ class Standing(Result):
 
 def standings(round: int, sections: Mapping[str, object]) -> dict[str, Standing]:
     """The standing of every panel in one round's sections, keyed as `bias` or `questions:CODE`."""
-    return {key: _standing(round, panel) for key, panel in _panels(sections)}
+    return {key: _standing(round, panel) for key, panel in panels_in(sections)}
 
 
-def _panels(sections: Mapping[str, object]) -> Iterator[tuple[str, Panel]]:
+def panels_in(sections: Mapping[str, object]) -> Iterator[tuple[str, Panel]]:
     """A section may be a panel, hold panels by their codes, or have none."""
     for name, section in sections.items():
         if isinstance(section, Panel):

@@ -21,11 +21,13 @@ _FLAT = 1e-12
 class Pool:
     """Distributions on one scale, restated at the union of their levels, which changes none of them.
 
-    `z` holds the normal scores of those levels, and `y` a row of transformed values for each member.
+    `z` holds the normal scores of those levels, and `y` a row of transformed values for each member. `weights`
+    are the members' shares of the mixture, which are equal unless they are given.
     """
 
-    def __init__(self, members: Sequence[Distribution]) -> None:
+    def __init__(self, members: Sequence[Distribution], weights: Sequence[float] | None = None) -> None:
         self.members = members
+        self.weights = weights
         self.scale = members[0].scale
         z = np.unique(np.concatenate([member.z for member in members]))
         self.z = z[np.diff(z, prepend=-np.inf) > SAME_SCORE]
@@ -36,11 +38,17 @@ class Pool:
         """The average of the quantile functions on the transformed scale.
 
         On a log scale these are the geometric means of the percentiles. Its mean is that distribution's own,
-        which is not the geometric mean of the panelists' means.
+        which is not the geometric mean of the panelists' means. Where their means are known better than their knots
+        give, it gets the average of those corrections, so identical panelists pool to themselves.
         """
         if len(self.members) == 1:
             return self.members[0]
-        return Distribution(self.scale, self.z, self.y.mean(axis=0))
+        average = Distribution(self.scale, self.z, self.y.mean(axis=0))
+        return average.with_mean_correction(float(self.mean_corrections.mean()))
+
+    @cached_property
+    def mean_corrections(self) -> Array:
+        return np.array([member.mean_correction() for member in self.members])
 
     @cached_property
     def typical(self) -> Distribution:
@@ -50,7 +58,8 @@ class Pool:
         # The reported percentiles need knots, because a median between two knots is not on the line that joins them.
         unstated = [score for score in piecewise.Z_5_50_95 if np.abs(self.z - score).min() > SAME_SCORE]
         z = np.union1d(self.z, unstated)
-        return Distribution(self.scale, z, np.median(piecewise.value_at(self.z, self.y, z), axis=0))
+        typical = Distribution(self.scale, z, np.median(piecewise.value_at(self.z, self.y, z), axis=0))
+        return typical.with_mean_correction(float(np.median(self.mean_corrections)))
 
     def mixture_transformed(self, probabilities: ArrayLike) -> Array:
         """The quantiles of the average distribution function, on the transformed scale.
@@ -87,4 +96,4 @@ class Pool:
         return np.where(on_knot, nearest, roots)
 
     def _cdf(self, transformed: Array) -> Array:
-        return piecewise.cdf(self.z, self.y, transformed).mean(axis=0)
+        return np.average(piecewise.cdf(self.z, self.y, transformed), axis=0, weights=self.weights)

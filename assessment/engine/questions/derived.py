@@ -1,139 +1,124 @@
-"""Derived questions: a formula over one panelist's answers, by stratified sampling (Atwood 2004, section 4)."""
+"""Derived questions: formulas over one panelist's answers (Atwood 2004, section 4)."""
 
 import graphlib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import numpy as np
-from scipy.special import ndtri
 
-from assessment.engine.job import Job
+from assessment.engine.panel import Subject
+from assessment.engine.panel.function import Evaluation, Output, ResultFunction
+from assessment.engine.panel.gaps import Answers, borrowing
+from assessment.engine.panel.inputs import Draws, StatedInput
+from assessment.engine.panel.pools import Pool
 from assessment.engine.questions.stated import QuestionBeliefs
-from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
-from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.questions import Question
-from elicitation.text.formula import Formula, parse_formula
+from elicitation.text.formula import Variables, parse_formula
 from elicitation.text.wording import listing
 
-# A value this large counts as an overflow.
-_TOO_LARGE = 1e300
 
+class Derivation:
+    """Some questions, traced down to the asked ones, so that one which appears twice is one variable.
 
-@dataclass(frozen=True)
-class _Derivation:
-    """A derived question, traced down to the asked ones. `formulas` are in the order of evaluation."""
-
-    code: str
-    asked: list[str]
-    formulas: dict[str, Formula]
-    independent: bool
-
-    def evaluate(self, inputs: Mapping[str, Array]) -> Array:
-        """The question's value, from those of the asked questions."""
-        values = dict(inputs)
-        for code, formula in self.formulas.items():
-            values[code] = formula.evaluate(values)
-        return values[self.code]
-
-    def has_exact_mean(self) -> bool:
-        """Whether the formula's mean is the formula of its inputs' means."""
-        linear: dict[str, frozenset[str] | None] = {code: frozenset([code]) for code in self.asked}
-        for code, formula in self.formulas.items():
-            linear[code] = formula.linear_in(linear, self.independent)
-        return linear[self.code] is not None
-
-
-def derive(job: Job, question: Question, stated: Mapping[str, QuestionBeliefs]) -> QuestionBeliefs:
-    """Each panelist's distribution of the formula. `stated` holds the asked questions by their codes.
-
-    Every asked input is sampled at the midpoints of n equal strata: shuffled if the inputs are independent, in order
-    if they are fully dependent. All panelists share the shuffles. A formula that uses another derived question is
-    evaluated down to the asked ones, so an input that appears twice is one variable.
-
-    Sampling underestimates the mean of a long tail, so sums, and products of independent terms, get their mean
-    exactly from the inputs' means.
+    `inputs` are the asked questions that have answers, by code, and `unanswered` the others. If one of `codes` has full
+    dependence, the asked questions behind it share one normal score.
     """
-    derivation = _trace(job.snapshot, question)
-    scores = _stratified_scores(job, derivation)
-    distributions = {}
-    incomplete = []
-    undefined = []
-    for name in (*job.snapshot.panelists, AGREED):
-        inputs = _inputs_of(name, derivation, stated)
-        if len(inputs) < len(derivation.asked):
-            # Someone who answered none of the inputs is not worth a note.
-            if inputs:
-                incomplete.append(name)
-        elif distribution := _propagate(derivation, inputs, scores):
-            distributions[name] = distribution
-        else:
-            undefined.append(name)
 
-    notes = []
-    if incomplete:
-        notes.append(f"Left out for not answering all of {listing(derivation.asked)}: {listing(incomplete)}.")
-    if undefined:
-        notes.append(
-            f"Left out because the formula is undefined or overflows for part of their range: {listing(undefined)}. "
-            "Look for a division by zero, or a root or logarithm of a negative value."
-        )
-    if distributions and not derivation.has_exact_mean():
-        notes.append("The panelists’ means are sample means, which can fall short when an input has a long tail.")
-    return QuestionBeliefs(distributions, notes)
+    def __init__(self, snapshot: Snapshot, codes: Collection[str], stated: Mapping[str, QuestionBeliefs]) -> None:
+        rows = _in_order_of_evaluation(snapshot, codes)
+        self.formulas = {row.code: parse_formula(row.formula) for row in rows if row.formula}
+        # For each question, the asked ones behind it.
+        self.behind: dict[str, frozenset[str]] = {}
+        for row in rows:
+            behind = [self.behind[code] for code in row.inputs()] or [frozenset([row.code])]
+            self.behind[row.code] = frozenset.union(*behind)
+        asked = [row.code for row in snapshot.rows(Question) if row.code in self.behind and not row.formula]
+        dependent = [row.code for row in rows if row.formula and row.dependence == "full"]
+        streams = _streams(asked, [self.behind[code] for code in dependent if code in codes])
+        # The inner formulas whose full dependence does not hold here.
+        self.overruled = [code for code in dependent if len({streams[each] for each in self.behind[code]}) > 1]
+        self.unanswered = [code for code in asked if not stated[code].distributions]
+        self.inputs = {
+            code: StatedInput(
+                f"{Question.table}:{code}",
+                Answers.of(stated[code].distributions, lambda answers: Pool(answers).consensus),
+                stream=streams[code],
+            )
+            for code in asked
+            if stated[code].distributions
+        }
+
+    def evaluate(self, values: Mapping[str, Array]) -> dict[str, Array]:
+        """Every question's values by its code, from those of the inputs by their keys."""
+        by_code = {code: values[each.key] for code, each in self.inputs.items()}
+        for code, formula in self.formulas.items():
+            by_code[code] = formula.evaluate(by_code)
+        return by_code
+
+    def linear_in(self) -> dict[str, Variables]:
+        """By question: the scores behind it, if its mean is its formula of the inputs' means, and otherwise None."""
+        linear: dict[str, Variables] = {code: frozenset([each.stream]) for code, each in self.inputs.items()}
+        for code, formula in self.formulas.items():
+            linear[code] = formula.linear_in(linear)
+        return linear
+
+    def at_means(self, name: str) -> dict[str, float]:
+        """Every question's value, with each input at a panelist's mean."""
+        means = {each.key: np.array(each.mean(name)) for each in self.inputs.values()}
+        return {code: float(value) for code, value in self.evaluate(means).items()}
+
+    def notes(self) -> Iterator[str]:
+        if self.overruled:
+            yield (
+                f"The inputs of {listing(self.overruled)} count as independent here, although they are fully dependent "
+                "in their own result. The outermost formula decides."
+            )
+
+    def gaps(self, name: str, keys: Collection[str]) -> Iterator[str]:
+        """Says which of the inputs with these keys a panelist skipped."""
+        answers = {code: each.answers for code, each in self.inputs.items() if each.key in keys}
+        return borrowing(name, "answer on", answers, drawn=True)
 
 
-def _trace(snapshot: Snapshot, question: Question) -> _Derivation:
-    inputs: dict[str, list[str]] = {}
-    formulas = {}
-    pending = [question.code]
+class FormulaFunction(ResultFunction):
+    """One derived question. Sums, and products of independent terms, get their mean exactly."""
+
+    def __init__(self, derivation: Derivation, subject: Subject) -> None:
+        self._derivation = derivation
+        self._code = subject.code
+        self.inputs = list(derivation.inputs.values())
+        self.outputs = [Output(subject, {each.key for each in self.inputs})]
+
+    def evaluate(self, values: Mapping[str, Array], draws: Draws) -> Evaluation:
+        return Evaluation({self._code: self._derivation.evaluate(values)[self._code]})
+
+    def exact_means(self, name: str, clipped: Collection[str]) -> Mapping[str, float]:
+        if self._derivation.linear_in()[self._code] is None:
+            return {}
+        return {self._code: self._derivation.at_means(name)[self._code]}
+
+    def gaps(self, name: str, output: Output) -> Iterator[str]:
+        return self._derivation.gaps(name, output.inputs)
+
+
+def _in_order_of_evaluation(snapshot: Snapshot, codes: Iterable[str]) -> list[Question]:
+    rows: dict[str, Question] = {}
+    pending = list(codes)
     while pending:
-        code = pending.pop()
-        row = snapshot.get(Question, code)
-        if code in inputs or row is None:
-            continue
-        inputs[code] = row.inputs()
-        pending += inputs[code]
-        if row.formula:
-            formulas[code] = parse_formula(row.formula)
-
-    order = list(graphlib.TopologicalSorter(inputs).static_order())
-    return _Derivation(
-        code=question.code,
-        asked=sorted(code for code in order if code not in formulas),
-        formulas={code: formulas[code] for code in order if code in formulas},
-        independent=question.dependence == "independent",
-    )
+        row = snapshot.get(Question, pending.pop())
+        if row and row.code not in rows:
+            rows[row.code] = row
+            pending += row.inputs()
+    order = graphlib.TopologicalSorter({code: row.inputs() for code, row in rows.items()}).static_order()
+    return [rows[code] for code in order]
 
 
-def _stratified_scores(job: Job, derivation: _Derivation) -> dict[str, Array]:
-    """The normal scores at which each asked question is sampled."""
-    midpoints = ndtri((np.arange(job.samples) + 0.5) / job.samples)
-    if not derivation.independent:
-        return dict.fromkeys(derivation.asked, midpoints)
-    return {code: job.rng("derived", code).permutation(midpoints) for code in derivation.asked}
-
-
-def _inputs_of(name: str, derivation: _Derivation, stated: Mapping[str, QuestionBeliefs]) -> dict[str, Distribution]:
-    inputs = {}
-    for code in derivation.asked:
-        if name in stated[code].distributions:
-            inputs[code] = stated[code].distributions[name]
-    return inputs
-
-
-def _propagate(
-    derivation: _Derivation, inputs: Mapping[str, Distribution], scores: Mapping[str, Array]
-) -> Distribution | None:
-    """One panelist's distribution of the formula, or None if any sample of it is undefined or overflows."""
-    sampled_inputs = {code: each.scale.inverse(each.transformed(scores[code])) for code, each in inputs.items()}
-    sample = derivation.evaluate(sampled_inputs)
-    if not (np.abs(sample) < _TOO_LARGE).all():
-        return None
-    if derivation.has_exact_mean():
-        mean = derivation.evaluate({code: np.array(each.mean()) for code, each in inputs.items()})
-    else:
-        # Dividing first keeps the sum of very large values from overflowing.
-        mean = (sample / len(sample)).sum()
-    return Distribution.from_sample(sample, float(mean))
+def _streams(asked: list[str], moving_together: Iterable[frozenset[str]]) -> dict[str, str]:
+    """Each asked question's stream. Groups that overlap become one."""
+    streams = {code: code for code in asked}
+    for group in moving_together:
+        joined = {streams[code] for code in group}
+        first = min(joined)
+        streams = {code: first if stream in joined else stream for code, stream in streams.items()}
+    return streams

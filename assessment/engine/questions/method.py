@@ -1,16 +1,19 @@
 """The `questions` section: a pooled panel for each asked or derived question."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import replace
 
-from assessment.engine.job import Job
+from assessment.engine.job import Job, part_of
 from assessment.engine.method import Method
-from assessment.engine.panel import Panel, pool_panel
-from assessment.engine.questions.derived import derive
-from assessment.engine.questions.stated import QuestionBeliefs, stated_beliefs
-from elicitation.fitting.distribution import Distribution
+from assessment.engine.panel import Panel, Subject, pool_panel
+from assessment.engine.panel.propagation import propagate
+from assessment.engine.panel.targets import with_target_if_leading
+from assessment.engine.questions.derived import Derivation, FormulaFunction
+from assessment.engine.questions.stated import stated_beliefs
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.rows.questions import METHOD as TABLES
 from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.tables.rows.trees import ModelInput
 from elicitation.text.wording import listing
 
 
@@ -26,43 +29,63 @@ def missing(snapshot: Snapshot) -> Iterator[Problem]:
 def run(job: Job, notes: list[str]) -> dict[str, Panel]:
     """A panel for each question that has a usable answer. The others are named in the notes."""
     questions = job.snapshot.rows(Question)
-    stated = stated_beliefs(job.snapshot)
     panels = {}
     unanswered = []
     for done, question in enumerate(questions):
-        job.progress(done / len(questions), f"Question {question.code}")
-        beliefs = _beliefs(job, question, stated)
-        if not beliefs.distributions:
+        step = f"Question {question.code}"
+        job.progress(done / len(questions), step)
+        if question.formula:
+            progress = part_of(job.progress, start=done, size=1, total=len(questions))
+            panel = _derived(replace(job, progress=progress), question, notes, step)
+        else:
+            panel = _asked(job, question)
+        if panel:
+            panels[question.code] = panel
+        else:
             unanswered.append(question.code)
-            notes.extend(f"{question.code}: {note}" for note in beliefs.notes)
-            continue
-        panels[question.code] = pool_panel(
-            job,
-            beliefs.distributions,
-            result="questions",
-            question=question.code,
-            scale=question.scale,
-            target=question.target,
-            notes=beliefs.notes,
-        )
     if unanswered:
         notes.append(f"Not assessed, for lack of usable answers: {listing(unanswered)}.")
     return panels
 
 
-def distributions_of(job: Job, codes: Collection[str]) -> dict[str, dict[str, Distribution]]:
-    """Everyone's distribution of these questions, asked or derived, for other methods to use."""
-    if not codes:
-        return {}
-    stated = stated_beliefs(job.snapshot)
-    wanted = [question for question in job.snapshot.rows(Question) if question.code in codes]
-    return {question.code: _beliefs(job, question, stated).distributions for question in wanted}
+def _asked(job: Job, question: Question) -> Panel | None:
+    beliefs = job.once(stated_beliefs)[question.code]
+    if not beliefs.distributions:
+        return None
+    return pool_panel(job, beliefs.distributions, _subject(job.snapshot, question), notes=beliefs.notes)
 
 
-def _beliefs(job: Job, question: Question, stated: Mapping[str, QuestionBeliefs]) -> QuestionBeliefs:
-    if question.formula:
-        return derive(job, question, stated)
-    return stated[question.code]
+def _derived(job: Job, question: Question, notes: list[str], step: str) -> Panel | None:
+    derivation = Derivation(job.snapshot, [question.code], job.once(stated_beliefs))
+    if derivation.unanswered:
+        return None
+    function = FormulaFunction(derivation, _subject(job.snapshot, question))
+    panel = propagate(job, function, notes, step).get(question.code)
+    if panel is None:
+        return None
+    own_notes = [*panel.notes, *derivation.notes()]
+    if _passes_bounds(question, panel):
+        own_notes.append("The result reaches beyond its bounds. They limit only answers, so set them on its inputs.")
+    return panel.model_copy(update={"notes": own_notes})
+
+
+def _passes_bounds(question: Question, panel: Panel) -> bool:
+    low = panel.mixture.low
+    high = panel.mixture.high
+    below = question.lower is not None and (low is None or low < question.lower)
+    above = question.upper is not None and (high is None or high > question.upper)
+    return below or above
+
+
+def _subject(snapshot: Snapshot, question: Question) -> Subject:
+    subject = Subject(TABLES.key, question.code, question.scale, question.target, question.acceptable)
+    if snapshot.study.target is None:
+        return subject
+    derived = [row for row in snapshot.rows(Question) if row.formula]
+    candidates = derived or snapshot.rows(Question)
+    # Among several asked questions, nothing says which one the study's target is meant for.
+    is_obvious_lead = question is candidates[-1] and (bool(derived) or len(candidates) == 1)
+    return with_target_if_leading(snapshot, subject, question.unit, is_obvious_lead and not snapshot.rows(ModelInput))
 
 
 METHOD = Method(TABLES, applies, missing, run)

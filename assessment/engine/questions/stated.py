@@ -1,6 +1,9 @@
 """Asked questions: the distribution behind each panelist's percentiles."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from assessment.engine.panel.overconfidence import widen
 from elicitation.fitting.distribution import Distribution
@@ -34,4 +37,35 @@ def _stated(snapshot: Snapshot, question: Question) -> QuestionBeliefs:
         distributions.update(widened)
         if widened:
             notes.append(f"Widened to adjust for overconfidence: {listing(list(widened))}.")
-    return QuestionBeliefs(distributions, notes)
+    if outside := _outside_bounds(question, answers):
+        notes.append(
+            f"Answers lie outside the question’s bounds ({listing(outside, limit=8)}). They are used as they were "
+            "given, so the result can lie outside those bounds too."
+        )
+    bounded = {name: _bounded(question, answers[name], each) for name, each in distributions.items()}
+    return QuestionBeliefs(bounded, notes)
+
+
+def _outside_bounds(question: Question, answers: Mapping[str, Percentiles]) -> list[str]:
+    return [
+        name for name, answer in answers.items() if _bounds_kept(question, answer) != (question.lower, question.upper)
+    ]
+
+
+def _bounds_kept(question: Question, answer: Percentiles) -> tuple[float | None, float | None]:
+    """The bounds that an answer respects. One from before they were enforced may lie beyond them."""
+    lower, upper = question.lower, question.upper
+    if lower is not None and min(answer.stated.values()) < lower:
+        lower = None
+    if upper is not None and max(answer.stated.values()) > upper:
+        upper = None
+    return lower, upper
+
+
+def _bounded(question: Question, answer: Percentiles, distribution: Distribution) -> Distribution:
+    lower, upper = _bounds_kept(question, answer)
+    if lower is None and upper is None:
+        return distribution
+    # The adjustment for overconfidence may have moved a percentile past a bound.
+    ends = question.scale.forward([-np.inf if lower is None else lower, np.inf if upper is None else upper])
+    return replace(distribution, y=distribution.y.clip(*ends)).within(lower, upper)

@@ -30,7 +30,7 @@ def run(job: Job, notes: list[str]) -> Sections:
     assert model
     ties = Ties(job)
     # Where the later stages start on the progress bar.
-    panels_start = 0.3 if ties.names else 1
+    panels_start = 0.3 if ties.judged else 1
     quantifying_starts = panels_start / 2
 
     # An initiating event's frequency multiplies the results afterwards, so it is no input of the diagram.
@@ -45,7 +45,7 @@ def run(job: Job, notes: list[str]) -> Sections:
 
     notes += ties.notes()
     panels = {}
-    if ties.names:
+    if ties.judged:
         panels = model_panels(compiled, ties, replace(job, progress=part_of(job.progress, panels_start, 1)), notes)
     found = {"fault_trees": own.fault_trees, "event_trees": own.event_trees, "model_notes": own.notes, "models": panels}
     return Sections({name: section for name, section in found.items() if section})

@@ -44,12 +44,13 @@ class TreeResults(Result):
 class ModelPanel(Panel):
     label: str
     frequency: bool = Field(description="Whether the initiating event’s frequency is part of it.")
+    reached: bool = Field(True, description="Whether anything that the panel judged can change it.")
     differences: dict[str, dict[str, Finite]] = Field(
-        description="For each dissenter, by question: their answer’s factor against the consensus, at the means."
+        description="For each dissenter, by question: their answer’s factor against the panel average, at the means."
     )
     elasticities: dict[str, Finite] = Field(
-        description="By question: the slope of ln(result) against ln(answer), at the consensus means."
+        description="By question: the slope of ln(result) against ln(answer), at the panel average’s means."
     )
     shares: dict[str, Finite] = Field(
-        description="For the total risk: each tied sequence’s share, at the consensus means."
+        description="For the total risk: each tied sequence’s share, at the panel average’s means."
     )

@@ -56,6 +56,22 @@ def point_outputs(compiled: Compiled, values: Mapping[str, float] | None = None)
     return dict(zip(compiled.outputs, evaluate(inputs)[:, 0].tolist(), strict=True))
 
 
+def central_outputs(
+    compiled: Compiled, size: int, values: Mapping[str, Floats], outputs: Sequence[Output]
+) -> dict[Output, Floats]:
+    """These outputs with the deviates at their means, for so many values of each variable name."""
+    evaluate = Evaluator(compiled.program, size)
+    place = {output: row for row, output in enumerate(compiled.outputs)}
+    rows = [place[output] for output in outputs]
+    largest = block_size(compiled)
+    blocks = []
+    for first in range(0, size, largest):
+        given = {name: each[first : first + largest] for name, each in values.items()}
+        inputs, _ = compiled.inputs.fill(compiled.program.inputs, min(largest, size - first), given)
+        blocks.append(evaluate(inputs)[rows])
+    return dict(zip(outputs, np.hstack(blocks), strict=True))
+
+
 def sample_blocks(
     compiled: Compiled,
     samples: int,

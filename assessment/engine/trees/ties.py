@@ -4,24 +4,22 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv
 
 from assessment.engine.covariance import method as covariance
 from assessment.engine.covariance.opinions import Opinions
-from assessment.engine.covariance.sampling import RateSampler
 from assessment.engine.injuries import method as injuries
 from assessment.engine.injuries.bounds import Bounds
 from assessment.engine.injuries.rules import Rules
 from assessment.engine.job import Job
-from assessment.engine.panel.gaps import Answers, borrowing
-from assessment.engine.panel.pools import Pool
-from assessment.engine.questions.method import distributions_of
+from assessment.engine.panel.inputs import Draws, Input
+from assessment.engine.questions.derived import Derivation
+from assessment.engine.questions.stated import stated_beliefs
 from assessment.engine.trees.compiled import Output
-from elicitation.fitting.distribution import Distribution
+from assessment.engine.trees.judged import AtomInput, FamilyInput, JointRates
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
-from elicitation.tables.rows import AGREED
-from elicitation.tables.rows.precursors import Precursor
+from elicitation.tables.rows.injuries import Atom
+from elicitation.tables.rows.precursors import Family, Precursor
 from elicitation.tables.rows.risk import Consequence
 from elicitation.tables.rows.trees import ModelInput, ModelSequence
 from elicitation.text.wording import listing
@@ -39,20 +37,21 @@ class Ties:
     """The ties between a model and the panel's judgements. One that nobody has judged yet is left out.
 
     An input is tied to a question, to a precursor or to a fixed value, and a sequence to a consequence.
-    `names` are the panelists who judged anything that is tied.
+    `judged` is everything behind the ties that the panel judges.
     """
 
     def __init__(self, job: Job) -> None:
-        self.job = job
         self.snapshot = snapshot = job.snapshot
         self.questions = _answered_questions(job)
+        self.derivation = Derivation(snapshot, self.questions, job.once(stated_beliefs))
         self.opinions = job.once(Opinions) if _uses_judged_precursors(snapshot) else None
         self.inputs = [row for row in snapshot.rows(ModelInput) if self._has_value(row)]
         self.sequences = snapshot.rows(ModelSequence) if _injuries_are_judged(snapshot) else ()
         self.bounds = Bounds(snapshot)
-        self.names = self._names()
+        self.families = self._families()
+        self.atoms = self._atoms()
+        self.judged: list[Input] = [*self.derivation.inputs.values(), *self.families, *self.atoms]
         self._rules = Rules(snapshot) if self.sequences else None
-        self._precursor_index = {row.code: index for index, row in enumerate(snapshot.rows(Precursor))}
 
     def notes(self) -> Iterator[str]:
         """Says which ties were left out."""
@@ -64,40 +63,50 @@ class Ties:
             )
         if self.snapshot.rows(ModelSequence) and not self.sequences:
             yield "The total risk is not assessed, because the injury atoms are not all judged yet."
-        if self.inputs and not self.names:
+        if self.inputs and not self.judged:
             yield "Fixed values of tied inputs count only in the panel’s results, and nobody has answered yet."
+        yield from self.derivation.notes()
 
-    def gaps(self) -> Iterator[str]:
-        """Says what each panelist skipped, and whose answer counts instead."""
-        for name in self.names:
-            yield from borrowing(name, "answer on", self.questions)
-            if self.opinions:
-                yield from self.opinions.gaps(name)
-            if self.sequences:
-                yield from self.bounds.gaps(name)
+    def keys_behind(self, row: ModelInput) -> set[str]:
+        """Of the judged inputs that set a tied input."""
+        if row.question:
+            return {self.derivation.inputs[code].key for code in self.derivation.behind[row.question]}
+        return {family.key for family in self.families if row.precursor in family.members}
+
+    def sampled(self, values: Mapping[str, Array], draws: Draws) -> TiedValues:
+        """From the samples of everything that is judged, by its key."""
+        rates: dict[str, Array] = {}
+        for family in self.families:
+            rates.update(zip(family.members, values[family.key], strict=True))
+        atoms = np.array([values[atom.key] for atom in self.atoms])
+        harms = self._harms(atoms, lambda consequence: _crowd(consequence, draws))
+        return TiedValues(self._input_values(self.derivation.evaluate(values), rates), harms)
 
     def at_means(self, name: str, replaced: Mapping[str, float] | None = None) -> TiedValues:
-        """Everything at the panelist's mean, except the questions that `replaced` gives another value."""
-        means = {code: answers.held_by(name).mean() for code, answers in self.questions.items()}
-        means.update(replaced or {})
+        """Everything at the panelist's mean, except the tied questions that `replaced` gives another value."""
+        means = {**self.derivation.at_means(name), **(replaced or {})}
         answers = {code: np.array([mean]) for code, mean in means.items()}
-        rates = np.array([[row.mean] for row in self.snapshot.rows(Precursor)])
-        atoms = np.array([[mean] for mean in self.bounds.means.values()])
-        return TiedValues(self.input_values(answers, rates), self.harms(atoms, lambda consequence: 1.0))
+        rates = {row.code: np.array([row.mean]) for row in self.snapshot.rows(Precursor)}
+        atoms = np.array([[atom.mean] for atom in self.atoms])
+        return TiedValues(self._input_values(answers, rates), self._harms(atoms, lambda consequence: 1.0))
 
-    def input_values(self, answers: Mapping[str, Array], rates: Array) -> dict[str, Array]:
-        """By input, from the answers by question and a row of rates for each precursor."""
+    @property
+    def harms_are_linear(self) -> bool:
+        """Whether each atom enters a harm at most once, so that the mean harm is the harm at the atoms' means."""
+        return self._rules is None or not self._rules.steps
+
+    def _input_values(self, answers: Mapping[str, Array], rates: Mapping[str, Array]) -> dict[str, Array]:
         values = {}
         for row in self.inputs:
             if row.question:
                 values[row.input] = answers[row.question]
             elif row.precursor:
-                values[row.input] = rates[self._precursor_index[row.precursor]]
+                values[row.input] = rates[row.precursor]
             else:
                 values[row.input] = np.array([row.value])
         return values
 
-    def harms(self, atoms: Array, crowd: Callable[[Consequence], Array | float]) -> dict[Output, Array]:
+    def _harms(self, atoms: Array, crowd: Callable[[Consequence], Array | float]) -> dict[Output, Array]:
         """Equivalent fatalities by sequence. `crowd` gives the number of people over its mean, once a consequence."""
         if self._rules is None:
             return {}
@@ -115,60 +124,38 @@ class Ties:
             return True
         return bool(row.precursor and self.opinions)
 
-    def _names(self) -> list[str]:
-        active: set[str] = set()
-        for answers in self.questions.values():
-            active.update(answers.given)
-        if self.opinions:
-            active.update(self.opinions.names)
-        if self.sequences:
-            active.update(self.bounds.names)
-        return [name for name in (*self.snapshot.panelists, AGREED) if name in active]
+    def _families(self) -> list[FamilyInput]:
+        if self.opinions is None:
+            return []
+        tied = {row.precursor for row in self.inputs}
+        members: dict[str, dict[str, int]] = {}
+        for place, row in enumerate(self.snapshot.rows(Precursor)):
+            if row.code in tied:
+                members.setdefault(row.family, {})[row.code] = place
+        rates = JointRates(self.opinions, self.snapshot.study.lognormal_rates)
+        return [FamilyInput(f"{Family.table}:{code}", rates, own) for code, own in members.items()]
+
+    def _atoms(self) -> list[AtomInput]:
+        if not self.sequences:
+            return []
+        return [
+            AtomInput(f"{Atom.table}:{code}", mean, self.bounds.p99[code]) for code, mean in self.bounds.means.items()
+        ]
 
 
-class TieSampler:
-    """One panelist's samples of all that is tied.
-
-    Each input has a stream of its own, and every panelist turns the same numbers into their own values.
-    """
-
-    def __init__(self, ties: Ties, name: str) -> None:
-        job = ties.job
-        self._ties = ties
-        self._answers = {code: answers.held_by(name) for code, answers in ties.questions.items()}
-        self._rates = None
-        if ties.opinions:
-            self._rates = RateSampler(ties.opinions.rates(name), job.snapshot.study.lognormal_rates)
-        self._atoms = ties.bounds.atoms(name) if ties.sequences else []
-        self._question_rngs = {code: job.rng("tied question", code) for code in ties.questions}
-        self._rate_rng = job.rng("tied", "rates")
-        self._atom_rng = job.rng("tied", "atoms")
-        self._crowd_rng = job.rng("tied", "crowds")
-
-    def draw(self, size: int) -> TiedValues:
-        """The next `size` samples."""
-        answers = {}
-        for code, answer in self._answers.items():
-            scores = self._question_rngs[code].standard_normal(size)
-            answers[code] = answer.scale.inverse(answer.transformed(scores))
-        rates = np.empty(0)
-        if self._rates:
-            rates = self._rates(self._rate_rng.standard_normal((self._rates.normals, size)))
-        atoms = np.array([betaincinv(atom.alpha, atom.beta, self._atom_rng.random(size)) for atom in self._atoms])
-        harms = self._ties.harms(atoms, lambda consequence: self._crowd(consequence, size))
-        return TiedValues(self._ties.input_values(answers, rates), harms)
-
-    def _crowd(self, consequence: Consequence, size: int) -> Array | float:
-        """The number of people over its mean: a gamma variable if it is uncertain."""
-        shape = (consequence.people / consequence.people_sd) ** 2 if consequence.people_sd else 0
-        if not shape:
-            return 1.0
-        return self._crowd_rng.gamma(shape, 1 / shape, size)
+def _crowd(consequence: Consequence, draws: Draws) -> Array | float:
+    """The number of people over its mean: a gamma variable if it is uncertain."""
+    shape = (consequence.people / consequence.people_sd) ** 2 if consequence.people_sd else 0
+    if not shape or not draws.random:
+        return 1.0
+    return draws.rng(f"people in {consequence.code}").gamma(shape, 1 / shape, draws.size)
 
 
-def _answered_questions(job: Job) -> dict[str, Answers[Distribution]]:
-    codes = [row.question for row in job.snapshot.rows(ModelInput) if row.question]
-    return {code: Answers.of(given, _consensus) for code, given in distributions_of(job, codes).items() if given}
+def _answered_questions(job: Job) -> list[str]:
+    """The tied questions that have answers, or whose formula's inputs all have."""
+    codes = list(dict.fromkeys(row.question for row in job.snapshot.rows(ModelInput) if row.question))
+    derivation = Derivation(job.snapshot, codes, job.once(stated_beliefs))
+    return [code for code in codes if derivation.behind[code].isdisjoint(derivation.unanswered)]
 
 
 def _uses_judged_precursors(snapshot: Snapshot) -> bool:
@@ -177,8 +164,3 @@ def _uses_judged_precursors(snapshot: Snapshot) -> bool:
 
 def _injuries_are_judged(snapshot: Snapshot) -> bool:
     return injuries.applies(snapshot) and not any(injuries.missing(snapshot))
-
-
-def _consensus(answers: list[Distribution]) -> Distribution:
-    scale = answers[0].scale
-    return Pool([each if each.scale is scale else each.on(scale) for each in answers]).consensus

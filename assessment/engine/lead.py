@@ -1,0 +1,38 @@
+"""Which result the verdict is about."""
+
+from collections.abc import Iterator, Mapping
+
+from assessment.engine.panel import Panel
+from assessment.engine.panel.verdict import Verdict, verdict_on
+from assessment.engine.trees.results import TOTAL, ModelPanel
+from elicitation.tables import Snapshot
+from elicitation.tables.rows.questions import Question
+
+_MISSING_POOL = {"weighted": "nobody in its panel has a weight", "agreed": "it has no agreed answer"}
+
+
+def lead_verdict(snapshot: Snapshot, panels: Mapping[str, Panel]) -> Verdict | None:
+    """On the result that the facilitator chose, or else the usual one. `panels` are by key, such as `questions:CODE`."""
+    candidates = [snapshot.study.lead_result, *_usual_order(snapshot, panels)]
+    key = next((key for key in candidates if key in panels), None)
+    return verdict_on(key, panels[key], snapshot.study.lead_pool) if key else None
+
+
+def notes_on_lead(snapshot: Snapshot, verdict: Verdict) -> Iterator[str]:
+    """Says where the verdict cannot follow the study's settings."""
+    study = snapshot.study
+    if study.lead_result not in (None, verdict.result):
+        yield f"The chosen lead result, {study.lead_result}, was not assessed. So the verdict is about another."
+    if study.lead_pool and study.lead_pool != verdict.pool:
+        yield f"The verdict does not quote the chosen pool, because {_MISSING_POOL[study.lead_pool]}."
+
+
+def _usual_order(snapshot: Snapshot, panels: Mapping[str, Panel]) -> Iterator[str]:
+    yield from (f"models:{TOTAL}", "risk", "bias")
+    yield from (key for key, panel in panels.items() if isinstance(panel, ModelPanel) and panel.reached)
+    questions = snapshot.rows(Question)
+    derived = [row for row in reversed(questions) if row.formula and row.realization is None]
+    with_target = [row for row in questions if row.target is not None]
+    uncalibrated = [row for row in questions if row.realization is None]
+    yield from (f"questions:{row.code}" for row in (*derived, *with_target, *uncalibrated, *questions))
+    yield from panels

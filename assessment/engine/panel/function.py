@@ -1,0 +1,63 @@
+"""A method, as the shared path sees it: a function from uncertain inputs to results."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from assessment.engine.panel.inputs import Draws, Input
+from assessment.engine.panel.pool import Subject
+from assessment.engine.panel.simulated import Limits
+from elicitation.fitting.scales import Array
+
+
+@dataclass(frozen=True)
+class Output:
+    """One of a function's results. `inputs` are the keys of those that can change it."""
+
+    subject: Subject
+    inputs: Collection[str]
+    # Values that it cannot go beyond, such as 1 for a probability.
+    limits: Limits = (None, None)
+
+    @property
+    def code(self) -> str:
+        return self.subject.code
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Samples of each output by its code, with NaN where it is undefined.
+
+    `clipped` names whatever had to be moved into its possible range, with the share of the samples in which it was.
+    """
+
+    values: Mapping[str, Array]
+    clipped: Mapping[str, float] = field(default_factory=dict)
+
+
+class ResultFunction(ABC):
+    """Gaps, sampling and its error, pooling, weights, outliers and drivers all follow from this, in `propagation`."""
+
+    inputs: Sequence[Input]
+    outputs: Sequence[Output]
+
+    @abstractmethod
+    def evaluate(self, values: Mapping[str, Array], draws: Draws) -> Evaluation:
+        """From each input's values by its key. `draws` is for any uncertainty that the panel does not judge."""
+
+    @abstractmethod
+    def exact_means(self, name: str, clipped: Collection[str]) -> Mapping[str, float]:
+        """By code, the means that follow exactly from a panelist's inputs, given what was `clipped` in any sample."""
+
+    @abstractmethod
+    def gaps(self, name: str, output: Output) -> Iterator[str]:
+        """Says which of the output's inputs the panelist skipped, and what stands in."""
+
+    @property
+    def width(self) -> int:
+        """How many numbers the inputs take in one sample."""
+        return len(self.inputs)
+
+    def values(self, name: str, draws: Draws) -> dict[str, Array]:
+        """Each input's values by its key."""
+        return {each.key: each.values(name, draws) for each in self.inputs}

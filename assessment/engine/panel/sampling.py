@@ -1,0 +1,137 @@
+"""One panelist's judgements put through a function, in blocks of bounded memory."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from assessment.engine.job import Job
+from assessment.engine.panel.drivers import blocks_by
+from assessment.engine.panel.function import ResultFunction
+from assessment.engine.panel.gaps import PANEL
+from assessment.engine.panel.inputs import Draws
+from assessment.engine.panel.tails import Tails, find_tails
+from elicitation.fitting.scales import Array
+from elicitation.rounding import TIE
+from elicitation.tables import InputError
+
+# In inputs × samples: the most values that are held at once.
+_MAX_CELLS = 8_000_000
+_LARGEST_BLOCK = 131_072
+# The share of the plain samples that lies below the tail.
+_TAIL_START = 0.985
+# How many samples are sorted by each input.
+SORTED_SAMPLES = 32_768
+# For the swaps: the most samples for one input, and for all of them together.
+_SWAP_SAMPLES = 2048
+_ALL_SWAP_SAMPLES = 32_768
+
+
+@dataclass
+class Samples:
+    """Each output's samples, by its code. The first `plain` are followed by any from a tail, and then all have `weights`.
+
+    `blocks` has, by input, the block of each of the first samples when those are sorted by it. `clipped` has the share
+    of plain samples in which something was moved into its range, which is 0 if that happened only in a tail.
+    """
+
+    values: dict[str, Array]
+    plain: int = 0
+    weights: Array | None = None
+    blocks: dict[str, Array] = field(default_factory=dict)
+    clipped: dict[str, float] = field(default_factory=dict)
+
+    def weighted(self, code: str) -> tuple[Array, Array | None]:
+        """One output's samples, the plain ones first, with their weights unless those are all equal.
+
+        The tail's samples only refine what lies beyond nearly all the plain ones, and share the weight of that part.
+        So they move none of the percentiles that are reported.
+        """
+        values = self.values[code]
+        plain = values[: self.plain]
+        if self.weights is None:
+            return plain, None
+        sizes = np.nan_to_num(np.abs(values), nan=0, posinf=np.inf)
+        in_tail = sizes > np.quantile(sizes[: self.plain], _TAIL_START, method="lower") * (1 + TIE)
+        plain_in_tail = in_tail[: self.plain].sum()
+        if not plain_in_tail:
+            return plain, None
+        weights = np.where(in_tail, self.weights * plain_in_tail / self.weights[in_tail].sum(), 1)
+        used = in_tail | (np.arange(len(values)) < self.plain)
+        return values[used], weights[used]
+
+
+def sample(job: Job, function: ResultFunction, name: str, progress: Callable[[float], None]) -> Samples:
+    """The run's number of plain samples, followed by any that a wide result needs in its tail."""
+    tails, in_tails = _tail_samples(job, function, name)
+    extra = len(in_tails.weights) if in_tails.weights is not None else 0
+    samples = Samples({output.code: np.empty(job.samples + extra) for output in function.outputs}, job.samples)
+    weights = []
+    clipped = Counter[str]()
+    done = 0
+    for draws in _plain_blocks(job, function):
+        progress(done / job.samples)
+        values = function.values(name, draws)
+        evaluation = function.evaluate(values, draws)
+        for code, kept in samples.values.items():
+            kept[done : done + draws.size] = evaluation.values[code]
+        if not done:
+            samples.blocks = {key: blocks_by(_as_one(each)[:SORTED_SAMPLES]) for key, each in values.items()}
+        if tails:
+            weights.append(tails.weights(draws, job.samples, extra))
+        clipped.update({what: round(share * draws.size) for what, share in evaluation.clipped.items()})
+        done += draws.size
+
+    samples.clipped = in_tails.clipped | {what: count / job.samples for what, count in clipped.items()}
+    if in_tails.weights is not None:
+        samples.weights = np.concatenate([*weights, in_tails.weights])
+        for code, kept in samples.values.items():
+            kept[done:] = in_tails.values[code]
+    return samples
+
+
+def _block_size(function: ResultFunction) -> int:
+    return min(_LARGEST_BLOCK, _MAX_CELLS // max(function.width, 1))
+
+
+def _plain_blocks(job: Job, function: ResultFunction) -> Iterator[Draws]:
+    count = math.ceil(job.samples / _block_size(function))
+    for index in range(count):
+        yield Draws(job, str(index), (job.samples + index) // count)
+
+
+def _tail_samples(job: Job, function: ResultFunction, name: str) -> tuple[Tails | None, Samples]:
+    # A model may refuse values this far out, which no plain sample would reach. It then has to do without.
+    with suppress(InputError):
+        if tails := find_tails(job, function, name):
+            each = max(1, min(job.samples // 2, _block_size(function)) // len(tails.centres))
+            draws = tails.draws(job, each * len(tails.centres))
+            evaluation = function.evaluate(function.values(name, draws), draws)
+            weights = tails.weights(draws, job.samples, draws.size)
+            return tails, Samples(dict(evaluation.values), 0, weights, clipped=dict.fromkeys(evaluation.clipped, 0.0))
+    return None, Samples({})
+
+
+def _as_one(values: Array) -> Array:
+    """An input with several parts, such as a family of precursors, is sorted by their sum."""
+    return values if values.ndim == 1 else values.sum(axis=0)
+
+
+def swapped_samples(job: Job, function: ResultFunction, name: str) -> dict[str, Array]:
+    """By output: a row of the panelist's own samples, and then one for each input with the average judgement of it.
+
+    All rows meet the same random numbers. With very many inputs there is one sample, at the medians.
+    """
+    rows = len(function.inputs) + 1
+    in_all = min(_ALL_SWAP_SAMPLES, _MAX_CELLS // max(function.width, 1))
+    draws = Draws(job, "swaps", int(np.clip(in_all // rows, 1, _SWAP_SAMPLES)))
+    values = {}
+    for row, each in enumerate(function.inputs, 1):
+        repeated = np.tile(each.values(name, draws), rows)
+        repeated[..., row * draws.size : (row + 1) * draws.size] = each.values(PANEL, draws)
+        values[each.key] = repeated
+    evaluation = function.evaluate(values, Draws(job, "swaps", rows * draws.size, random=False))
+    return {code: each.reshape(rows, -1) for code, each in evaluation.values.items()}
