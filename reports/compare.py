@@ -8,7 +8,7 @@ from elicitation.tables import InputError, Snapshot
 from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.registry import TABLES
 from elicitation.tables.rows import JudgementRow
-from elicitation.text.wording import counted, listing, percent, rounded
+from elicitation.text.wording import counted, listing, rounded
 from reports.blocks import Block, Section, Table, Text, titled
 from reports.panel.effects import Effect
 from reports.panel.topic import PanelTopic
@@ -63,9 +63,9 @@ def _only_in(topics: dict[str, PanelTopic], others: dict[str, PanelTopic]) -> st
 def _numbers(topic: PanelTopic) -> list[str]:
     """What must be the same for a result not to have moved. Nine digits leave out rounding error."""
     numbers = []
-    for pool in (topic.panel.geometric, topic.panel.mixture):
+    for pool in (topic.reading.quoted, topic.panel.geometric, topic.panel.mixture):
         numbers += [rounded(value, 9) for value in (pool.p5, pool.p50, pool.p95, pool.mean, pool.above_target)]
-    return [*numbers, *topic.panel.outliers]
+    return [*numbers, *topic.panel.outliers, topic.words.standing()]
 
 
 def _changes(before: Snapshot, after: Snapshot) -> list[Change]:
@@ -120,13 +120,14 @@ def _what_moved(before: PanelTopic, after: PanelTopic) -> Table:
 
 def _figures(topic: PanelTopic) -> dict[str, str]:
     read = topic.reading
-    consensus = topic.panel.geometric
+    quoted = read.quoted
     return {
-        "Consensus median": read.number(consensus.p50),
-        f"{topic.level} interval": read.interval(consensus),
-        "Consensus mean": read.number(consensus.mean),
-        "Full spread": read.interval(topic.panel.mixture),
-        "Chance above target": "no target" if consensus.above_target is None else percent(consensus.above_target),
+        "Pool": read.pool_label(read.pool) if read.pools() else "One panelist",
+        "Median": read.figure(quoted, "p50"),
+        f"{topic.level} interval": read.interval(quoted),
+        "Mean": read.figure(quoted, "mean"),
+        "Chance above target": "no target" if quoted.above_target is None else topic.words.chance(),
+        "Verdict": topic.words.standing() or "no target",
         "Outliers": listing(topic.panel.outliers, limit=5) or "none",
     }
 
@@ -134,7 +135,7 @@ def _figures(topic: PanelTopic) -> dict[str, str]:
 def _what_moved_it(before: PanelTopic, after: PanelTopic, changes: Sequence[Change]) -> Block:
     effects = [(change, _effect(before, after, change.row)) for change in changes if after.rests_on(change.row)]
     if not effects:
-        return Text("No judgement on it changed. The set-up or the settings moved it.")
+        return Text("No judgement on it changed. The set-up, the weights, a setting or a new version moved it.")
     effects.sort(key=lambda entry: -entry[1].size)
     rows = [
         [change.row.panelist, " / ".join(change.row.subject), _said(change.before), _said(change.after), effect.text]

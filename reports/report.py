@@ -1,18 +1,17 @@
 """A run's inputs and results, arranged for reading."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from assessment.engine import Results
+from assessment.engine.lead import lead_verdict
 from elicitation.tables import Snapshot
+from elicitation.tables.rows.settings import PoolKey
 from reports.blocks import Point
 from reports.methods.all import METHODS
 from reports.panel.pooling import POOLING
 from reports.panel.topic import PanelTopic
 from reports.topic import Topic
-
-# By its key in the results. The findings call it the consensus, so another pool needs words of its own.
-USUAL_POOL = "geometric"
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Report:
     snapshot: Snapshot
     results: Results
     lead_key: str = ""
-    pool: str = field(default_factory=lambda: USUAL_POOL)
+    pool: PoolKey | None = None
 
     @cached_property
     def topics(self) -> list[Topic]:
@@ -34,7 +33,7 @@ class Report:
                 topic.tables = method.tables
                 if isinstance(topic, PanelTopic):
                     topic.rounds = rounds.get(topic.key, [])
-                    topic.pool = self.pool
+                    topic.wanted_pool = self.pool or self.snapshot.study.lead_pool
                 found.append(topic)
         return found
 
@@ -55,10 +54,10 @@ class Report:
         return self.topic(self.lead_key) if self.lead_key else self._usual_lead()
 
     def _usual_lead(self) -> Topic | None:
-        """What a decision maker should see first: a result with a target, or else the first topic."""
-        for topic in self.panel_topics:
-            if topic.panel.target is not None:
-                return topic
+        """The result of the verdict, or else the first topic. A run from 0.1.0 has no verdict of its own."""
+        verdict = self.results.verdict or lead_verdict(self.snapshot, self.results.panels)
+        if verdict:
+            return self.topic(verdict.result)
         return self.topics[0] if self.topics else None
 
     @property

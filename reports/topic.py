@@ -8,6 +8,7 @@ from typing import ClassVar
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import JudgementRow, MethodTables
 from reports.blocks import KeyFigure, Section, View
+from reports.model.parts import Finding
 
 _LONGEST_DESCRIPTION = 80
 
@@ -21,6 +22,8 @@ class Topic(ABC):
 
     # What a topic of this kind is called, above its title.
     label: ClassVar[str] = "Result"
+    # What its list of drivers is called.
+    drivers_label: ClassVar[str] = "Largest drivers"
     # The anchors of sections that the summary page shows, besides the first two.
     also_on_summary: ClassVar[tuple[str, ...]] = ()
     # The anchors of sections that a long document keeps when it gives this topic in short.
@@ -68,6 +71,10 @@ class Topic(ABC):
     def drivers(self) -> list[str]:
         """What drives the result, largest first, each as a short phrase."""
         return []
+
+    def with_first_screen(self, finding: Finding) -> Finding:
+        """The finding with a verdict's badge, picture and statements, if the topic has them."""
+        return finding
 
     def matrices(self) -> list[str]:
         """The panelists whose correlation and covariance matrices can be downloaded from its page."""

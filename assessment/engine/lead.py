@@ -12,7 +12,7 @@ _MISSING_POOL = {"weighted": "nobody in its panel has a weight", "agreed": "it h
 
 
 def lead_verdict(snapshot: Snapshot, panels: Mapping[str, Panel]) -> Verdict | None:
-    """On the result that the facilitator chose, or else the usual one. `panels` are by key, such as `questions:CODE`."""
+    """On the result that the facilitator chose, or else the usual one. `panels` are by their keys."""
     candidates = [snapshot.study.lead_result, *_usual_order(snapshot, panels)]
     key = next((key for key in candidates if key in panels), None)
     return verdict_on(key, panels[key], snapshot.study.lead_pool) if key else None

@@ -1,6 +1,7 @@
-"""The type of an array that selects elements of another."""
+"""The types of arrays that select elements of another."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]

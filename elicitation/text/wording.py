@@ -91,9 +91,10 @@ def chance(share: float) -> str:
 
 
 def ordinal(level: float) -> str:
-    """`1st`, `12th` or `97.5th`."""
-    text = exact(level)
-    if "." in text or text.endswith(("11", "12", "13")):
+    """`1st`, `12th`, `97.5th` or `33.3rd`. Thirds are rounded, and other levels are given in full."""
+    is_a_third = abs(3 * level - round(3 * level)) < 0.001
+    text = exact(round(level, 1) if is_a_third else level)
+    if text.endswith(("11", "12", "13")) and "." not in text:
         return text + "th"
     return text + _ORDINAL_ENDINGS.get(text[-1], "th")
 

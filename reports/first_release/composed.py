@@ -6,18 +6,21 @@ read from the stored JSON alone. Nothing in this file follows a later release's 
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from assessment.engine import Results
 from elicitation.tables import Snapshot
+from elicitation.tables.rows.settings import PoolKey
+from reports.blocks import Section
+from reports.first_release import overview as first
 from reports.first_release.report import FirstReleaseReport
 from reports.model.compose import Composed
-from reports.model.overview import overview_of
 from reports.model.parts import Overview, StudyLayout
 
-POOL = "geometric"
+POOL: PoolKey = "geometric"
 _SETTINGS = (
     "title purpose origin unit target model_risk exposure_per_year injuries_per_fatality minor_injuries_per_fatality "
     "lognormal_rates fn_intolerable fn_acceptable fn_slope mission_time probability_typical probability_regular "
@@ -87,7 +90,7 @@ class ComposedAsFirstRelease(Composed):
 
     @cached_property
     def overview(self) -> Overview:
-        overview = overview_of(self.report)
+        overview = first.overview(self.report)
         stored = self._stored
         findings = []
         for finding in overview.findings:
@@ -95,6 +98,9 @@ class ComposedAsFirstRelease(Composed):
                 finding = replace(finding, title=stored.subject, headline=stored.headline)
             findings.append(finding)
         return replace(overview, findings=findings, standing=stored.standing)
+
+    def appendix(self) -> Sequence[Section]:
+        return first.appendix(self.report.snapshot, super().appendix())
 
     def study_layout(self) -> StudyLayout:
         settings = [name for name in _SETTINGS.split() if name in self._inputs["study"]]

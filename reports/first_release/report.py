@@ -4,11 +4,12 @@ from dataclasses import fields
 from functools import cached_property
 
 from reports.blocks import Point
-from reports.first_release import injuries, unpooled
+from reports.first_release import bias, computed, injuries, unpooled
+from reports.first_release.panels import POOLING
 from reports.report import Report
 from reports.topic import Topic
 
-_REWORDED = (injuries, unpooled)
+_REWORDED = (bias, computed, injuries, unpooled)
 _TOPICS = {kind.__name__: kind for module in _REWORDED for kind in module.TOPICS}
 
 
@@ -19,7 +20,7 @@ class FirstReleaseReport(Report):
 
     @property
     def descriptions(self) -> dict[str, Point]:
-        descriptions = super().descriptions
+        descriptions = super().descriptions | {"pooling": POOLING}
         for module in _REWORDED:
             descriptions.update(module.DESCRIPTIONS)
         return descriptions

@@ -23,6 +23,20 @@ _SIGNED_SLOPES |= {f"{name}−": -slope for name, slope in _SLOPES.items()}
 
 
 @dataclass(frozen=True)
+class Phrases:
+    """How a sentence brings in the other panelists' rating, and a rating that the panelist did not give."""
+
+    median: str = "the others’ median is"
+    most_see: str = "most of the others see"
+    most_say: str = "most of the others say"
+    skipped: str = "Skipped it, and follows the agreed answer on"
+
+
+PHRASES = Phrases()
+PHRASES_FOR_TWO = Phrases("the other panelist says", "the other panelist sees", "the other panelist says")
+
+
+@dataclass(frozen=True)
 class _Rating:
     """One of a judgement's two numbers, beside the other panelists' median. `scale` gives the value of each class."""
 
@@ -32,20 +46,20 @@ class _Rating:
     others: float
     majority: bool
 
-    def clause(self) -> str:
+    def clause(self, phrases: Phrases) -> str:
         own = _named(self.own, self.scale)
         others = _named(self.others, self.scale)
         if not self.majority:
-            return f"{self.name} {own} where the panel’s median is {others}"
+            return f"{self.name} {own} where {phrases.median} {others}"
         if self.scale is _RATIOS and self.others == 1:
-            return f"{self.name} {own} where most of the panel sees {others}"
-        return f"{self.name} {own} where most of the panel says {others}"
+            return f"{self.name} {own} where {phrases.most_see} {others}"
+        return f"{self.name} {own} where {phrases.most_say} {others}"
 
 
-def explain(snapshot: Snapshot, name: str, difference: Difference) -> str:
-    """Such as: Rated FLOW's bias Considerable+ where most of the panel sees none: ×25."""
+def explain(snapshot: Snapshot, name: str, difference: Difference, phrases: Phrases) -> str:
+    """Such as: Rated FLOW's bias Considerable+ where most of the others see none: ×25."""
     differing = [rating for rating in _ratings(snapshot, difference) if not math.isclose(rating.own, rating.others)]
-    clauses = ", and its ".join(rating.clause() for rating in differing)
+    clauses = ", and its ".join(rating.clause(phrases) for rating in differing)
     effect = times(difference.factor)
     if difference.aspect == "uncertainty" and differing[0].name != "uncertainty":
         # Only the sensitivity differs, and that also has an effect through the bias.
@@ -55,7 +69,7 @@ def explain(snapshot: Snapshot, name: str, difference: Difference) -> str:
     if row and not row.declined:
         sentence = f"Rated {difference.code}’s {clauses}: {effect}."
     else:
-        sentence = f"Skipped it, and was given {difference.code}’s {clauses}: {effect}."
+        sentence = f"{phrases.skipped} {difference.code}’s {clauses}: {effect}."
     return with_rationale(sentence, row)
 
 

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 from assessment.engine.bias.results import BiasPanel, PanelParameter
 from elicitation import rounding
 from elicitation.tables import Snapshot
-from elicitation.tables.rows.bias import Assumption, AssumptionRating, Parameter, ParameterRating
+from elicitation.tables.rows.bias import Assumption, AssumptionRating, Contribution, Parameter, ParameterRating
 from elicitation.text.wording import counted, listing, percent, rounded, times
 from reports.blocks import Block, Figure, Point, Points, Section, Table, Text
 from reports.charts.axes import Axis
+from reports.charts.labels import shortened
 from reports.charts.shapes import Bar, Bars, Key, Style
 from reports.numbers import significant
 from reports.panel.reading import PanelReading
 
 CHARTED = 15
+_LONGEST_LABEL = 60
 # Its exponential is near the largest number that a float holds.
 _LARGEST_LN = 700
-_DIRECTIONS = [Key("Raises the risk", Style.OUTLIER, "bar"), Key("Lowers the risk", Style.SPREAD, "bar")]
+DIRECTIONS = [Key("Raises the risk", Style.OUTLIER, "bar"), Key("Lowers the risk", Style.SPREAD, "bar")]
 
 
 def ln_of(factor: float | None) -> float:
@@ -43,46 +45,27 @@ class BiasSections:
     panel: BiasPanel
     read: PanelReading
 
-    def waterfall(self) -> Section | None:
-        start = self.panel.model_risk
-        end = self.panel.geometric.mean
-        if not start or not end:
+    def contributions(self) -> Section | None:
+        shares = self.panel.contributions
+        if len(shares) < 2:
             return None
-        steps = self._ln_steps(start, end)
-        bars = [Bar("Model risk", Style.REFERENCE, start, start, self.read.number(start))]
-        for name, ln_factor in steps.items():
-            factor = factor_of(ln_factor)
-            reached = bars[-1].end
-            bars.append(Bar(name, _direction(factor), reached, reached * factor, times(factor)))
-        bars.append(Bar("Expected risk", Style.CONSENSUS, end, end, self.read.number(end)))
-        title = "From model risk to expected risk"
-        rows = [[bar.label, bar.text if bar.label in steps else "", self.read.number(bar.end)] for bar in bars]
-        table = Table(title, ["Step", "Factor", "Risk after it"], rows)
-        caption = (
-            "Assumptions are grouped by type, and each factor is the panel’s geometric mean. "
-            "Uncertainty raises the expected risk, because a factor up weighs more than the same factor down."
+        ranked = dict(rounding.ranked(shares.items(), key=lambda entry: entry[1].after))
+        texts = {row.code: row.text for row in self.snapshot.rows(Contribution)}
+        bars = []
+        for code, each in list(ranked.items())[: CHARTED // 2]:
+            label = shortened(texts[code], _LONGEST_LABEL) or code
+            bars.append(Bar(label, Style.PANELIST, 0, each.before, percent(each.before)))
+            bars.append(Bar("after bias", Style.CONSENSUS, 0, each.after, percent(each.after)))
+        axis = Axis("share of the risk", 0, 1.02 * max(bar.end for bar in bars), percent=True)
+        keys = [Key("In the model", Style.PANELIST, "bar"), Key("After bias and uncertainty", Style.CONSENSUS, "bar")]
+        rows = [[code, texts[code], percent(each.before), percent(each.after)] for code, each in ranked.items()]
+        table = Table(
+            "Shares of the risk", ["Contribution", "Description", "In the model", "After bias"], rows, prose=(1,)
         )
-        return Section("waterfall", title, [Figure(self._waterfall_chart(bars), table, caption)])
-
-    def _ln_steps(self, start: float, end: float) -> dict[str, float]:
-        """The logarithm of each step's factor. Uncertainty is what is left, so the steps arrive at `end`."""
-        steps: dict[str, float] = {}
-        for row in self.snapshot.rows(Assumption):
-            if row.code in self.panel.assumptions:
-                name = row.type.capitalize() or "Assumptions"
-                steps[name] = steps.get(name, 0) + ln_of(self.panel.assumptions[row.code].bias_factor)
-        if self.panel.parameters:
-            steps["Parameter bias"] = mean_ln_bias(self.panel)
-            steps["Parameter uncertainty"] = math.log(end) - math.log(start) - sum(steps.values())
-        return steps
-
-    def _waterfall_chart(self, bars: list[Bar]) -> Bars:
-        target = self.panel.target
-        ends = [bar.end for bar in bars]
-        axis = Axis.around(f"{self.read.unit or 'risk'} (log axis)", [*ends, target], log=True)
-        if not target:
-            return Bars(axis, bars, _DIRECTIONS)
-        return Bars(axis, bars, [*_DIRECTIONS, Key("Target", Style.REFERENCE)], [(target, Style.REFERENCE)])
+        caption = "After bias, each is a share of the expected risk with every panelist given an equal share."
+        if len(ranked) > len(bars) // 2:
+            caption += f" The largest {len(bars) // 2} of {len(ranked)} are drawn."
+        return Section("contributions", "Where the risk comes from", [Figure(Bars(axis, bars, keys), table, caption)])
 
     def parameters(self) -> Section | None:
         ranked = dict(rounding.ranked(self.panel.parameters.items(), key=lambda entry: entry[1].share))
@@ -127,7 +110,7 @@ class BiasSections:
         rows = []
         for code in rounding.ranked(effects, key=lambda code: abs(ln_of(effects[code].bias_factor)), size=1):
             factor = effects[code].bias_factor or 1
-            bars.append(Bar(code, _direction(factor), 1, factor, times(factor)))
+            bars.append(Bar(code, direction(factor), 1, factor, times(factor)))
             if row := self.snapshot.get(Assumption, code):
                 rows.append([code, row.text, row.type, _signed(effects[code].risk_bias), times(factor)])
         head = ["Assumption", "Description", "Type", "Risk bias", "Factor"]
@@ -137,7 +120,7 @@ class BiasSections:
         caption = f"The probability classes are not from the source papers. This study uses {scale}."
         if len(bars) > CHARTED:
             caption = f"The largest {CHARTED} of {len(bars)}. {caption}"
-        figure = Figure(Bars(axis, bars[:CHARTED], _DIRECTIONS), table, caption)
+        figure = Figure(Bars(axis, bars[:CHARTED], DIRECTIONS), table, caption)
         return Section("assumptions", "Which assumptions matter", [figure])
 
     def panelists(self) -> Section:
@@ -162,7 +145,7 @@ class BiasSections:
         rows = []
         for name, member in self.panel.panelists.items():
             if simulated := member.simulated:
-                interval = f"{self.read.number(simulated.low)} to {self.read.number(simulated.high)}"
+                interval = " to ".join(self.read.numbers([simulated.low, simulated.high]))
                 rows.append([name, self.read.interval(member), interval, "Yes" if simulated.agrees else "No"])
         head = ["Panelist", "Lognormal 95% interval", "Simulated", "Agree"]
         note = "The results use the Fenton–Wilkinson lognormal for the sum, which can be poor in the lower tail."
@@ -178,7 +161,7 @@ class BiasSections:
         return Section("reasons", "Behind the answers", [Points(points)]) if points else None
 
 
-def _direction(factor: float) -> Style:
+def direction(factor: float) -> Style:
     return Style.OUTLIER if factor > 1 else Style.SPREAD
 
 

@@ -13,9 +13,8 @@ from elicitation.tables.rows import JudgementRow
 from elicitation.tables.rows.questions import METHOD as TABLES
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.text.wording import listing
-from reports.blocks import Block, Point, Points, Section, Text, View
+from reports.blocks import Block, Point, Points, Section, Text
 from reports.method import MethodReport
-from reports.methods import derived
 from reports.methods.classical import weighted_view
 from reports.panel.topic import PanelTopic
 from reports.sources import ATWOOD
@@ -40,14 +39,13 @@ def _topic(snapshot: Snapshot, results: Results, question: Question, panels: Map
         panel,
         question.unit,
         rationales={name: row.rationale for name, row in answers.items() if row.rationale},
-        causes={name: derived.causes(snapshot, question, panels, name) for name in panel.dissent},
         weighted=weighted_view(results, question.code),
         panels=panels,
     )
 
 
 def _dispute(topic: PanelTopic) -> tuple[float, float]:
-    """The share of outliers, then how much wider the full spread is than the consensus."""
+    """The share of outliers, then how much wider the full spread is than the panel average."""
     return len(topic.panel.outliers) / len(topic.panel.panelists), to_eight_places(topic.panel.disagreement or math.inf)
 
 
@@ -85,16 +83,8 @@ class QuestionTopic(PanelTopic):
                 pending += question.inputs()
         return found
 
-    def drivers(self) -> list[str]:
-        read = self.reading
-        return [
-            f"{self.named('questions', code)} (across its 90% interval, the result goes from "
-            f"{read.number(first)} to {read.number(last)})"
-            for code, (first, last) in derived.swings(self.question, self.panels).items()
-        ]
-
-    def sections(self, view: View) -> list[Section]:
-        return super().sections(view) + with_blocks(self._behind_the_answers())
+    def last_sections(self) -> list[Section]:
+        return with_blocks(self._behind_the_answers())
 
     def _behind_the_answers(self) -> Section:
         question = self.question
@@ -120,9 +110,10 @@ METHOD = MethodReport(
         "questions": Point(
             "Questions answered with percentiles",
             "A panelist’s distribution passes exactly through their stated percentiles. On the question’s scale it is "
-            "piecewise linear in the normal score, so three percentiles on a log scale give a split lognormal. The "
-            "mean depends on tails that nobody stated, so on a log scale it is given as a range. A derived question "
-            "is computed for each panelist from a stratified sample of their other answers, and then pooled.",
+            "piecewise linear in the normal score, so three percentiles on a log scale give a split lognormal. Its "
+            "tails are cut at the question’s bounds. The mean depends on tails that nobody stated, so on a log scale "
+            "it is also given as a range. A derived question is computed for each panelist from a stratified sample of "
+            "their other answers, and then pooled. A wide result’s upper tail is sampled more densely.",
             [ATWOOD],
         ),
     },

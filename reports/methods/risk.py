@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from assessment.engine import Results
 from assessment.engine.risk.blocks import STANDARD_ERRORS
@@ -14,7 +15,7 @@ from elicitation.tables.rows.precursors import Factor, Family
 from elicitation.tables.rows.risk import METHOD as TABLES
 from elicitation.tables.rows.risk import Scenario
 from elicitation.text.wording import counted, percent, rounded
-from reports.blocks import Block, Figure, Point, Points, Section, Table, Text, View
+from reports.blocks import Block, Figure, Point, Points, Section, Table, Text
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Key, Style
 from reports.method import MethodReport
@@ -28,6 +29,14 @@ CHARTED = 12
 HARM = "equivalent fatalities"
 # A smaller share of the variance is rounding error.
 _NO_SHARE = 1e-12
+# A driver's label, by its table.
+_INPUTS = {
+    "families": "Rate of precursors: {}",
+    "atoms": "Chance of injury: {}",
+    "factors": "Correlation of the factors in {}",
+    "events": "Uncertain branch probabilities",
+    "consequences": "Uncertain numbers of people exposed",
+}
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
@@ -35,9 +44,8 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
     panel = results.risk
     if panel is None:
         return []
-    causes = {name: risk_differences.causes(member) for name, member in panel.panelists.items()}
     unit = snapshot.study.unit or HARM
-    return [RiskModelTopic(snapshot, "risk", "", "Risk of all scenarios", panel, unit, causes=causes)]
+    return [RiskModelTopic(snapshot, "risk", "", "Risk of all scenarios", panel, unit)]
 
 
 @dataclass(frozen=True)
@@ -54,34 +62,36 @@ class _Source:
 class RiskModelTopic(RiskTopic):
     """The sum over scenarios of frequency times harm, and where its uncertainty comes from."""
 
+    mean_is_range = False
+
     panel: RiskPanel
 
-    def drivers(self) -> list[str]:
-        """Ranked by their share of the variance."""
-        sources = self.panel.sources
-        if sources is None:
-            return []
-        parts = [(f"the family {self.named('families', code)}", share) for code, share in sources.families.items()]
-        parts += [(f"the injury atom {self.named('atoms', code)}", share) for code, share in sources.atoms.items()]
-        parts += [("the uncertain events", sources.events), ("the number of people exposed", sources.people)]
-        ranked = rounding.ranked(parts, key=lambda part: part[1])
-        return [f"{name} ({_share(share)} of the variance)" for name, share in ranked if share >= 0.01]
+    @cached_property
+    def causes(self) -> dict[str, list[str]]:
+        return {name: risk_differences.causes(member) for name, member in self.panel.panelists.items()}
 
-    def sections(self, view: View) -> list[Section]:
-        own = with_blocks(
+    def input_in_words(self, key: str) -> str:
+        table, _, code = key.partition(":")
+        return _INPUTS[table].format(super().input_in_words(key) if code else "")
+
+    def own_sections(self) -> list[Section]:
+        return with_blocks(
             self._differences(),
             self._variance(),
             self._factors(),
             self._scenarios(),
-            risk_curves.fn_section(self.panel, self.snapshot.study),
+            self.fn_section(),
             risk_curves.density_section(self.panel, self.reading),
         )
-        return [*self.opening(view), *own, *self.closing(view), self._check()]
 
-    def why_means_are_ranges(self) -> str:
-        """The usual word on unstated tails does not apply, because these means are computed."""
-        how = "exact" if self.panel.exact else "simulated"
-        return f"A panelist’s mean is {how}. Where it shows as a range, the other end is for tails that end."
+    def fn_section(self) -> Section:
+        return risk_curves.fn_section(self.panel, self.snapshot.study)
+
+    def last_sections(self) -> list[Section]:
+        return [self._check()]
+
+    def about_means(self) -> str:
+        return f"Each panelist’s mean is {'exact' if self.panel.exact else 'simulated'}."
 
     def _differences(self) -> Section | None:
         """Means are given, so panelists differ mostly in their spread, which seldom makes an outlier."""
@@ -125,7 +135,9 @@ class RiskModelTopic(RiskTopic):
             _Source("Own residuals", Style.PANELIST, shares.own_residuals, "Each precursor’s own uncertainty"),
         ]
         kinds = {Style.CONSENSUS: "Factor", Style.PANELIST: "Residual"}
-        caption = f"The families’ {_share(sum(shares.families.values()))} of the variance, split by its cause instead."
+        caption = (
+            f"The families’ {as_share(sum(shares.families.values()))} of the variance, split by its cause instead."
+        )
         blocks = _variance_figure("The precursors’ variance by factor", sources, kinds, caption)
         return Section("factors", "The factors behind the precursors’ share", blocks)
 
@@ -137,11 +149,17 @@ class RiskModelTopic(RiskTopic):
         if not top:
             return None
         rows = [
-            [whole(rank), _unbroken(each.cut_set), each.consequence, significant(each.mean), _share(each.share)]
+            [
+                whole(rank),
+                _unbroken(each.cut_set),
+                each.consequence,
+                significant(each.mean),
+                as_share(each.share),
+            ]
             for rank, each in enumerate(top, 1)
         ]
         title = f"The largest {len(top)} of {counted(len(self.snapshot.rows(Scenario)), 'scenario')}"
-        note = f"Together they are {_share(sum(each.share for each in top))} of the expected risk."
+        note = f"Together they are {as_share(sum(each.share for each in top))} of the expected risk."
         if not self.panel.exact:
             note += " Each is computed with all inputs at their means."
         head = ["Rank", "Cut set", "Consequence", "Expected risk", "Share"]
@@ -158,7 +176,10 @@ class RiskModelTopic(RiskTopic):
             moments = ["Simulated mean", "Simulated sd"]
         rows = []
         for name, member in panel.panelists.items():
-            negatives = [_share(member.check.negative_rates), _share(member.check.negative_samples)]
+            negatives = [
+                as_share(member.check.negative_rates),
+                as_share(member.check.negative_samples),
+            ]
             rows.append([name, *_moments(member, panel.exact), *negatives])
         head = ["Panelist", *moments, "Negative rates", "Samples with one"]
         return Section("check", "Check of the computation", [Table("Moments of the risk", head, rows, note=note)])
@@ -191,7 +212,7 @@ def _variance_figure(title: str, sources: list[_Source], kinds: dict[Style, str]
     axis = Axis("share of the risk’s variance", min(ends), max(ends), percent=True)
     drawn = {bar.ink for bar in bars}
     keys = [Key(label, style, "bar") for style, label in kinds.items() if style in drawn]
-    rows = [[source.label, kinds[source.style], source.description, _share(source.share)] for source in ranked]
+    rows = [[source.label, kinds[source.style], source.description, as_share(source.share)] for source in ranked]
     table = Table(title, ["Source", "Kind", "Description", "Share"], rows, prose=(1, 2))
     if len(ranked) > CHARTED:
         caption += f" The largest {CHARTED} of {len(ranked)} are drawn."
@@ -200,7 +221,7 @@ def _variance_figure(title: str, sources: list[_Source], kinds: dict[Style, str]
     return [Figure(Bars(axis, bars, keys), table, caption)]
 
 
-def _share(share: float) -> str:
+def as_share(share: float) -> str:
     """Unlike a chance, a share of the variance can be negative, or exactly none or all, or more than all."""
     if share == 0:
         return "0%"

@@ -1,31 +1,27 @@
 """An Open-PSA model in a report: the panel's view of each result, and the model on its own."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from assessment.engine import Results
 from assessment.engine.trees.results import TOTAL, ModelPanel
 from elicitation import rounding
 from elicitation.tables import Snapshot
-from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.tables.rows.questions import Question
 from elicitation.tables.rows.trees import METHOD as TABLES
 from elicitation.tables.rows.trees import ModelInput
-from elicitation.text.wording import times
-from reports.blocks import Figure, Point, Section, Table, View
+from reports.blocks import Figure, KeyFigure, Point, Section, Table, Text, View
 from reports.charts.axes import Axis
 from reports.charts.shapes import Bar, Bars, Style
 from reports.method import MethodReport
 from reports.methods import model_values
-from reports.methods.reasons import with_rationale
 from reports.methods.risk import HARM
+from reports.model.parts import Finding
 from reports.panel.topic import PanelTopic, RiskTopic
 from reports.sources import ATWOOD, OPEN_PSA
 from reports.topic import Topic
 
 CHARTED = 12
-_MAX_CAUSES = 6
-# In ln of the result, so about 2%.
-_SMALLEST_CAUSE = 0.02
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
@@ -35,10 +31,11 @@ def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
 
 
 def _panel_topic(snapshot: Snapshot, key: str, panel: ModelPanel) -> Topic:
-    causes = {name: _causes(snapshot, name, factors) for name, factors in panel.differences.items()}
-    kind = TotalTopic if key == TOTAL else OutputTopic
+    kind: type[OutputTopic] = TotalTopic if key == TOTAL else OutputTopic
+    if not panel.reached:
+        kind = UnreachedTopic
     unit = _unit(snapshot, key) if panel.frequency else ""
-    return kind(snapshot, "models", key, panel.label or key, panel, unit, causes=causes)
+    return kind(snapshot, "models", key, panel.label or key, panel, unit)
 
 
 def _unit(snapshot: Snapshot, key: str) -> str:
@@ -51,17 +48,6 @@ def _unit(snapshot: Snapshot, key: str) -> str:
     if question and question.unit:
         return question.unit
     return "per unit of exposure"
-
-
-def _causes(snapshot: Snapshot, name: str, factors: dict[str, float | None]) -> list[str]:
-    """The answers that set a panelist's result apart, the largest first, each with their reasons."""
-    sizes = {code: abs(math.log(factor)) for code, factor in factors.items() if factor and factor > 0}
-    causes = []
-    for code in rounding.ranked(sizes, key=lambda code: sizes[code], size=1)[:_MAX_CAUSES]:
-        if sizes[code] > _SMALLEST_CAUSE:
-            sentence = f"Their answer on {code}, against the consensus: {times(factors[code])}."
-            causes.append(with_rationale(sentence, snapshot.answer(Percentiles, name, code)))
-    return causes
 
 
 @dataclass
@@ -77,25 +63,50 @@ class OutputTopic(PanelTopic):
         found = super().warnings()
         first, *others = self.panel.panelists.values()
         if others and all(member.y == first.y for member in others):
-            alike = "No judgement on which the panelists differ affects this result, so all have the same distribution."
-            found.insert(0, alike)
+            found.insert(0, "The panelists differ on nothing that affects this result, so all have one distribution.")
         return found
 
-    def drivers(self) -> list[str]:
-        """Ranked by their elasticity: the slope of ln result against ln input."""
-        slopes = {code: slope for code, slope in self.panel.elasticities.items() if slope and abs(slope) >= 0.01}
-        return [
-            f"{self.named('questions', code)} (10% more gives {1.1 ** slopes[code] - 1:+.1%})"
-            for code in rounding.ranked(slopes, key=lambda code: abs(slopes[code]), size=1)
-        ]
+
+@dataclass
+class UnreachedTopic(OutputTopic):
+    """A result that depends on nothing that the panel judged, so there is nothing to pool or to dispute."""
+
+    def headline(self) -> str:
+        read = self.reading
+        mean = read.with_unit(read.figure(read.quoted, "mean"))
+        low, high = read.ends(read.quoted)
+        if low == high:
+            return f"No judgement of the panel affects this result. The model and its fixed values give {mean}."
+        return (
+            f"No judgement of the panel affects this result. The model’s own uncertain inputs give a mean of {mean}, "
+            f"with a {read.level} interval from {read.interval(read.quoted)}."
+        )
+
+    def key_figures(self) -> list[KeyFigure]:
+        return []
+
+    def warnings(self) -> list[str]:
+        return []
+
+    def with_first_screen(self, finding: Finding) -> Finding:
+        words = self.words
+        if self.panel.target is None:
+            return finding
+        return replace(finding, standing=words.standing(), region=words.region, verdict=words.headline(True))
+
+    def sections(self, view: View) -> list[Section]:
+        advice = "To put the panel’s view into it, tie one of its events to a question, on the model’s set-up page."
+        return [Section("unreached", "Not judged by the panel", [Text(advice)])]
 
 
 @dataclass
 class TotalTopic(OutputTopic, RiskTopic):
     """The risk of all sequences together."""
 
-    def sections(self, view: View) -> list[Section]:
-        return [*self.opening(view), self._sequences(), *self.closing(view)]
+    shares_caption: ClassVar[str] = "With every input at the mean of the panel average."
+
+    def own_sections(self) -> list[Section]:
+        return [self._sequences()]
 
     def _sequences(self) -> Section:
         shares = {key: share or 0 for key, share in self.panel.shares.items()}
@@ -108,7 +119,7 @@ class TotalTopic(OutputTopic, RiskTopic):
             rows.append([key, f"{shares[key]:.1%}"])
         chart = Bars(Axis("share of the risk", 0, 1, percent=True), bars[:CHARTED])
         table = Table("Shares of the risk", ["Sequence", "Share"], rows)
-        figure = Figure(chart, table, "With every input at its consensus mean.")
+        figure = Figure(chart, table, self.shares_caption)
         return Section("sequences", "Where the risk comes from", [figure])
 
 

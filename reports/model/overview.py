@@ -1,16 +1,17 @@
 """Composes a report's overview: each topic's finding, and the list of questions."""
 
+from assessment.engine.panel.outliers import MIN_PANELISTS
 from elicitation.tables.rows.trees import ModelFile
 from elicitation.text.wording import counted
 from reports.blocks import View
 from reports.charts.shapes import Style
 from reports.model.parts import Finding, Overview, Provenance, QuestionLine, QuestionList, Strip
-from reports.panel.reading import PanelReading
+from reports.panel.reading import POOLS_IN_WORDS, PanelReading
 from reports.panel.topic import PanelTopic
-from reports.panel.verdict import standing
 from reports.report import Report
 from reports.topic import Topic
 
+TOO_FEW = "Not tested"
 _MAX_DRIVERS = 3
 _MAX_NAMED_OUTLIERS = 3
 
@@ -19,6 +20,7 @@ def overview_of(report: Report) -> Overview:
     """What every page of the report needs."""
     results = report.results
     lead = report.lead
+    findings = {topic.key: topic.with_first_screen(_finding(topic)) for topic in report.topics}
     return Overview(
         title=results.title,
         origin=results.origin,
@@ -28,27 +30,22 @@ def overview_of(report: Report) -> Overview:
         has_model=ModelFile.table in report.snapshot.tables,
         lead_key=lead.key if lead else "",
         lead_eyebrow=_lead_eyebrow(report),
-        pool=report.pool,
-        standing=_standing(lead),
-        findings=[_finding(topic) for topic in report.topics],
+        pool=lead.pool if isinstance(lead, PanelTopic) else report.pool or "",
+        standing=findings[lead.key].standing if lead else "",
+        findings=list(findings.values()),
         questions=_question_list(report.questions),
     )
 
 
 def _provenance(report: Report) -> Provenance:
     results = report.results
-    adjustment = "on" if report.snapshot.study.overconfidence else "off"
     statement = (
-        f"Riskpanel {results.version} · seed {results.seed} · {counted(results.samples, 'sample')} where simulated · "
-        f"overconfidence adjustment {adjustment}"
+        f"Riskpanel {results.version} · seed {results.seed} · {counted(results.samples, 'sample')} where simulated"
     )
+    if results.questions:
+        adjustment = "widened" if report.snapshot.study.overconfidence else "not widened"
+        statement += f" · answers to questions {adjustment} for overconfidence"
     return Provenance(results.version, results.seed, results.snapshot_sha256, statement)
-
-
-def _standing(lead: Topic | None) -> str:
-    if isinstance(lead, PanelTopic) and lead.panel.target is not None:
-        return standing(lead.reading.quoted)
-    return ""
 
 
 def _finding(topic: Topic) -> Finding:
@@ -64,7 +61,7 @@ def _finding(topic: Topic) -> Finding:
         key_figures=topic.key_figures(),
         verdict_label="Against the target:",
         verdict=topic.verdict(),
-        drivers_label="Largest drivers",
+        drivers_label=topic.drivers_label,
         drivers=topic.drivers()[:_MAX_DRIVERS],
         matrices=topic.matrices(),
     )
@@ -84,15 +81,24 @@ def _lead_eyebrow(report: Report) -> str:
 def _question_list(questions: list[PanelTopic]) -> QuestionList | None:
     if not questions:
         return None
-    disputed = sum(bool(topic.panel.outliers) for topic in questions)
-    verb = "has" if disputed == 1 else "have"
-    tally = f"{disputed} of {counted(len(questions), 'question')} {verb} outliers."
+    pools = {topic.pool for topic in questions}
+    pool = POOLS_IN_WORDS[pools.pop()] if len(pools) == 1 else "the pool that each question’s page quotes"
+    if all(len(topic.panel.panelists) < MIN_PANELISTS for topic in questions):
+        tally = f"Outliers are looked for only where {MIN_PANELISTS} or more panelists answered."
+    else:
+        tally = f"{outlier_tally(questions)} The largest disagreement comes first."
     return QuestionList(
-        tally=f"{tally} The largest disagreement comes first.",
-        legend="Dots are the panelists’ medians, and the band is the consensus’s 90% interval.",
-        head=["Question", "Consensus median", "Panel", "Outliers"],
+        tally=tally,
+        legend=f"Dots are the panelists’ medians. The figures and the band, a 90% interval, are those of {pool}.",
+        head=["Question", "Median", "Panel", "Outliers"],
         lines=[_question_line(topic) for topic in questions],
     )
+
+
+def outlier_tally(questions: list[PanelTopic]) -> str:
+    disputed = sum(bool(topic.panel.outliers) for topic in questions)
+    verb = "has" if disputed == 1 else "have"
+    return f"{disputed} of {counted(len(questions), 'question')} {verb} outliers."
 
 
 def _question_line(topic: PanelTopic) -> QuestionLine:
@@ -101,7 +107,7 @@ def _question_line(topic: PanelTopic) -> QuestionLine:
         key=topic.key,
         code=topic.code,
         title=topic.title,
-        median=read.number(read.quoted.p50),
+        median=read.figures(read.quoted, "p50", *read.end_keys)[0],
         unit=topic.unit,
         interval=f"{read.level}: {read.interval(read.quoted)}",
         strip=_strip(read),
@@ -116,6 +122,8 @@ def _outliers(topic: PanelTopic) -> str:
         return "No consensus"
     if len(panel.outliers) > _MAX_NAMED_OUTLIERS:
         return f"{len(panel.outliers)} of {len(panel.panelists)}"
+    if not panel.outliers and len(panel.panelists) < MIN_PANELISTS:
+        return TOO_FEW
     return ", ".join(panel.outliers) or "None"
 
 

@@ -18,6 +18,10 @@ _POINTS = 161
 _LABEL_HEIGHTS = (0.72, 0.6, 0.48, 0.36, 0.24)
 # As a multiple of the highest density among the pools.
 _TALLEST_DENSITY = 2.5
+_STATED_DENSITIES = (
+    "The area under a curve is probability. Curves step at the stated percentiles, and tall ones are cut."
+)
+_COMPUTED_DENSITIES = "The area under a curve is probability. Tall curves are cut."
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ def section(read: PanelReading, view: View) -> Section:
         curves = _densities(axis, people + pools, tabulated)
         tallest = max(max(curve.y) for curve in curves)
         y_axis = Axis("relative likelihood", 0, min(_TALLEST_DENSITY, 1.05 * tallest) or 1)
-        caption = "The area under a curve is probability. Curves step at the stated percentiles, and tall ones are cut."
+        caption = _STATED_DENSITIES if read.panel.drivers is None else _COMPUTED_DENSITIES
     else:
         curves = _cumulative(grid, people, _label_heights(read)) + _cumulative(grid, pools, {})
         y_axis = Axis("chance of a lower value", -0.01, 1.01, percent=True)
@@ -76,8 +80,11 @@ def _pools(read: PanelReading, grid: Array, people: list[_Cdf]) -> list[_Cdf]:
         if isinstance(line.summary, Member):
             chances = line.summary.distribution(read.panel.scale).cdf(grid)
         else:
-            # The full spread is not stored as a distribution. It is the average of the panelists'.
-            chances = np.mean([person.chances for person in people], axis=0)
+            # A mixture is not stored as a distribution. It is the average of the panelists'.
+            weights = (
+                [read.panel.weights.get(person.label, 0) for person in people] if line.pool == "weighted" else None
+            )
+            chances = np.average([person.chances for person in people], axis=0, weights=weights)
         found.append(_Cdf(line.label, line.style, chances))
     return found
 
@@ -117,9 +124,9 @@ def _cumulative(grid: Array, drawn: list[_Cdf], label_heights: dict[str, float])
 
 def _table(read: PanelReading, grid: Array, columns: list[_Cdf]) -> Table:
     rows = []
-    for at in range(0, _POINTS, _POINTS // 10):
-        chances = [percent(cdf.chances[at]) for cdf in columns]
-        rows.append([read.number(grid[at]), *chances])
+    places = range(0, _POINTS, _POINTS // 10)
+    for at, value in zip(places, read.numbers(grid[places].tolist()), strict=True):
+        rows.append([value, *(percent(cdf.chances[at]) for cdf in columns)])
     labels = [cdf.label for cdf in columns]
     return Table("Chance of a lower value", [read.unit or "Value", *labels], rows)
 

@@ -1,6 +1,5 @@
 """The mean, which depends on tails that nobody stated, and how sure the pooled mean is."""
 
-from assessment.engine.panel import Summary
 from elicitation.fitting.scales import Scale
 from elicitation.text.wording import listing, rounded
 from reports.blocks import Block, Section, Table, Text, titled
@@ -9,27 +8,25 @@ from reports.panel.reading import Line, PanelReading
 
 _MEDIANS = {Scale.LOG: "natural logarithms of the medians", Scale.PROBABILITY: "log-odds of the medians"}
 _FEW_PANELISTS = 8
+# From this standard deviation of the ln medians, the bootstrap of a full spread's mean falls well short.
+_DIVERSE = 1
 UNSTATED_TAILS = (
     "A mean depends on the far tail, which nobody stated, so it is given as a range: from tails that end "
     "(log-triangular) to tails that go on (lognormal)."
 )
 
 
-def tail_driven(summary: Summary) -> bool:
-    """Whether the mean lies above the 95th percentile by more than rounding, or is too large to state."""
-    if summary.mean is None:
-        return True
-    return summary.p95 is not None and summary.mean > summary.p95 + 1e-9 * abs(summary.p95)
+def section(read: PanelReading, tail: float, about: str, caveat: str) -> Section:
+    """`tail` is the share that a truncated mean leaves out at each end.
 
-
-def section(read: PanelReading, tail: float, range_reason: str) -> Section:
-    """`tail` is the share that a truncated mean leaves out at each end. `range_reason` says why a mean is a range."""
+    On a log scale the section opens with `about`. `caveat` follows the confidence intervals.
+    """
     panel = read.panel
     blocks: list[Block] = []
     if panel.scale is Scale.LOG:
-        blocks.append(Text(range_reason))
+        blocks.append(Text(about))
     blocks.append(_table(read, tail))
-    blocks += _confidence(read)
+    blocks += _confidence(read, caveat)
     if panel.diversity is not None:
         medians = _MEDIANS.get(panel.scale, "medians")
         blocks.append(Text(f"Diversity: the {medians} have a standard deviation of {rounded(panel.diversity, 2)}."))
@@ -43,28 +40,40 @@ def _table(read: PanelReading, tail: float) -> Table:
         lines.append(Line("Typical panelist", Style.PANELIST, read.panel.typical))
         notes.append("The typical panelist has the median of each percentile.")
     lines += read.people()
-    if driven := [line.label for line in lines if tail_driven(line.summary)]:
+    if driven := [line.label for line in lines if read.tail_driven(line.summary)]:
         notes.append(f"The mean lies above the 95th percentile for {listing(driven)}.")
     rows = []
     for line in lines:
         summary = line.summary
-        truncated = read.number(summary.mean_truncated)
-        rows.append([line.label, read.number(summary.p50), read.interval(summary), read.mean(summary), truncated])
+        median, truncated = read.figures(summary, "p50", "mean_truncated")
+        rows.append([line.label, median, read.interval(summary), read.mean(summary), truncated])
     head = ["Who", "Median", f"{read.level} interval", "Mean", "Truncated mean"]
     return Table(titled("Means", read.unit), head, rows, note=" ".join(notes))
 
 
-def _confidence(read: PanelReading) -> list[Text]:
+def _confidence(read: PanelReading, caveat: str) -> list[Text]:
     confidence = read.panel.mean_confidence
     if not confidence:
         return []
-    consensus = f"{read.number(confidence.geometric.low)} to {read.number(confidence.geometric.high)}"
-    spread = f"{read.number(confidence.mixture.low)} to {read.number(confidence.mixture.high)}"
+    average = " to ".join(read.numbers([confidence.geometric.low, confidence.geometric.high]))
+    spread = " to ".join(read.numbers([confidence.mixture.low, confidence.mixture.high]))
     text = (
         f"Another panel would give another mean. The {confidence.level:.0%} confidence interval is "
-        f"{read.with_unit(consensus)} for the consensus mean, and {spread} for the mean of the full spread "
-        "(BCa bootstrap over panelists)."
+        f"{read.with_unit(average)} for the {read.average_adjective} mean, and {spread} for the mean of the full "
+        f"spread (BCa bootstrap over panelists). {caveat}"
     )
-    if len(read.panel.panelists) < _FEW_PANELISTS:
-        text += " With so few panelists these intervals are rough."
-    return [Text(text)]
+    return [Text(text.strip())]
+
+
+def confidence_caveat(read: PanelReading) -> str:
+    """Why the bootstrap's intervals may hold the true mean less often than they say."""
+    panel = read.panel
+    sentences = []
+    if len(panel.panelists) < _FEW_PANELISTS:
+        sentences.append("With so few panelists these intervals are too narrow: they know only the views in the room.")
+    if panel.scale is Scale.LOG and (panel.diversity or 0) >= _DIVERSE:
+        sentences.append(
+            "The interval for the full spread falls short in a panel this diverse. With nine panelists whose ln "
+            "medians had a standard deviation of 2, it held the true mean in only 64 of 100 trials."
+        )
+    return " ".join(sentences)

@@ -21,17 +21,22 @@ def section(read: PanelReading, view: View, rounds: Sequence[Standing]) -> Secti
 
 
 def _story(read: PanelReading, first: Standing, last: Standing) -> str:
+    was, now = read.numbers([read.supported(each.geometric, "p50") for each in (first, last)])
     return (
-        f"From round {first.round} to round {last.round}, the consensus median went from "
-        f"{read.number(first.geometric.p50)} to {read.with_unit(read.number(last.geometric.p50))}, and the full spread "
+        f"From round {first.round} to round {last.round}, the {read.average_adjective} median went from "
+        f"{was} to {read.with_unit(now)}, and the full spread "
         f"from “{read.interval(first.mixture)}” to “{read.interval(last.mixture)}”. The outliers were "
         f"{listing(first.outliers, limit=6) or 'nobody'}, and are now {listing(last.outliers, limit=6) or 'nobody'}."
     )
 
 
 def _figure(read: PanelReading, view: View, rounds: Sequence[Standing]) -> Figure:
-    lines = [Line(f"Consensus, round\xa0{each.round}", Style.CONSENSUS, each.geometric) for each in rounds]
-    lines += [Line(f"Full spread, round\xa0{each.round}", Style.SPREAD, each.mixture) for each in rounds]
+    lines: list[Line] = []
+    for pool in ("geometric", "mixture") if read.pool == "geometric" else ("mixture", "geometric"):
+        style = Style.SPREAD if lines else Style.CONSENSUS
+        lines += [
+            Line(f"{read.pool_label(pool)}, round\xa0{each.round}", style, getattr(each, pool)) for each in rounds
+        ]
     ends = [end for line in lines for end in read.ends(line.summary)]
     # An earlier round may have reached zero, although the last does not.
     log = read.is_log(view) and all((end or 0) > 0 for end in ends)

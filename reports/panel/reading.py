@@ -1,30 +1,49 @@
 """One panel's numbers, worded and scaled the same way wherever they appear."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar, get_args
 
 from assessment.engine.panel import Panel, Summary
 from elicitation.fitting.scales import Scale
+from elicitation.tables.rows.settings import PoolKey
 from elicitation.text.wording import digits_for, percent
 from reports.blocks import Table, View, titled
 from reports.charts.axes import Axis
 from reports.charts.shapes import Key, Span, Style
-from reports.numbers import significant
-from reports.panel.weighted import Weighted, WeightedSummary
+from reports.numbers import supported_digits, together
 
 # Values that differ by more than this factor are drawn on a log axis, because a linear one would hide most of them.
 WIDE_RATIO = 300
 _COLUMNS_90 = {"p5": "5th percentile", "p50": "Median", "p95": "95th percentile"}
+POOL_LABELS = {
+    "mixture": "Full spread",
+    "geometric": "Panel average",
+    "weighted": "Weighted",
+    "agreed": "Agreed answer",
+}
+POOLS_IN_WORDS = {
+    "mixture": "the full spread",
+    "geometric": "the panel average",
+    "weighted": "the weighted pool",
+    "agreed": "the agreed answer",
+}
+# For the pools that are not quoted. The quoted one has the accent colour.
+_POOL_STYLES = {"mixture": Style.SPREAD, "geometric": Style.SPREAD, "weighted": Style.REFERENCE, "agreed": Style.EXTRA}
+# A unit such as "probability per flight" says what the number is, and cannot follow it in a sentence.
+_NAMES_A_PROBABILITY = re.compile(r"(probability|chance)\b\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Line:
-    """A panelist or a pool, as a row of a chart or a table."""
+    """A panelist or a pool, as a row of a chart or a table. `pool` is a pool's key."""
 
     label: str
     style: Style
     summary: Summary
+    pool: str = ""
 
 
 def axis_label(unit: str, scale: Scale, log: bool = False) -> str:
@@ -35,68 +54,140 @@ def axis_label(unit: str, scale: Scale, log: bool = False) -> str:
 
 @dataclass
 class PanelReading:
-    """Words and draws a panel's numbers. `level` is that of its intervals, and `pool` the one that is quoted."""
+    """Words and draws a panel's numbers. `level` is that of its intervals, and `pool` the one that is quoted.
+
+    `mean_is_range` where the mean depends on tails that nobody stated.
+    """
+
+    # As in "the panel-average mean".
+    average_adjective: ClassVar[str] = "panel-average"
 
     panel: Panel
     unit: str
     level: str = "90%"
     model_risk: float | None = None
-    weighted: Weighted | None = None
-    pool: str = "geometric"
+    pool: PoolKey = "mixture"
+    mean_is_range: bool = True
 
     @property
     def quoted(self) -> Summary:
         """The pool that the headline, the key figures and the verdict quote."""
-        return getattr(self.panel, self.pool)
+        quoted = self.panel.pool(self.pool)
+        assert quoted
+        return quoted
 
     @property
     def several(self) -> bool:
         """Whether there is more than one panelist, and so anything to pool."""
         return len(self.panel.panelists) > 1
 
+    @property
+    def is_probability(self) -> bool:
+        """Whether the unit says so."""
+        return bool(_NAMES_A_PROBABILITY.match(self.unit))
+
     @cached_property
     def digits(self) -> int:
-        """Enough significant figures to tell the ends of the consensus's interval apart."""
-        return digits_for([self.panel.geometric.p5, self.panel.geometric.p95], least=2 if self._wide else 3)
+        """Enough significant figures to tell the ends of the panel average's interval apart."""
+        average = self.panel.geometric
+        return digits_for([average.p5, average.p95], least=2 if self._wide else 3)
+
+    @property
+    def end_keys(self) -> tuple[str, str]:
+        """The fields of a summary that hold the ends of its interval."""
+        return ("p5", "p95") if self.level == "90%" else ("low", "high")
 
     def ends(self, summary: Summary) -> tuple[float | None, float | None]:
-        return (summary.p5, summary.p95) if self.level == "90%" else (summary.low, summary.high)
+        low, high = self.end_keys
+        return getattr(summary, low), getattr(summary, high)
+
+    def numbers(self, values: Iterable[float | None]) -> list[str]:
+        """In one notation, for reading side by side."""
+        return together(values, self.digits)
 
     def number(self, value: float | None) -> str:
-        tiny = 0 < abs(self.panel.geometric.p50 or 0) < 1e-3  # then one notation serves the whole panel
-        return significant(value, self.digits, plain_from=-1 if tiny else -3)
+        return self.numbers([value])[0]
+
+    def supported(self, summary: Summary, key: str) -> float | None:
+        """A figure, rounded to the digits that its sampling error supports if those are fewer than are shown."""
+        value: float | None = getattr(summary, key)
+        if not value or summary.sampling_error is None:
+            return value
+        digits = supported_digits(value, getattr(summary.sampling_error, key))
+        if digits >= self.digits:
+            return value
+        rough = float(f"{value:.{digits - 1}e}")
+        # As a probability, 1 would be a certainty.
+        return 1 - 10.0**-digits if value < rough == 1 else rough
+
+    def figures(self, summary: Summary, *keys: str) -> list[str]:
+        """Some of a summary's figures, by their fields."""
+        return self.numbers([self.supported(summary, key) for key in keys])
+
+    def figure(self, summary: Summary, key: str) -> str:
+        return self.figures(summary, key)[0]
 
     def with_unit(self, text: str) -> str:
-        return f"{text} {self.unit}".strip()
+        unit = _NAMES_A_PROBABILITY.sub("", self.unit, count=1) if self.is_probability else self.unit
+        return f"{text} {unit}".strip()
 
     def interval(self, summary: Summary) -> str:
-        return " to ".join(map(self.number, self.ends(summary)))
+        return " to ".join(dict.fromkeys(self.figures(summary, *self.end_keys)))
+
+    def chance(self, summary: Summary) -> str:
+        """Of exceeding the target."""
+        chance = summary.above_target or 0
+        error = summary.sampling_error.above_target if summary.sampling_error else 0
+        # The nearer end is rounded, so that rounding never makes a certainty.
+        nearer = min(chance, 1 - chance)
+        if error and nearer:
+            nearer = float(f"{nearer:.{supported_digits(nearer, error) - 1}e}")
+        return percent(nearer if chance <= 0.5 else 1 - nearer)
 
     def means(self, summary: Summary) -> list[float | None]:
         """The ends of the mean's range. Narrow answers can put `mean_lower` above `mean`."""
-        if isinstance(summary, WeightedSummary):
-            return []
-        if summary.mean_lower is None:
-            return [summary.mean]
-        if summary.mean is None:
-            return [summary.mean_lower, None]
-        return [min(summary.mean_lower, summary.mean), max(summary.mean_lower, summary.mean)]
+        mean = self.supported(summary, "mean")
+        lower = self.supported(summary, "mean_lower")
+        if lower is None or not self.mean_is_range:
+            return [mean]
+        if mean is None:
+            return [lower, None]
+        return [min(lower, mean), max(lower, mean)]
 
     def mean(self, summary: Summary) -> str:
-        if isinstance(summary, WeightedSummary):
-            return "–"
-        ends = list(dict.fromkeys(map(self.number, self.means(summary))))
+        ends = [self.number(mean) for mean in self.means(summary)]
         # A single end is returned as it is, because joining would drop the value that it carries.
-        return ends[0] if len(ends) == 1 else " to ".join(ends)
+        return ends[0] if len(set(ends)) == 1 else " to ".join(self.numbers(self.means(summary)))
+
+    def tail_driven(self, summary: Summary) -> bool:
+        """Whether the mean lies above the 95th percentile by more than rounding, or is too large to state."""
+        if summary.mean is None:
+            return True
+        return summary.p95 is not None and summary.mean > summary.p95 + 1e-9 * abs(summary.p95)
+
+    def pool_label(self, key: str) -> str:
+        return POOL_LABELS[key]
 
     def pools(self) -> list[Line]:
+        """The quoted one first. With one panelist, there is only any agreed answer."""
         lines = []
-        if self.several:
-            lines.append(Line("Consensus", Style.CONSENSUS, self.panel.geometric))
-            lines.append(Line("Full spread", Style.SPREAD, self.panel.mixture))
-        if self.panel.agreed:
-            lines.append(Line("Agreed answer", Style.EXTRA, self.panel.agreed))
+        for key in dict.fromkeys([self.pool, *get_args(PoolKey)]):
+            summary = self.panel.pool(key)
+            if summary and (self.several or key == "agreed"):
+                lines.append(Line(self.pool_label(key), self._pool_style(key), summary, key))
         return lines
+
+    def _pool_style(self, key: str) -> Style:
+        if key == self.pool:
+            return Style.CONSENSUS
+        # Both of the usual pools may stand beside the quoted one, whose own style is then free.
+        if key == "geometric" and self.pool != "mixture":
+            return _POOL_STYLES[self.pool]
+        return _POOL_STYLES[key]
+
+    def drawn_pools(self) -> list[Line]:
+        """Those in the chart of intervals."""
+        return self.pools()
 
     def people(self) -> list[Line]:
         """Highest median first."""
@@ -146,7 +237,8 @@ class PanelReading:
         summary = line.summary
         low, high = self.ends(summary)
         means = [mean for mean in self.means(summary) if mean is not None]
-        tip = f"Median {self.number(summary.p50)}\n{self.level}: {self.interval(summary)}\nMean {self.mean(summary)}"
+        median = self.figure(summary, "p50")
+        tip = f"Median {median}\n{self.level}: {self.interval(summary)}\nMean {self.mean(summary)}"
         return Span(line.label, line.style, low, summary.p50, high, means, tip)
 
     def table(self, title: str, lines: Sequence[Line]) -> Table:
@@ -169,15 +261,12 @@ class PanelReading:
     def _row(self, line: Line) -> list[str]:
         summary = line.summary
         row = [f"{line.label} (outlier)" if line.style is Style.OUTLIER else line.label]
-        row += [self._percentile(summary, key) for key in self._columns]
+        for key, number in zip(self._columns, self.figures(summary, *self._columns), strict=True):
+            row.append(f"{number}†" if key in summary.extrapolated else number)
         row.append(self.mean(summary))
         if self.panel.target is not None:
-            row.append("–" if isinstance(summary, WeightedSummary) else percent(summary.above_target or 0))
+            row.append(self.chance(summary))
         return row
-
-    def _percentile(self, summary: Summary, key: str) -> str:
-        number = self.number(getattr(summary, key))
-        return f"{number}†" if key in summary.extrapolated else number
 
     @cached_property
     def _wide(self) -> bool:

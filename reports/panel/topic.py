@@ -1,50 +1,69 @@
 """Topics in which each panelist has a distribution, and these are pooled."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar
 
 from assessment.engine.panel import Panel
 from assessment.engine.panel.movement import Standing
-from assessment.engine.panel.outliers import MIN_PANELISTS
+from assessment.engine.panel.verdict import lead_pool
 from elicitation.tables.rows import JudgementRow
-from elicitation.text.wording import counted, listing, percent, rounded
-from reports.blocks import KeyFigure, Section, View
-from reports.panel import curves, dissent, intervals, means, movement
+from elicitation.tables.rows.questions import Percentiles, Question
+from elicitation.tables.rows.settings import PoolKey
+from reports.blocks import Figure, KeyFigure, Point, Section, View
+from reports.charts.labels import shortened
+from reports.methods.reasons import with_rationale
+from reports.model.parts import Finding
+from reports.panel import curves, dissent, drivers, intervals, means, movement, pools, precision, statements
 from reports.panel.effects import Effect, percentile_effect
+from reports.panel.picture import picture
 from reports.panel.reading import PanelReading
-from reports.panel.verdict import against_target
+from reports.panel.verdict import VerdictWords
 from reports.panel.weighted import Weighted
-from reports.topic import Topic
+from reports.topic import Topic, with_blocks
 
-_MAX_NAMED_OUTLIERS = 4
+_LONGEST_INPUT = 120
 
 
 @dataclass
 class PanelTopic(Topic):
-    """`rationales` holds each panelist's own words, and `causes` the judgements that set an outlier apart."""
+    """`rationales` holds each panelist's own words. `wanted_pool` is quoted if the panel has it."""
 
-    also_on_summary = (intervals.VIEWS_ANCHOR,)
-    kept_in_short = (dissent.ANCHOR, intervals.VIEWS_ANCHOR)
+    kept_in_short = (dissent.ANCHOR, pools.ANCHOR)
     overrides_link_at = dissent.ANCHOR
     fits_link_at = curves.ANCHOR
     # Of its credibility intervals.
     level: ClassVar[str] = "90%"
+    # What its mean is called, and whether that leads even without a target.
+    mean_name: ClassVar[str] = "mean"
+    leads_with_mean: ClassVar[bool] = False
+    # Whether its mean depends on the tails of stated percentiles.
+    mean_is_range: ClassVar[bool] = True
     # Whether the summary page gives it a line under "All questions", instead of one under "All results".
     in_question_list: ClassVar[bool] = False
+    dissent_words: ClassVar[dissent.DissentWords] = dissent.DissentWords()
 
     panel: Panel
     unit: str
     rationales: Mapping[str, str] = field(default_factory=dict)
-    causes: Mapping[str, list[str]] = field(default_factory=dict)
     model_risk: float | None = None
     rounds: Sequence[Standing] = ()
     weighted: Weighted | None = None
-    pool: str = "geometric"
+    wanted_pool: PoolKey | None = None
+
+    @property
+    def pool(self) -> PoolKey:
+        """The one that is quoted."""
+        return lead_pool(self.panel, self.wanted_pool)
 
     @property
     def reading(self) -> PanelReading:
-        return PanelReading(self.panel, self.unit, self.level, self.model_risk, self.weighted, self.pool)
+        return PanelReading(self.panel, self.unit, self.level, self.model_risk, self.pool, self.mean_is_range)
+
+    @property
+    def words(self) -> VerdictWords:
+        return VerdictWords(self.reading, self.mean_name)
 
     @property
     def adjusted_for_overconfidence(self) -> bool:
@@ -52,103 +71,104 @@ class PanelTopic(Topic):
         return False
 
     def headline(self) -> str:
-        read = self.reading
-        if self.panel.no_consensus:
-            spread = read.with_unit(read.interval(self.panel.mixture))
-            return f"The panel has no consensus. Its answers spread from {spread} ({read.level} credibility interval)."
-        subject = "The consensus" if read.several else "The only answer"
-        median = read.with_unit(read.number(read.quoted.p50))
-        return (
-            f"{subject} has a median of {median}, with a {read.level} credibility interval from "
-            f"{read.interval(read.quoted)}. {self.agreement()}"
-        ).strip()
-
-    def agreement(self) -> str:
-        """Who dissents, in a sentence. Empty if the panel is too small to tell."""
-        count = len(self.panel.panelists)
-        outliers = self.panel.outliers
-        if not outliers:
-            return f"None of the {count} panelists is an outlier." if count >= MIN_PANELISTS else ""
-        if len(outliers) > _MAX_NAMED_OUTLIERS:
-            return f"{len(outliers)} of the {count} panelists dissent."
-        names = listing(outliers)
-        # A panelist named 14 must not read as a count.
-        numbered = names[0].isdigit()
-        if len(outliers) == 1:
-            return f"Panelist {names} dissents." if numbered else f"{names} dissents."
-        return f"Panelists {names} dissent." if numbered else f"{names} dissent."
+        return self.words.headline(self.leads_with_mean)
 
     def key_figures(self) -> list[KeyFigure]:
-        read = self.reading
-        return [
-            KeyFigure("Consensus median", read.number(read.quoted.p50), f"{read.level}: {read.interval(read.quoted)}"),
-            KeyFigure("Consensus mean", read.mean(read.quoted), f"Full spread: {read.mean(self.panel.mixture)}"),
-            *self.verdict_figures(),
-        ]
-
-    def verdict_figures(self) -> list[KeyFigure]:
-        """The chance above the target, if there is one, and whether the panel agrees."""
-        chance = self.reading.quoted.above_target
-        spread_chance = self.panel.mixture.above_target
-        figures = []
-        if chance is not None and spread_chance is not None:
-            detail = f"Full spread: {percent(spread_chance)}. Target: {rounded(self.panel.target, 6)}"
-            figures.append(KeyFigure("Chance above target", percent(chance), detail))
-        figures.append(self._agreement_figure())
-        return figures
-
-    def _agreement_figure(self) -> KeyFigure:
-        panel = self.panel
-        panelists = counted(len(panel.panelists), "panelist")
-        if panel.outliers:
-            verdict = "No consensus" if panel.no_consensus else counted(len(panel.outliers), "outlier")
-            return KeyFigure("Agreement", verdict, f"Among {panelists}", alert=True)
-        if len(panel.panelists) < MIN_PANELISTS:
-            return KeyFigure("Agreement", "Not tested", f"Only {panelists}")
-        return KeyFigure("Agreement", "No outliers", f"Among {panelists}")
-
-    def verdict(self) -> str:
-        return against_target(self.reading)
+        return self.words.key_figures(self.leads_with_mean)
 
     def warnings(self) -> list[str]:
-        panel = self.panel
-        found = []
-        if panel.no_consensus:
-            found.append(
-                f"There is no consensus: {len(panel.outliers)} of the {len(panel.panelists)} panelists are outliers. "
-                "The “consensus” figures are a compromise that few of them hold."
-            )
-        pools = {"consensus": panel.geometric, "full spread": panel.mixture}
-        if driven := [name for name, pool in pools.items() if means.tail_driven(pool)]:
-            found.append(
-                f"The mean of the {listing(driven, 'and of the')} lies above its 95th percentile. "
-                "It is driven by a tail that nobody stated."
-            )
-        return [*found, *panel.notes]
+        return [*statements.warnings(self.words), *self.panel.notes, *self.own_warnings()]
+
+    def own_warnings(self) -> list[str]:
+        """A method's, beside those of every pooled result."""
+        return []
+
+    def with_first_screen(self, finding: Finding) -> Finding:
+        words = self.words
+        points = [
+            *statements.mean_and_chance(words),
+            *self.own_statements(),
+            *statements.least_favourable(words),
+            *statements.dissent(words),
+            *statements.pool(words),
+        ]
+        return replace(
+            finding,
+            standing=words.standing(),
+            region=words.region,
+            picture=picture(words),
+            statements=points,
+            drivers_figure=self.drivers_figure(drivers.ON_FIRST_PAGE),
+        )
+
+    def own_statements(self) -> list[Point]:
+        """What a method adds to the verdict."""
+        return []
+
+    def drivers_figure(self, most: int) -> Figure | None:
+        return drivers.figure(self.panel, self.input_in_words, most)
+
+    def input_in_words(self, key: str) -> str:
+        """The text of the item that `TABLE:CODE` names, or else its code."""
+        table, _, code = key.partition(":")
+        return shortened(self.description_of(table, code), _LONGEST_INPUT).rstrip(".") or code
+
+    @cached_property
+    def causes(self) -> dict[str, list[str]]:
+        """For each dissenter, the judgements that set them apart."""
+        return {name: self._causes(name, effects) for name, effects in self.panel.own_effects.items()}
+
+    def _causes(self, name: str, shifts: Mapping[str, float | None]) -> list[str]:
+        causes = []
+        for key, shift in shifts.items():
+            effect = drivers.effect(self.reading, shift)
+            table, _, code = key.partition(":")
+            answer = self.snapshot.answer(Percentiles, name, code) if table == Question.table else None
+            skipped = table == Question.table and (answer is None or answer.declined)
+            if effect and not skipped:
+                sentence = f"Their judgement of {self.named(table, code)}, against the panel average: {effect}."
+                causes.append(with_rationale(sentence, answer))
+        return causes
 
     def sections(self, view: View) -> list[Section]:
-        return [*self.opening(view), *self.closing(view)]
-
-    def opening(self, view: View) -> list[Section]:
-        """The sections that come before a method's own."""
         read = self.reading
-        return [intervals.section(read, view), dissent.section(read, view, self.rationales, self.causes)]
+        opening = [intervals.section(read, view), self.dissent_words.section(read, view, self.rationales, self.causes)]
+        closing = with_blocks(
+            movement.section(read, view, self.rounds) if len(self.rounds) > 1 else None,
+            self.pools_section() if read.several else None,
+            curves.section(read, view),
+            self.means_section(),
+            precision.section(read),
+        )
+        return [*opening, *with_blocks(self.drivers_section()), *self.own_sections(), *closing, *self.last_sections()]
 
-    def closing(self, view: View) -> list[Section]:
-        """The sections that come after a method's own."""
+    def own_sections(self) -> list[Section]:
+        """A method's, which follow the dissent."""
+        return []
+
+    def last_sections(self) -> list[Section]:
+        """A method's, which follow all others."""
+        return []
+
+    def drivers_section(self) -> Section | None:
+        """Only where the first screen has no room for them all."""
+        figure = self.drivers_figure(drivers.IN_SECTION)
+        if figure is None or drivers.count(self.panel) <= drivers.ON_FIRST_PAGE:
+            return None
+        return Section(drivers.ANCHOR, "More of the drivers", [figure])
+
+    def pools_section(self) -> Section:
+        return pools.section(self.reading, self.weighted)
+
+    def means_section(self) -> Section:
         read = self.reading
-        sections = []
-        if len(self.rounds) > 1:
-            sections.append(movement.section(read, view, self.rounds))
-        if read.several:
-            sections.append(intervals.three_views(read))
-        sections.append(curves.section(read, view))
-        sections.append(means.section(read, self.snapshot.study.truncation, self.why_means_are_ranges()))
-        return sections
+        return means.section(read, self.snapshot.study.truncation, self.about_means(), means.confidence_caveat(read))
 
-    def why_means_are_ranges(self) -> str:
+    def about_means(self) -> str:
         """Opens the section on the mean, on a log scale."""
-        return means.UNSTATED_TAILS
+        if self.mean_is_range:
+            return f"{means.UNSTATED_TAILS} The first page quotes the mean with tails that go on."
+        return "A mean weighs each outcome by its chance, so high outcomes lift it above the median."
 
     def effect_of(self, row: JudgementRow, before: "PanelTopic") -> Effect:
         """How a changed judgement moved its panelist's result since `before`. The panelist is pooled in both."""
@@ -165,29 +185,11 @@ class RiskTopic(PanelTopic):
     """A total risk, which leads with its expected value and a 95% interval."""
 
     level: ClassVar[str] = "95%"
+    mean_name: ClassVar[str] = "expected risk"
+    leads_with_mean: ClassVar[bool] = True
 
-    def headline(self) -> str:
-        if self.panel.no_consensus:
-            return super().headline()
-        read = self.reading
-        consensus = read.quoted
-        sentences = [
-            f"The expected risk is {read.with_unit(read.number(consensus.mean))}, with a {read.level} credibility "
-            f"interval from {read.interval(consensus)}."
-        ]
-        if self.model_risk:
-            sentences.append(f"The model alone gives {read.number(self.model_risk)}.")
-        if consensus.above_target is not None:
-            sentences.append(f"The chance that it exceeds the target is {percent(consensus.above_target)}.")
-        return " ".join([*sentences, self.agreement()]).strip()
-
-    def key_figures(self) -> list[KeyFigure]:
-        read = self.reading
-        spread = self.panel.mixture
-        spread_mean = f"Full spread: {read.number(spread.mean)}" if read.several else ""
-        spread_interval = f"Full spread: {read.interval(spread)}" if read.several else ""
-        return [
-            KeyFigure("Expected risk", read.number(read.quoted.mean), spread_mean),
-            KeyFigure(f"{read.level} interval", read.interval(read.quoted), spread_interval),
-            *self.verdict_figures(),
-        ]
+    def warnings(self) -> list[str]:
+        found = super().warnings()
+        if not self.snapshot.study.unit:
+            found.append("The study gives no unit of risk, so nothing here says over what period or exposure it runs.")
+        return found

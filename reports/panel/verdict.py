@@ -1,57 +1,203 @@
-"""How a panel stands against its target, and whether the outliers would change that."""
+"""A pooled result against its target: the badge, the headline and the key figures."""
 
-from assessment.engine.panel import Summary
-from elicitation.text.wording import listing, percent
+from dataclasses import dataclass
+from functools import cached_property
+
+from assessment.engine.panel import Panel, Summary
+from assessment.engine.panel.outliers import MIN_PANELISTS
+from assessment.engine.panel.results import Region
+from assessment.engine.panel.verdict import Verdict, region_of, verdict_on
+from elicitation.text.wording import counted, listing, rounded
+from reports.blocks import KeyFigure
+from reports.numbers import together
 from reports.panel.reading import PanelReading
 
-# The chance of exceeding the target below which, or above whose complement, the verdict is firm.
-FIRM = 0.05
+MAX_NAMED = 4
+_BADGES = {"above": "above the target", "below": "below the target", "acceptable": "broadly acceptable"}
+_MOST_DIGITS = 12
 
 
-def standing(summary: Summary) -> str:
-    """Where a distribution lies against the target, in words."""
-    chance = summary.above_target or 0
-    if chance < FIRM:
-        return "very likely below"
-    if chance > 1 - FIRM:
-        return "very likely above"
-    return "more likely below" if chance < 0.5 else "more likely above"
+@dataclass
+class VerdictWords:
+    """`mean_name` is what the result's mean is called, such as "expected risk"."""
 
+    read: PanelReading
+    mean_name: str
 
-def against_target(read: PanelReading) -> str:
-    """The verdict, to follow the label "Against the target:". Empty without a target."""
-    if read.panel.target is None:
-        return ""
-    verdict = standing(read.quoted)
-    sentences = [_by_the_pools(read, verdict)]
-    if read.panel.outliers:
-        sentences.append(_by_the_outliers(read, verdict))
-    return " ".join(sentences)
+    @property
+    def panel(self) -> Panel:
+        return self.read.panel
 
+    @cached_property
+    def verdict(self) -> Verdict:
+        return verdict_on("", self.panel, self.read.pool)
 
-def _by_the_pools(read: PanelReading, verdict: str) -> str:
-    if not read.several:
-        return f"{verdict.capitalize()} it."
-    spread = standing(read.panel.mixture)
-    if spread == verdict:
-        return f"{verdict.capitalize()} it, by the consensus and the full spread."
-    return f"{verdict.capitalize()} it, by the consensus and {spread} it by the full spread."
+    @property
+    def region(self) -> str:
+        """The graver of the mean's region and the F–N curve's. Empty if there is neither."""
+        regions = {self.verdict.region, self.verdict.fn_region}
+        return next((region for region in ("above", "below", "acceptable") if region in regions), "")
 
+    def standing(self) -> str:
+        """The verdict in a few words."""
+        verdict = self.verdict
+        if verdict.fn_region == "above" and verdict.region != "above":
+            return "Above the intolerable F–N line"
+        if verdict.region is None:
+            return "F–N curve below its upper line" if verdict.fn_region == "below" else ""
+        if self.too_close(self.read.quoted):
+            return f"{self.mean_name.capitalize()} at the target"
+        return f"{self.mean_name.capitalize()} {_BADGES[self.region]}"
 
-def _by_the_outliers(read: PanelReading, verdict: str) -> str:
-    members = read.panel.panelists
-    names_by_verdict: dict[str, list[str]] = {}
-    for name in read.panel.outliers:
-        own = standing(members[name])
-        if own != verdict:
-            names_by_verdict.setdefault(own, []).append(name)
-    if not names_by_verdict:
-        return "The verdict holds even if the outliers are right."
-    cases = []
-    for own, names in names_by_verdict.items():
-        if len(names) == 1:
-            chance = percent(members[names[0]].above_target or 0)
-            cases.append(f"if {names[0]} is right, it is {own} (a chance of {chance} of exceeding it)")
+    def too_close(self, summary: Summary) -> bool:
+        """Whether the mean equals the target, as far as rounding and its sampling error can tell."""
+        target = self.panel.target
+        if target is None or summary.mean is None:
+            return False
+        error = (summary.sampling_error.mean or 0) if summary.sampling_error else 0
+        return abs(summary.mean - target) <= error + 1e-9 * abs(target)
+
+    def region_of(self, summary: Summary) -> Region | None:
+        return region_of(summary.mean, self.panel)
+
+    def place(self, summary: Summary) -> str:
+        """Where a mean lies, such as "above the target"."""
+        if self.too_close(summary):
+            return "at the target"
+        return _BADGES[self.region_of(summary) or "below"]
+
+    def mean(self, summary: Summary) -> str:
+        """With its unit, and with enough digits not to read as the target or as lying on its other side."""
+        return self.read.with_unit(self._mean_and_target(summary)[0])
+
+    def _mean_and_target(self, summary: Summary) -> tuple[str, str]:
+        read = self.read
+        target = self.panel.target
+        if target is None or summary.mean is None or self.too_close(summary):
+            return read.figure(summary, "mean"), rounded(target, 6)
+        side = summary.mean > target
+        mean = read.supported(summary, "mean") or 0
+        digits = read.digits
+        while digits < _MOST_DIGITS and not _lies_on_side(float(f"{mean:.{digits - 1}e}"), target, side):
+            digits += mean == summary.mean
+            mean = summary.mean
+        # The target keeps all its digits, so the mean is rounded first.
+        shown, stated_target = together([float(f"{mean:.{digits - 1}e}"), target], max(digits, 6))
+        return shown, stated_target
+
+    def reading_of_chance(self, name: str = "") -> Summary:
+        """The quoted pool or a panelist, in the reading that gives the higher chance of exceeding the target."""
+        readings = [each.panelists[name] if name else each.pool(self.read.pool) for each in self.panel.readings]
+        return max((each for each in readings if each), key=lambda each: each.above_target or 0)
+
+    def chance(self, name: str = "") -> str:
+        return self.read.chance(self.reading_of_chance(name))
+
+    def headline(self, leads_with_mean: bool) -> str:
+        """A result with a target always leads with its mean, since that decides the verdict."""
+        has_target = self.panel.target is not None
+        sentences = [self._about_mean() if leads_with_mean or has_target else self._about_median()]
+        if has_target:
+            sentences.append(f"The chance of exceeding the target is {self.chance()}.")
+        if self.verdict.fn_region == "above":
+            sentences.append("The F–N curve is above its intolerable line.")
+        return " ".join([*sentences, self._main_dissent()]).strip()
+
+    def _about_mean(self) -> str:
+        read = self.read
+        mean, target = self._mean_and_target(read.quoted)
+        if read.quoted.mean is None:
+            opening = f"The {self.mean_name} is too large to state"
         else:
-            cases.append(f"if {listing(names, 'or', limit=4)} is right, it is {own}")
-    return f"The outliers change this verdict: {'; '.join(cases)}."
+            opening = f"The {self.mean_name} is {read.with_unit(mean)}"
+        if self.panel.target is None:
+            return f"{opening}, {self._with_interval()}."
+        if self.too_close(read.quoted):
+            return f"{opening}, which cannot be told apart from the target of {target}."
+        if self.verdict.region == "acceptable":
+            return f"{opening}, which is broadly acceptable against a target of {target}."
+        return f"{opening}, which is {self.verdict.region} the target of {target}."
+
+    def _about_median(self) -> str:
+        read = self.read
+        median = read.figures(read.quoted, "p50", *read.end_keys)[0]
+        return f"The median is {read.with_unit(median)}, {self._with_interval('p50')}."
+
+    def _with_interval(self, beside: str = "mean") -> str:
+        read = self.read
+        low, high = read.ends(read.quoted)
+        if low is not None and low == high:
+            return "with no uncertainty" if read.quoted.mean == low else f"and so is the whole {read.level} interval"
+        _, start, end = read.figures(read.quoted, beside, *read.end_keys)
+        return f"with a {read.level} credibility interval from {start} to {end}"
+
+    def on_other_side(self) -> list[str]:
+        """The panelists whose own mean is above the target while the quoted one is not, or the other way round."""
+        if self.panel.target is None or not (self.read.several or self.panel.agreed):
+            return []
+        is_above = self.verdict.region == "above"
+        members = self.panel.panelists
+        return [name for name in members if (self.region_of(members[name]) == "above") != is_above]
+
+    def _main_dissent(self) -> str:
+        """The dissent that changes the verdict, or else any."""
+        panel = self.panel
+        count = len(panel.panelists)
+        if opposed := self.on_other_side():
+            side = "within the target" if self.verdict.region == "above" else "above the target"
+            if len(opposed) > MAX_NAMED:
+                return (
+                    f"By their own judgements, {len(opposed)} of the {count} panelists put the {self.mean_name} {side}."
+                )
+            return f"If {named(opposed, 'or')} is right, the {self.mean_name} is {side}."
+        if panel.no_consensus:
+            return "The panel has no consensus."
+        if len(panel.outliers) > MAX_NAMED:
+            return f"{len(panel.outliers)} of the {count} panelists are outliers."
+        if panel.outliers:
+            return are_outliers(panel.outliers)
+        return ""
+
+    def key_figures(self, leads_with_mean: bool) -> list[KeyFigure]:
+        read = self.read
+        quoted = read.quoted
+        verdict = self.verdict
+        figures = []
+        if not leads_with_mean and verdict.target is None:
+            figures.append(KeyFigure("Median", read.figure(quoted, "p50"), read.unit))
+        mean, target = self._mean_and_target(quoted)
+        figures.append(KeyFigure(self.mean_name.capitalize(), mean, read.unit, alert=verdict.region == "above"))
+        figures.append(KeyFigure(f"{read.level} interval", read.interval(quoted), read.unit))
+        if verdict.target is not None:
+            figures.append(KeyFigure("Chance above target", self.chance(), f"Target: {read.with_unit(target)}"))
+        return [*figures, self._agreement()]
+
+    def _agreement(self) -> KeyFigure:
+        panel = self.panel
+        panelists = counted(len(panel.panelists), "panelist")
+        if panel.no_consensus:
+            return KeyFigure("Agreement", "No consensus", f"Among {panelists}", alert=True)
+        if opposed := self.on_other_side():
+            detail = f"{len(opposed)} of {panelists} would give the other verdict"
+            return KeyFigure("Agreement", "Verdict disputed", detail, alert=True)
+        if panel.outliers:
+            return KeyFigure("Agreement", counted(len(panel.outliers), "outlier"), f"Among {panelists}", alert=True)
+        if len(panel.panelists) < MIN_PANELISTS:
+            return KeyFigure("Agreement", "Not tested", f"Only {panelists}")
+        return KeyFigure("Agreement", "No outliers", f"Among {panelists}")
+
+
+def _lies_on_side(value: float, target: float, above: bool) -> bool:
+    return value > target if above else value < target
+
+
+def named(names: list[str], joiner: str = "and") -> str:
+    """A panelist named 14 must not read as a count."""
+    return listing([f"panelist {name}" if name[0].isdigit() else name for name in names], joiner, limit=MAX_NAMED)
+
+
+def are_outliers(names: list[str]) -> str:
+    who = named(names)
+    if who.startswith("panelist"):
+        who = who.replace("p", "P", 1)
+    return f"{who} is an outlier." if len(names) == 1 else f"{who} are outliers."

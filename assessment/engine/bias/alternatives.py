@@ -34,7 +34,7 @@ class Terms:
 
 
 class Alternatives:
-    """One panelist's assessment. `parameters` and `assumptions` hold the stand-ins for each skipped item, by its column."""
+    """One panelist's assessment. `parameters` and `assumptions` hold each skipped item's stand-ins, by column."""
 
     def __init__(self, model: RiskModel, ratings: PanelRatings, name: str) -> None:
         self.model = model

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from assessment.engine.masks import Indices
 from assessment.engine.panel import knots
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array, Scale
@@ -79,14 +80,14 @@ class Mixture:
         # Spreads are told apart only as far as that changes the shape of the whole.
         spread_cell = max(np.sqrt(self.variance) / 4, np.ptp(spreads) / _SPREAD_CELLS)
         cells = _cells(means, np.ptp(means) / _MEAN_CELLS) + (_MEAN_CELLS + 2) * _cells(spreads, spread_cell)
-        totals = np.bincount(cells, chances)
+        totals = _sums(cells, chances)
         filled = totals > 0
         shares = chances / totals[cells]
-        centres = np.bincount(cells, shares * means)
+        centres = _sums(cells, shares * means)
         offsets = means - centres[cells]
         # Equal point masses stay one, although their average differs from them in its last bits.
         offsets[np.abs(offsets) < TIE * np.maximum(np.abs(means), 1)] = 0
-        merged_variances = np.bincount(cells, shares * (variances + offsets**2))
+        merged_variances = _sums(cells, shares * (variances + offsets**2))
         return replace(self, chances=totals[filled], means=centres[filled], variances=merged_variances[filled])
 
     def _table(self) -> tuple[Array, Array]:
@@ -122,9 +123,13 @@ class Mixture:
         return np.where(below < above, ndtri(below), -ndtri(above))
 
 
-def _cells(values: Array, width: float) -> Array:
+def _cells(values: Array, width: float) -> Indices:
     # The odd offset keeps round values, which ratings give, away from the edges of the cells.
     return ((values - values.min()) / (width or 1) + 0.3713).astype(np.intp)
+
+
+def _sums(cells: Indices, values: Array) -> Array:
+    return np.bincount(cells, values).astype(float)
 
 
 def _strictly_rising(z: Array) -> Array:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from assessment.engine.masks import Indices
 from assessment.engine.panel.gaps import average
 from assessment.engine.panel.results import Driver
 from elicitation.fitting.distribution import Distribution
@@ -63,7 +64,7 @@ def drivers(
     return between / total, found
 
 
-def blocks_by(values: Array) -> Array:
+def blocks_by(values: Array) -> Indices:
     """For each sample, its block when they are sorted by these values into about √n equal ones."""
     count = len(values)
     blocks = np.empty(count, dtype=np.intp)
@@ -71,10 +72,10 @@ def blocks_by(values: Array) -> Array:
     return blocks
 
 
-def explained_share(y: Array, blocks: Array) -> float:
-    """Var E[y | input] over Var y, from the means of y in an input's blocks. Samples where y is not finite are left out.
+def explained_share(y: Array, blocks: Indices) -> float:
+    """Var E[y | input] over Var y, from the means of y in an input's blocks.
 
-    Noise alone would explain (blocks − 1)/n of the variance, so that is taken off.
+    Samples where y is not finite are left out. Noise alone would explain (blocks − 1)/n, so that is taken off.
     """
     usable = np.isfinite(y)
     y = y[usable]

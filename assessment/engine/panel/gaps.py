@@ -57,7 +57,7 @@ class Answers(Generic[T]):
 
 
 def borrowing(name: str, what: str, items: Mapping[str, Answers[T]], drawn: bool = False) -> Iterator[str]:
-    """Says which of the items the panelist skipped, and what counts instead: an answer that is `drawn`, or the average."""
+    """Says which items the panelist skipped, and what counts instead: an answer that is `drawn`, or the average."""
     skipped = [code for code, item in items.items() if name not in item.given]
     agreed = [code for code in skipped if AGREED in items[code].given]
     averaged = [code for code in skipped if AGREED not in items[code].given]

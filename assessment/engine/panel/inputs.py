@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from assessment.engine.job import Job
+from assessment.engine.masks import Indices
 from assessment.engine.panel.gaps import Answers
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array
@@ -44,7 +45,7 @@ class Draws:
             return np.zeros(self.size) + shift
         return self.once(("scores", stream), lambda: self.rng(stream).permutation(_midpoints(self.size)) + shift)
 
-    def picks(self, stream: str, count: int) -> Array:
+    def picks(self, stream: str, count: int) -> Indices:
         """For each sample, one of so many choices. They all come up equally often."""
         period = self.period or self.size
         return np.resize(self.rng(f"picks of {stream}").permutation(period) * count // period, self.size)

@@ -112,8 +112,8 @@ def dropped_note(shares: Mapping[str, float], scale: Scale) -> str:
 def linear_scale_note(names: Sequence[str], scale: Scale) -> str:
     """Says why a panel is not pooled on its own scale."""
     return (
-        f"For {listing(names, limit=8)}, the result is {_OFF_SCALE[scale]} in {MAX_DROPPED:.0%} or more of the samples. "
-        f"So the panel is pooled on a linear scale, in place of the {scale} scale."
+        f"For {listing(names, limit=8)}, the result is {_OFF_SCALE[scale]} in {MAX_DROPPED:.0%} or more of the "
+        f"samples. So the panel is pooled on a linear scale, in place of the {scale} scale."
     )
 
 

@@ -3,7 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from assessment.engine.job import Job
+from assessment.engine.panel.drivers import Influence
 from assessment.engine.panel.function import Output, ResultFunction
 from assessment.engine.panel.outcomes import Losses, Outcome, OutputSamples
 from assessment.engine.panel.pool import dropped_note, linear_scale_note, pool_panel
@@ -11,12 +14,14 @@ from assessment.engine.panel.results import Panel
 from assessment.engine.panel.sampling import sample, swapped_samples
 from assessment.engine.panel.simulated import MAX_DROPPED
 from elicitation.fitting.scales import Scale
+from elicitation.rounding import largest_first
 from elicitation.tables.rows import AGREED
 from elicitation.text.wording import listing, percent
 
 _CLIPPING_WORTH_A_NOTE = 0.001
 # With more who skipped something, they share one note.
 _MAX_GAP_NOTES = 4
+_MAX_EFFECTS = 6
 
 
 @dataclass
@@ -98,13 +103,23 @@ def _gather(job: Job, function: ResultFunction, outputs: Sequence[_Gathered], st
 
 def _panel(job: Job, function: ResultFunction, gathered: _Gathered) -> Panel:
     outcomes = gathered.outcomes
-    return pool_panel(
+    panel = pool_panel(
         job,
         {name: outcome.distribution for name, outcome in outcomes.items()},
         replace(gathered.output.subject, scale=gathered.scale),
         influences={name: outcome.influence for name, outcome in outcomes.items()},
         notes=[*_notes_on_gaps(function, gathered), *gathered.notes, *_notes_on_losses(gathered)],
     )
+    effects = {name: _largest_effects(outcomes[name].influence) for name in panel.dissent}
+    return panel.model_copy(update={"own_effects": effects})
+
+
+def _largest_effects(influence: Influence) -> dict[str, float]:
+    shifts = influence.shifts
+    largest = largest_first(np.abs(shifts))[:_MAX_EFFECTS]
+    return {
+        influence.inputs[at]: float(shifts[at]) for at in largest if abs(shifts[at]) > 1e-6 * abs(shifts[largest[0]])
+    }
 
 
 def _notes_on_gaps(function: ResultFunction, gathered: _Gathered) -> list[str]:
@@ -124,7 +139,8 @@ def _notes_on_losses(gathered: _Gathered) -> Iterator[str]:
     if gathered.failed:
         yield (
             f"Left out because the result is undefined or overflows in {MAX_DROPPED:.0%} or more of their samples: "
-            f"{listing(list(gathered.failed))}. Look for a division by zero, or a root or logarithm of a negative value."
+            f"{listing(list(gathered.failed))}. Look for a division by zero, or a root or logarithm of a negative "
+            "value."
         )
     if dropped := {name: outcome.dropped for name, outcome in gathered.outcomes.items() if outcome.dropped}:
         yield dropped_note(dropped, gathered.scale)

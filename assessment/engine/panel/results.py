@@ -75,6 +75,10 @@ class Group(Result):
     mixture: Summary
     weighted: Summary | None = None
 
+    def pool(self, key: PoolKey) -> Summary | None:
+        """None if these panelists have no such pool."""
+        return getattr(self, key, None)
+
 
 class Driver(Result):
     """An input's shares of the variance of the transformed result, under the full spread."""
@@ -116,6 +120,11 @@ class Panel(Result):
     disagreement: Finite = Field(description="The full spread’s 90% width over the panel average’s, on the scale.")
     between_panelists: Finite = Field(None, description="For a computed result, that share of its variance.")
     drivers: dict[str, Driver] | None = Field(None, description="By `TABLE:CODE`, with the largest sum first.")
+    own_effects: dict[str, dict[str, Finite]] = Field(
+        {},
+        description="For each dissenter in a formula or a model, by input: how far their judgement of it moves their "
+        "result from what the panel average’s gives, on the transformed scale. The largest come first.",
+    )
     notes: list[str]
 
     def pool(self, key: PoolKey) -> Summary | None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from assessment.engine.job import Job
+from assessment.engine.masks import Indices
 from assessment.engine.panel.drivers import blocks_by
 from assessment.engine.panel.function import ResultFunction
 from assessment.engine.panel.gaps import PANEL
@@ -32,7 +33,7 @@ _ALL_SWAP_SAMPLES = 32_768
 
 @dataclass
 class Samples:
-    """Each output's samples, by its code. The first `plain` are followed by any from a tail, and then all have `weights`.
+    """Each output's samples, by its code. If any from a tail follow the first `plain`, all have `weights`.
 
     `blocks` has, by input, the block of each of the first samples when those are sorted by it. `clipped` has the share
     of plain samples in which something was moved into its range, which is 0 if that happened only in a tail.
@@ -41,7 +42,7 @@ class Samples:
     values: dict[str, Array]
     plain: int = 0
     weights: Array | None = None
-    blocks: dict[str, Array] = field(default_factory=dict)
+    blocks: dict[str, Indices] = field(default_factory=dict)
     clipped: dict[str, float] = field(default_factory=dict)
 
     def weighted(self, code: str) -> tuple[Array, Array | None]:

@@ -72,8 +72,8 @@ def find_tails(job: Job, function: ResultFunction, name: str) -> Tails | None:
     if not peaks:
         return None
     centres = np.concatenate([_rungs(peak) for peak in peaks])
-    moved = centres.any(axis=0)
-    return Tails([stream for stream, used in zip(streams, moved, strict=True) if used], centres[:, moved])
+    moved = np.flatnonzero(centres.any(axis=0))
+    return Tails([streams[at] for at in moved], centres[:, moved])
 
 
 class _Search:

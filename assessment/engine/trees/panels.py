@@ -51,7 +51,7 @@ def model_panels(compiled: Compiled, ties: Ties, job: Job, notes: list[str]) -> 
 
 
 def _keys_to_pool(job: Job, at_average: dict[str, float], notes: list[str]) -> list[str]:
-    """The total, the chosen lead and the largest other results, as many as there is memory for, in the model's order."""
+    """The total, the chosen lead and as many of the largest others as fit in memory, in the model's order."""
     room = max(1, min(MAX_POOLED, MAX_KEPT // job.samples))
     first = (TOTAL, (job.snapshot.study.lead_result or "").removeprefix(f"{TABLES.key}:"))
     largest = ranked(at_average, key=lambda key: np.inf if key in first else at_average[key])[:room]

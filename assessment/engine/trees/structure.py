@@ -17,7 +17,7 @@ _ROWS_AT_ONCE = 512
 
 @dataclass(frozen=True)
 class Varying:
-    """An input of the logic that changes from sample to sample. It is `direct` if it is an event, and simply its source."""
+    """An input of the logic that changes between samples. A `direct` one is an event whose chance is its source."""
 
     name: str
     sources: frozenset[Source]

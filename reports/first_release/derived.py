@@ -1,4 +1,4 @@
-"""What moves a derived question: its formula with one input changed at a time, the others at their medians."""
+"""How 0.1.0 explained a derived question: its formula with one input changed at a time, the others at medians."""
 
 from collections.abc import Mapping
 

@@ -1,0 +1,69 @@
+"""The verdict as a picture: the quoted pool and its rivals, against the regions of tolerability."""
+
+from reports.blocks import Figure, View
+from reports.charts.axes import Axis
+from reports.charts.shapes import Intervals, Key, Region, Span, Style
+from reports.panel.reading import Line, PanelReading, axis_label
+from reports.panel.verdict import VerdictWords
+
+
+def picture(words: VerdictWords) -> Figure:
+    read = words.read
+    panel = read.panel
+    lines = _lines(words)
+    values: list[float | None] = [panel.target, panel.acceptable]
+    for line in lines:
+        values += [*read.ends(line.summary), line.summary.mean]
+    log = read.is_log(View()) and all(value is None or value > 0 for value in values)
+    # Room for the names of the regions at either end.
+    axis = Axis.around(axis_label(read.unit, panel.scale, log), values, log, pad=0.05 if panel.target is None else 0.15)
+    keys = [
+        Key(f"Median and {read.level} interval", Style.CONSENSUS, "interval"),
+        Key(words.mean_name.capitalize(), Style.CONSENSUS, "mean"),
+    ]
+    marks = [] if panel.target is None else [(panel.target, Style.REFERENCE)]
+    if marks:
+        keys.append(Key("Target", Style.REFERENCE))
+    spans = [_span(read, line) for line in lines]
+    chart = Intervals(axis, spans, keys, marks=marks, regions=_regions(read, axis))
+    return Figure(chart, read.table("The verdict" if marks else "The result", lines))
+
+
+def _lines(words: VerdictWords) -> list[Line]:
+    read = words.read
+    panel = read.panel
+    if not read.several:
+        ((name, member),) = panel.panelists.items()
+        if read.pool == "agreed":
+            return [*read.pools(), Line(name, Style.PANELIST, member)]
+        return [Line(name, Style.CONSENSUS, member), *read.pools()]
+    quoted, other, *_ = read.pools()
+    lines = [quoted, other]
+    if panel.central:
+        lines.append(Line("Without outliers", Style.PANELIST, panel.central.pool(read.pool) or panel.central.mixture))
+    if worst := words.verdict.least_favourable:
+        style = Style.OUTLIER if worst in panel.outliers else Style.PANELIST
+        lines.append(Line(f"Least favourable: {worst}", style, panel.panelists[worst]))
+    return lines
+
+
+def _span(read: PanelReading, line: Line) -> Span:
+    """With only the mean that decides the verdict, and not its range."""
+    span = read.span(line)
+    mean = line.summary.mean
+    return Span(span.label, span.ink, span.low, span.middle, span.high, [] if mean is None else [mean], span.tip)
+
+
+def _regions(read: PanelReading, axis: Axis) -> list[Region]:
+    target = read.panel.target
+    acceptable = read.panel.acceptable
+    if target is None:
+        return []
+    above = Region("Above the target", "above", target, axis.high)
+    if acceptable is None:
+        return [Region("Below the target", "below", axis.low, target), above]
+    return [
+        Region("Broadly acceptable", "acceptable", axis.low, acceptable),
+        Region("Below the target", "below", acceptable, target),
+        above,
+    ]
