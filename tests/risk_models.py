@@ -39,6 +39,23 @@ def small(**tables):
     return study_of(**{name: text for name, text in (SMALL | changed).items() if text})
 
 
+def crash(people, mean=0.2, settings="", people_sd="", tables=None, **p99):
+    """One accident in 100 years, in which each person dies with the chance IMPACT. `p99` has each panelist's bound."""
+    p99 = p99 or {"A": 2 * mean}
+    own = {
+        "study": f"key,value\nunit,fatalities per year\n{settings}",
+        "families": "code,residual\nFAMILY,shared",
+        "precursors": "code,family,mean\nCAUSE,FAMILY,0.01",
+        "atoms": f"code,mean\nIMPACT,{mean}",
+        "rule_sets": "code,IMPACT\nRULE,1",
+        "consequences": f"code,rule_set,people,fatal_share,people_sd\nCRASH,RULE,{people},1,{people_sd}",
+        "scenarios": "cut_set,consequence\nCAUSE,CRASH",
+        "waiting_times": "\n".join(["panelist,family,t95,unit", *(f"{name},FAMILY,310,years" for name in p99)]),
+        "injury_bounds": "\n".join(["panelist,atom,p99", *(f"{name},IMPACT,{bound}" for name, bound in p99.items())]),
+    }
+    return study_of(**own | (tables or {}))
+
+
 def random_tables(seed, longest=3, lognormal=False):
     """Eight precursors with signed loadings, in cut sets of up to `longest`, with complements."""
     rng = np.random.default_rng(seed)

@@ -16,6 +16,7 @@ from elicitation.tables.rows.correlations import Loading
 from elicitation.tables.rows.precursors import Factor, Family, Precursor, factor_classes
 
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 class Layout:
@@ -50,12 +51,16 @@ class Layout:
 
 @dataclass(frozen=True)
 class Opinion:
-    """One panelist's answers as numbers: Λ, the shared residuals w, each class's block of C, and each family's σ/μ."""
+    """One panelist's answers as numbers: Λ, the shared residuals w, each class's block of C, and each family's σ/μ.
+
+    `gamma` marks the families whose σ/μ comes from a gamma rate.
+    """
 
     loadings: Array
     residual: Array
     classes: dict[str, Array]
     spreads: Array
+    gamma: Mask
 
 
 @dataclass(frozen=True)
@@ -148,6 +153,10 @@ class Rates:
     def log_sd(self) -> Array:
         """The standard deviation of the logarithm of a lognormal with the same mean and standard deviation."""
         return np.sqrt(np.log1p((self.sd / _safe_divisor(self.layout.mean)) ** 2))
+
+    def lognormal(self, everywhere: bool) -> Mask:
+        """The precursors that are lognormal. A gamma rate can be too wide for a normal, so its members always are."""
+        return self.opinion.gamma[self.layout.family] | everywhere
 
     def family_correlation(self) -> Array:
         """Between the families' sums."""

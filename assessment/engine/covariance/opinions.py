@@ -46,6 +46,10 @@ class Opinions:
         wait = self._waits.get(family, {}).get(name)
         return wait is not None and wait.rate == "gamma"
 
+    def gamma_families(self, name: str) -> list[str]:
+        """The families that have a gamma rate for this panelist, by their own choice or by one that stands in."""
+        return [family.code for family in self.layout.families if self._holds_gamma(name, family.code)]
+
     def missing(self) -> Iterator[Problem]:
         """What nobody has judged, so that nothing can stand in for it."""
         unanswered = [code for code in self._waits if code not in self.spreads]
@@ -72,6 +76,7 @@ class Opinions:
             residual=np.array([profile.residual for profile in profiles]),
             classes={group: answers.held_by(name) for group, answers in self.blocks.items()},
             spreads=spreads,
+            gamma=np.array([self._holds_gamma(name, family.code) for family in layout.families], dtype=bool),
         )
         return Rates(layout, opinion)
 
@@ -84,6 +89,11 @@ class Opinions:
             yield f"{who(name)} left levels unrated for {listing(zeros, limit=8)}. They count as no correlation."
         if sentences := self.beliefs(name).scale.out_of_order():
             yield f"The correlation levels of {name} are out of order, and are used as they are. {' '.join(sentences)}"
+
+    def _holds_gamma(self, name: str, family: str) -> bool:
+        """A borrowed waiting time brings its kind of rate along. An average is gamma if any answer in it is."""
+        chosen = {each: self.chose_gamma(each, family) for each in self._waits.get(family, {})}
+        return Answers.of(chosen, any).held_by(name)
 
     def _counted_as_zero(self, name: str) -> list[str]:
         """The precursors and classes for which the panelist's own answer counts, though they left levels unrated."""

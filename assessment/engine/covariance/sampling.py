@@ -8,17 +8,17 @@ from elicitation.fitting.scales import Array
 
 
 class RateSampler:
-    """Lognormal rates keep each mean and standard deviation, and the correlation holds between their logarithms."""
+    """Rates are normal, unless `lognormal` is set or their family has a gamma rate.
+
+    A lognormal rate keeps its mean and standard deviation, and the correlation holds for its logarithm.
+    """
 
     def __init__(self, rates: Rates, lognormal: bool) -> None:
-        self._lognormal = lognormal
-        if lognormal:
-            sd = rates.log_sd
-            with np.errstate(divide="ignore"):  # a mean of 0 gives −∞, and so rates of 0
-                self._centre = np.log(rates.layout.mean) - sd**2 / 2
-        else:
-            sd = rates.sd
-            self._centre = rates.layout.mean
+        positive = rates.lognormal(lognormal)
+        self._lognormal = np.flatnonzero(positive)
+        sd = np.where(positive, rates.log_sd, rates.sd)
+        with np.errstate(divide="ignore"):  # a mean of 0 gives −∞, and so rates of 0
+            self._centre = np.where(positive, np.log(rates.layout.mean) - rates.log_sd**2 / 2, rates.layout.mean)
         self._common = dense_if_faster(sparse.diags_array(sd) @ rates.correlation.common)
         self._own = (sd * np.sqrt(rates.correlation.own))[:, None]
         # One normal score for each common column, and one for each precursor's own residual.
@@ -30,7 +30,10 @@ class RateSampler:
         rates *= self._own
         rates += self._common @ common
         rates += self._centre[:, None]
-        return np.exp(rates, out=rates) if self._lognormal else rates
+        if len(self._lognormal) == len(rates):
+            return np.exp(rates, out=rates)
+        rates[self._lognormal] = np.exp(rates[self._lognormal])
+        return rates
 
 
 def dense_if_faster(matrix: sparse.csr_array) -> Array | sparse.csr_array:

@@ -1,4 +1,4 @@
-"""The F–N curve and the smooth density, from a smaller sample of their own."""
+"""The smooth density and the levels of the F–N curve. Both curves come from a smaller sample of their own."""
 
 from collections.abc import Callable
 
@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from assessment.engine.risk.model import RiskModel, literals, precursors_and_signs
-from assessment.engine.risk.results import Density, FnCurve
-from assessment.engine.risk.sampling import Draw, RiskSampler
+from assessment.engine.risk.results import Density
+from assessment.engine.risk.sampling import RiskSampler
 from elicitation.fitting.scales import Array
 from elicitation.rounding import TIE
 
@@ -26,32 +26,6 @@ def fatality_levels(model: RiskModel) -> Array:
     return np.unique(np.round(10 ** (steps / _LEVELS_PER_DECADE)))
 
 
-def fn_curve(sampler: RiskSampler, rng: np.random.Generator, checkpoint: Callable[[], None]) -> FnCurve:
-    """In each sample, a scenario kills people × the chance of death, and F(N) adds the frequencies that reach N."""
-    model = sampler.model
-    levels = fatality_levels(model)
-    by_consequence = model.frequencies.T.tocsr()
-    curves = []
-    for draw in sampler.batches(rng, SAMPLES, width=len(model.people)):
-        checkpoint()
-        deaths = (model.people * model.fatal_share)[:, None] * _chances_of_death(sampler, draw)[model.outcome]
-        curves.append(_exceedance(levels, deaths, by_consequence @ sampler.terms(draw)))
-    sample = np.concatenate(curves)
-    low, high = np.quantile(sample, [0.025, 0.975], axis=0).tolist()
-    return FnCurve(n=levels.tolist(), mean=sample.mean(axis=0).tolist(), low=low, high=high)
-
-
-def _exceedance(levels: Array, deaths: Array, frequencies: Array) -> Array:
-    """F(N) as samples by levels, from deaths and frequencies as consequences by samples."""
-    count = deaths.shape[1]
-    bins = len(levels) + 1
-    # For speed, one call of bincount makes every sample's histogram, each in its own stretch of bins.
-    cells = np.searchsorted(levels, deaths, side="right") + bins * np.arange(count)
-    histograms = np.bincount(cells.ravel(), frequencies.ravel(), bins * count).reshape(count, bins)
-    from_the_top = histograms[:, :0:-1]  # without the first bin, which reaches no level
-    return from_the_top.cumsum(axis=1)[:, ::-1]
-
-
 def density(sampler: RiskSampler, rng: np.random.Generator, checkpoint: Callable[[], None]) -> Density | None:
     """With one normal precursor to a cut set, the risk given all else is normal. This averages those normals.
 
@@ -59,7 +33,8 @@ def density(sampler: RiskSampler, rng: np.random.Generator, checkpoint: Callable
     spread that it would not be smooth.
     """
     model = sampler.model
-    if model.lognormal or model.products.shape[1] != 1 or model.unit < _SMALLEST_RISK:
+    lognormal = model.lognormal_precursors(sampler.belief.rates).any()
+    if lognormal or model.products.shape[1] != 1 or model.unit < _SMALLEST_RISK:
         return None
     mean, sd = _conditional_normals(sampler, rng, checkpoint)
     smooth = sd.min() > 0 and np.median(sd) > 0.1 * mean.std()
@@ -91,18 +66,3 @@ def _conditional_normals(
         means.append(literals(rates.layout.mean)[literal] @ weights)
         variances.append((slopes * rates.correlation.times(slopes)).sum(axis=0))
     return np.concatenate(means), np.sqrt(np.concatenate(variances).clip(0))
-
-
-def _chances_of_death(sampler: RiskSampler, draw: Draw) -> Array:
-    """Before the fatal share, and scaled by the size of the crowd where that is uncertain."""
-    rules = sampler.model.rules
-    used, place = np.unique(sampler.model.rule_set, return_inverse=True)
-    rows = []
-    for rule_set in used:
-        if rules.has_four_levels(rule_set):
-            rows.append(rules.levels(rule_set, draw.atoms)[-1])
-        else:
-            rows.append(rules.casualty(rule_set, draw.atoms))
-    chances = np.array(rows)[place]
-    chances[sampler.crowded] *= draw.crowds
-    return chances

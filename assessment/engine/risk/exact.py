@@ -10,6 +10,7 @@ from scipy import sparse
 
 from assessment.engine.covariance.matrix import Correlation, Indices
 from assessment.engine.injuries.moments import Expansion, Harms
+from assessment.engine.risk.lognormal import LognormalKernel
 from assessment.engine.risk.model import Belief, RiskModel
 from assessment.engine.risk.orders import Order, Orders, Subset, without
 from elicitation.fitting.scales import Array
@@ -68,14 +69,21 @@ class MomentStructure:
         as_tensor = cells * (10 * size + (paths + outcomes) / 10) + paths**2 * self._work_per_pair
         return as_tensor, as_pairs
 
+    def term_means(self, coefficients: list[Array]) -> Array:
+        """The mean of each term, from one panelist's coefficients of the orders."""
+        products = np.empty(len(self.model.term_path))
+        products[self.orders.orders[0].term] = coefficients[0]
+        return products * self.path_means[self.model.term_path]
+
     def _estimated_work(self) -> float:
         constant, *higher = self.orders.orders
         work = 5.0 * self.expansion.powers.size * len(self.expansion.powers)  # the harms' covariance
         work += min(self.costs(constant))
-        if self.model.lognormal:
+        if self.model.lognormal or self.model.has_gamma_rates:
             rows = sum(len(order.path) for order in higher)
             longest = self.model.products.shape[1]
-            return work + rows**2 * (longest**2 + 5 + self._work_per_pair) / 2
+            pairings = 0 if self.model.lognormal else longest**2 * 2**longest
+            return work + rows**2 * (longest**2 + pairings + 5 + self._work_per_pair) / 2
         return work + sum(min(self.costs(order)) for order in higher)
 
     @property
@@ -100,6 +108,7 @@ class Moments:
         self.rates = belief.rates
         self.checkpoint = checkpoint
         self.harms = Harms(structure.expansion, belief.atoms)
+        self._is_lognormal = self.model.lognormal_precursors(belief.rates)
         self._orders = structure.orders.orders
         self._coefficients = structure.orders.coefficients(belief.rates)
         # W for each order: its rows by the outcomes.
@@ -119,7 +128,7 @@ class Moments:
         second_moments = covariance + mean_products
 
         order_zero = self._normal(0, self._weights[0], covariance) + self.variance_from_events()
-        if self.model.lognormal and len(self._orders) > 1:
+        if self._is_lognormal.any():
             higher = self._lognormal(second_moments)
         else:
             sizes = range(1, len(self._orders))
@@ -137,17 +146,17 @@ class Moments:
     def slopes(self) -> Array:
         """The mean slope of the risk in each precursor's standard score."""
         slopes = np.zeros(len(self.model.precursors))
-        # With normal rates, the higher orders are uncorrelated with every score.
-        sloping = slice(1, None) if self.model.lognormal else slice(1, 2)
-        for order, weights in zip(self._orders[sloping], self._weights[sloping], strict=True):
-            np.add.at(slopes, order.precursors, (weights @ self.harms.mean)[:, None])
-        return slopes * self.rates.log_sd if self.model.lognormal else slopes
+        for order, weights in zip(self._orders[1:], self._weights[1:], strict=True):
+            normal = ~self._is_lognormal[order.precursors]
+            # A part slopes in a member only if its other members are lognormal, since a normal one has mean 0.
+            sloping = normal.sum(axis=1, keepdims=True) == normal
+            if sloping.any():
+                np.add.at(slopes, order.precursors, (weights @ self.harms.mean)[:, None] * sloping)
+        return slopes * np.where(self._is_lognormal, self.rates.log_sd, 1)
 
     def scenario_means(self) -> Array:
         """Each scenario's mean risk, in the study's own unit."""
-        terms = np.empty(len(self.model.term_path))
-        terms[self._orders[0].term] = self._coefficients[0]
-        return self.model.scenario_risks(terms * self.structure.path_means[self.model.term_path], self.harms.mean)
+        return self.model.scenario_risks(self.structure.term_means(self._coefficients), self.harms.mean)
 
     def _normal(self, size: int, weights: sparse.csr_array, harms: Array) -> float:
         """The second moment of one order, by whichever way is cheaper. `harms` is the outcomes' matrix of moments."""
@@ -160,11 +169,9 @@ class Moments:
         return self._as_pairs(members, order.path, weights, partial(_permanents, correlation.dense()), harms)
 
     def _lognormal(self, harms: Array) -> float:
-        """Two centred monomials have covariance exp(Σ covariances of their members' logarithms) − 1."""
+        """The second moment of all higher orders, which are correlated with each other once a rate is lognormal."""
         width = len(self._orders) - 1
-        log_sd = self.rates.log_sd
-        # All orders go into one list. Short sets are padded with −1, which picks an added row and column of zeros.
-        log_covariance = np.pad(self.rates.correlation.dense() * np.outer(log_sd, log_sd), (0, 1))
+        # All orders go into one list, in which short sets are padded with −1.
         members = [
             np.pad(order.precursors, ((0, 0), (0, width - size)), constant_values=-1)
             for size, order in enumerate(self._orders[1:], 1)
@@ -172,11 +179,7 @@ class Moments:
         weights = sparse.vstack(self._weights[1:], format="csr")
         kept = np.flatnonzero(abs(weights).sum(axis=1))
         path = np.concatenate([order.path for order in self._orders[1:]])
-
-        def kernel(first: Indices, second: Indices) -> Array:
-            rows = log_covariance[first].sum(axis=1)
-            return np.expm1(sum(rows[:, column] for column in second.T))
-
+        kernel = LognormalKernel(self.rates, self._is_lognormal)
         return self._as_pairs(np.concatenate(members)[kept], path[kept], weights[kept], kernel, harms)
 
     def _as_tensor(

@@ -129,10 +129,12 @@ def _waiting_time_swaps(own: Belief, theirs: Opinion) -> _Swaps:
     mine = own.rates.opinion
     for index, family in enumerate(own.rates.layout.families):
         if mine.spreads[index] != theirs.spreads[index]:
+            gamma = mine.gamma.copy()
+            gamma[index] = theirs.gamma[index]
             spreads = mine.spreads.copy()
             spreads[index] = theirs.spreads[index]
             swap = _Swap("waiting_time", family.code, own=mine.spreads[index], panel=theirs.spreads[index])
-            yield swap, _with_opinion(own, replace(mine, spreads=spreads))
+            yield swap, _with_opinion(own, replace(mine, spreads=spreads, gamma=gamma))
 
 
 def _injury_bound_swaps(own: Belief, panel: Belief, codes: list[str]) -> _Swaps:

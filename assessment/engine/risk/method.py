@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from assessment.engine.covariance import method as covariance
 from assessment.engine.injuries import method as injuries
 from assessment.engine.job import Job, Subtask, one_by_one
@@ -15,8 +13,10 @@ from assessment.engine.panel.gaps import PANEL, average, who
 from assessment.engine.risk.blocks import STANDARD_ERRORS, Block, MeanAndVariance, block_sizes
 from assessment.engine.risk.exact import Moments
 from assessment.engine.risk.explanation import sources
+from assessment.engine.risk.fn_panel import FnPanel, fn_panel
 from assessment.engine.risk.model import RiskModel
-from assessment.engine.risk.results import FnCurve, RiskMember, RiskPanel, ScenarioRisk, Sources
+from assessment.engine.risk.results import RiskMember, RiskPanel, ScenarioRisk, Sources, StatedRisk
+from assessment.engine.risk.stated import mismatch_warning, stated_risk
 from assessment.engine.risk.subtasks import Analysis, RiskSetup, analyse_risk, simulate_risk
 from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import largest_first
@@ -66,11 +66,13 @@ def run(job: Job, notes: list[str]) -> RiskPanel:
     computed = _compute(job, setup)
     distributions = {name: each.sample.distribution(unit, each.moments.mean) for name, each in computed.items()}
     panel = pool_panel(job, distributions, result="risk", scale=Scale.LOG, target=job.snapshot.study.target)
-    members = {name: _member(member, computed[name], unit) for name, member in panel.panelists.items()}
+    fn = fn_panel(job, {name: each.analysis.fn for name, each in computed.items()})
+    members = {name: _member(setup, name, member, computed[name], fn) for name, member in panel.panelists.items()}
+    stated = _stated_risk(job, setup.model, [computed[name] for name in members])
 
     pooled = dict(panel)
     pooled["panelists"] = members
-    pooled["notes"] = [*_warnings(setup, members), *panel.notes]
+    pooled["notes"] = [*mismatch_warning(stated), *_warnings(setup, members), *panel.notes]
     scenario_risks, variance_sources = _at_average_judgements(job, setup, members)
     return RiskPanel(
         **pooled,
@@ -78,7 +80,11 @@ def run(job: Job, notes: list[str]) -> RiskPanel:
         lognormal=setup.model.lognormal,
         sources=variance_sources,
         scenarios=_top_scenarios(setup.model, scenario_risks),
-        fn=_average_curve([member.fn for member in members.values()]),
+        fn=fn.pool_curves["mixture"],
+        fn_counting=job.snapshot.study.fn_counting or "people",
+        fn_pools={pool: curve for pool, curve in fn.pool_curves.items() if pool != "mixture"},
+        fn_standing=fn.pool_standings,
+        stated_risk=stated,
     )
 
 
@@ -112,7 +118,8 @@ def _work(job: Job, setup: RiskSetup) -> float:
     return len(setup.names) * (job.samples * per_sample + exact)
 
 
-def _member(pooled: Member, computed: _Computed, unit: float) -> RiskMember:
+def _member(setup: RiskSetup, name: str, pooled: Member, computed: _Computed, fn: FnPanel) -> RiskMember:
+    unit = setup.model.unit
     analysis = computed.analysis
     return RiskMember(
         **dict(pooled),
@@ -120,18 +127,16 @@ def _member(pooled: Member, computed: _Computed, unit: float) -> RiskMember:
         check=computed.sample.check(unit, analysis.moments),
         sources=analysis.sources,
         differences=analysis.differences,
-        fn=analysis.fn,
+        fn=fn.curves[name],
+        fn_standing=fn.standings[name],
+        gamma_families=setup.opinions.gamma_families(name),
         density=analysis.density,
     )
 
 
-def _average_curve(curves: list[FnCurve]) -> FnCurve:
-    return FnCurve(
-        n=curves[0].n,
-        mean=average(np.array([curve.mean for curve in curves], dtype=float)).tolist(),
-        low=average(np.array([curve.low for curve in curves], dtype=float)).tolist(),
-        high=average(np.array([curve.high for curve in curves], dtype=float)).tolist(),
-    )
+def _stated_risk(job: Job, model: RiskModel, panelists: list[_Computed]) -> StatedRisk | None:
+    mean = float(average([each.moments.mean for each in panelists])) * model.unit
+    return stated_risk(job.snapshot, mean, nominal=float(model.nominal_risks().sum()))
 
 
 def _at_average_judgements(job: Job, setup: RiskSetup, members: dict[str, RiskMember]) -> tuple[Array, Sources | None]:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from assessment.engine.covariance.matrix import Indices, Rates
+from assessment.engine.covariance.matrix import Indices, Mask, Rates
 from assessment.engine.injuries.rules import Rules
 from assessment.engine.risk.branches import Branches
 from elicitation.fitting.injury import Beta
 from elicitation.fitting.scales import Array
 from elicitation.tables import InputError, Snapshot
-from elicitation.tables.rows.precursors import Precursor
+from elicitation.tables.rows.precursors import Precursor, WaitingTime
 from elicitation.tables.rows.risk import Consequence, Inputs, Scenario
 
 
@@ -55,6 +55,8 @@ class RiskModel:
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.lognormal = snapshot.study.lognormal_rates
+        self.has_gamma_rates = any(row.rate == "gamma" for row in snapshot.rows(WaitingTime))
+        self.counts_people = snapshot.study.fn_counting != "expected"
         self.rules = Rules(snapshot)
         self.scenarios = snapshot.rows(Scenario)
         self.precursors = snapshot.rows(Precursor)
@@ -77,6 +79,12 @@ class RiskModel:
     def nominal_risks(self) -> Array:
         """Each scenario's risk with every input at its mean."""
         return self.scenario_risks(self._nominal_terms(), self._nominal_harms())
+
+    def lognormal_precursors(self, rates: Rates) -> Mask:
+        """Those that are lognormal under this opinion, and in some cut set."""
+        used = np.zeros(len(self.precursors), dtype=bool)
+        used[self.products[self.products >= 0] // 2] = True
+        return rates.lognormal(self.lognormal) & used
 
     def term_sizes(self) -> Indices:
         """The number of precursors in each term."""

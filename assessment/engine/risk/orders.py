@@ -1,5 +1,6 @@
 """Products of correlated precursors, rewritten as sums of parts whose covariances are simple."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from assessment.engine.covariance.matrix import Indices, Rates
+from assessment.engine.covariance.matrix import Indices, Mask, Rates
 from assessment.engine.risk.model import RiskModel, literals, precursors_and_signs
 from elicitation.fitting.scales import Array
 
@@ -49,6 +50,8 @@ class Orders:
     one size have as covariance the permanent of their cross-correlations.
 
     Lognormal rates: complements are multiplied out, and each monomial is its mean times 1 + a centred variable.
+
+    Both kinds: a part is the Wick product of the normal members' Z and the lognormal members' exp(log_sd·Z).
     """
 
     def __init__(self, model: RiskModel) -> None:
@@ -77,9 +80,13 @@ class Orders:
     def coefficients(self, rates: Rates) -> list[Array]:
         """For each order, the coefficient of each of its entries. Those of order 0 are the products' means."""
         found: list[list[Array]] = [[] for _ in self.orders]
-        split = _lognormal_parts if self.model.lognormal else _normal_parts
+        lognormal = self.model.lognormal_precursors(rates)
         for group in self._groups:
-            for subset, values in split(group.products, rates):
+            if lognormal.any():
+                parts = _mixed_parts(group.products, rates, lognormal)
+            else:
+                parts = _normal_parts(group.products, rates)
+            for subset, values in parts:
                 found[len(subset)].append(values)
         return [np.concatenate(values) for values in found]
 
@@ -123,17 +130,49 @@ def _normal_parts(products: Indices, rates: Rates) -> Iterator[tuple[Subset, Arr
         yield subset, expected[others] * spreads[list(subset)].prod(axis=0)
 
 
-def _lognormal_parts(products: Indices, rates: Rates) -> Iterator[tuple[Subset, Array]]:
-    """For each subset, the mean of its monomial in every product. The empty subset gets the whole product's mean."""
+def _mixed_parts(products: Indices, rates: Rates, lognormal: Mask) -> Iterator[tuple[Subset, Array]]:
+    """For each subset, the coefficient of its part in every product. The empty subset gets the whole product's mean.
+
+    A literal is constant + slope·W, where W is Z for a normal rate and the rate over its mean for a lognormal one.
+    """
     members, signs = precursors_and_signs(products.T)
-    # A literal is 0 + X or 1 − X. A monomial takes the X of the positions in its subset, and the others' constants.
-    constants = products.T % 2
-    means = signs * rates.layout.mean[members]
-    covariance = _covariances(members, rates.log_sd[members], rates)
-    monomials = {}
+    is_lognormal = lognormal[members]
+    constants = np.where(is_lognormal, products.T % 2, literals(rates.layout.mean)[products.T])
+    slopes = signs * np.where(lognormal, rates.layout.mean, rates.sd)[members]
+    covariance = _covariances(members, np.where(lognormal, rates.log_sd, 1)[members], rates)
+
+    parts: dict[Subset, Array] = {(): np.ones(len(products))}
+    for position in range(len(members)):
+        with_earlier = [covariance[earlier, position] for earlier in range(position)]
+        grown = defaultdict(lambda: np.zeros(len(products)), {key: constants[position] * parts[key] for key in parts})
+        for subset, values in parts.items():
+            for result, factor in _times_next(subset, with_earlier, is_lognormal):
+                grown[result] += slopes[position] * values * factor
+        parts = grown
+
+    # A part has mean 1 if all its members are lognormal, and otherwise 0.
+    parts[()] = np.sum([values * is_lognormal[list(subset)].all(axis=0) for subset, values in parts.items()], axis=0)
     for subset in _subsets(len(members)):
-        in_subset = np.isin(np.arange(len(members)), subset)
-        if_independent = np.where(in_subset[:, None], means, constants).prod(axis=0)
-        monomials[subset] = if_independent * np.exp(sum(covariance[pair] for pair in combinations(subset, 2)))
-    monomials[()] = np.sum(list(monomials.values()), axis=0)
-    yield from monomials.items()
+        yield subset, parts[subset]
+
+
+def _times_next(subset: Subset, covariances: list[Array], is_lognormal: Mask) -> Iterator[tuple[Subset, Array]]:
+    """A part times the next position's W, as a sum of parts. `covariances` are with each earlier position."""
+    position = len(covariances)
+    lognormal = is_lognormal[position]
+    tilt = sum((covariances[member] * is_lognormal[member] for member in subset), np.zeros(len(lognormal)))
+    pairings = {member: covariances[member] * ~is_lognormal[member] for member in subset}
+    normal_members = [member for member in subset if not is_lognormal[member].all()]
+
+    # A normal W joins the part, or pairs off with one member: a normal one leaves, and a lognormal one stays.
+    yield (*subset, position), 1.0 * ~lognormal
+    yield subset, tilt * ~lognormal
+    for member in normal_members:
+        yield without(subset, member), pairings[member] * ~lognormal
+
+    # A lognormal W always joins, and takes any of the normal members away.
+    growth = np.exp(tilt * lognormal) * lognormal
+    for count in range(len(normal_members) + 1):
+        for leaving in combinations(normal_members, count):
+            staying = [member for member in subset if member not in leaving]
+            yield (*staying, position), growth * np.prod([pairings[member] for member in leaving], axis=0)

@@ -6,8 +6,10 @@ from pydantic import Field
 
 from assessment.engine.job import Finite, Result
 from assessment.engine.panel import Member, Panel
+from elicitation.tables.rows.settings import FnCounting
 
 Judgement = Literal["waiting_time", "injury_bound", "loadings", "family_loadings", "factor_correlations"]
+FnRegion = Literal["above", "below", "acceptable"]
 
 
 class Check(Result):
@@ -53,6 +55,27 @@ class FnCurve(Result):
     mean: list[Finite]
     low: list[Finite]
     high: list[Finite]
+    error: list[Finite] = Field([], description="The standard error of the mean, from sampling.")
+
+
+class FnStanding(Result):
+    """A mean F–N curve against the criterion lines, tested at every whole N."""
+
+    region: FnRegion | None = Field(description="Null without lines, and above a lower line that has no upper one.")
+    above_intolerable: list[tuple[int, int]] = Field(description="The first and last N of each range above the line.")
+    above_acceptable: list[tuple[int, int]]
+    close_to_intolerable: bool = Field(description="Sampling error could decide whether the curve is ever above it.")
+    close_to_acceptable: bool
+
+
+class StatedRisk(Result):
+    """The study’s `model_risk` against what its scenarios give."""
+
+    stated: float
+    mean: Finite = Field(description="The average of the panelists’ means.")
+    nominal: Finite = Field(description="With every input at its mean, as most risk models compute it.")
+    matches: Literal["mean", "nominal"] | None = Field(description="Which of the two agrees with it, if either does.")
+    used_for_bias: bool = Field(description="A bias assessment starts from the stated figure.")
 
 
 class Density(Result):
@@ -74,6 +97,8 @@ class RiskMember(Member):
     differences: list[Difference] = Field(description="The largest change in the standard deviation first.")
     fn: FnCurve
     density: Density | None = Field(description="Smooth, when rates are normal and no cut set holds two precursors.")
+    fn_standing: FnStanding | None = None
+    gamma_families: list[str] = Field([], description="They have a gamma rate, so their precursors are lognormal.")
 
 
 class RiskPanel(Panel):
@@ -83,3 +108,7 @@ class RiskPanel(Panel):
     sources: Sources | None = Field(description="For the panel’s average of each judgement, as are the scenarios.")
     scenarios: list[ScenarioRisk] = Field(description="The largest first.")
     fn: FnCurve = Field(description="The average of the panelists’ curves and bands.")
+    fn_counting: FnCounting = Field("expected", description="How the curves count deaths.")
+    fn_pools: dict[str, FnCurve] = Field({}, description="The `weighted` and `agreed` curves, where there are any.")
+    fn_standing: dict[str, FnStanding] = Field({}, description="By pool: `mixture`, `weighted` and `agreed`.")
+    stated_risk: StatedRisk | None = None

@@ -90,6 +90,12 @@ class RiskSampler:
             return products
         return products[model.term_product] * self.paths(draw)
 
+    def some_terms(self, draw: Draw, terms: Indices) -> Array:
+        """Those terms by samples."""
+        model = self.model
+        products = _multiplied(literals(draw.rates), model.products[model.term_product[terms]])
+        return products * _multiplied(literals(draw.events), model.paths[model.term_path[terms]])
+
     def paths(self, draw: Draw) -> Array:
         """The probability of each term's path, as terms by samples."""
         return _multiplied(literals(draw.events), self.model.paths)[self.model.term_path]

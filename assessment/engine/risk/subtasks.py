@@ -1,5 +1,6 @@
 """The parts of a risk run that any worker can compute: a panelist's analysis, or one block of their samples."""
 
+from collections.abc import Callable
 from functools import partial
 
 from assessment.engine.covariance.opinions import Opinions
@@ -10,6 +11,7 @@ from assessment.engine.risk import curves
 from assessment.engine.risk.blocks import Block, MeanAndVariance, block_sizes
 from assessment.engine.risk.exact import Moments, MomentStructure, TooLargeError
 from assessment.engine.risk.explanation import differences, sources
+from assessment.engine.risk.fn import FnSampler
 from assessment.engine.risk.model import Belief, RiskModel
 from assessment.engine.risk.results import Density, Difference, FnCurve, Sources
 from assessment.engine.risk.sampling import RiskSampler
@@ -50,6 +52,15 @@ class Analysis(Result):
     density: Density | None
 
 
+def fn_sampler(job: Job, name: str, checkpoint: Callable[[], None]) -> FnSampler:
+    setup = job.once(RiskSetup)
+    belief = setup.belief(name)
+    term_means = None
+    if setup.structure:
+        term_means = setup.structure.term_means(setup.structure.orders.coefficients(belief.rates))
+    return FnSampler(RiskSampler(setup.model, belief), term_means, partial(job.rng, "risk", "curves"), checkpoint)
+
+
 @shareable
 def analyse_risk(job: Job, member: int) -> Analysis:
     """The curves, the exact moments and their explanation, for the panelist with this index."""
@@ -60,7 +71,7 @@ def analyse_risk(job: Job, member: int) -> Analysis:
     during_curves = partial(job.progress, 0.0, "")
     during_moments = partial(job.progress, 0.4, "")
 
-    fn = curves.fn_curve(sampler, job.rng("risk", "curves"), during_curves)
+    fn = fn_sampler(job, setup.names[member], during_curves).curve(curves.fatality_levels(setup.model))
     density = curves.density(sampler, job.rng("risk", "curves"), during_curves)
     if setup.structure is None:
         return Analysis(fn=fn, density=density)

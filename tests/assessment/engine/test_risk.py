@@ -12,6 +12,7 @@ from assessment.engine import Results, assess
 from assessment.engine.injuries.rules import Rules
 from assessment.engine.risk import blocks, exact
 from assessment.engine.risk.exact import Moments, MomentStructure
+from assessment.engine.risk.sampling import RiskSampler
 from assessment.engine.risk.subtasks import RiskSetup
 from elicitation.tables.rows.injuries import Hazard, RuleSet, atom_means
 from elicitation.tables.rows.precursors import Precursor
@@ -30,7 +31,8 @@ def beta_nodes(alpha, beta, count):
 def by_quadrature(snapshot, results):
     """The mean and sd of the RICH model from its definition, by Gaussian rules that are exact for polynomials."""
     rates, atoms = results.covariance.panelists["A"], results.injuries.panelists["A"].atoms
-    x, weights = special.roots_hermitenorm(7 if snapshot.study.lognormal_rates else 4)
+    positive = {code for code, family in rates.families.items() if family.gamma or snapshot.study.lognormal_rates}
+    x, weights = special.roots_hermitenorm(9 if positive else 4)
     rules = [(x, weights / weights.sum())] * 3 + [beta_nodes(atom.alpha, atom.beta, 3) for atom in atoms.values()]
     # FAST; DRY, and WET's share of the rest; and two points with the crowd's mean and variance.
     rules += [beta_nodes(3.6, 8.4, 2), beta_nodes(4, 4, 2), beta_nodes(2.4, 1.6, 2), ([0.7, 1.3], [0.5, 0.5])]
@@ -41,7 +43,7 @@ def by_quadrature(snapshot, results):
     for row, score in zip(snapshot.rows(Precursor), scores, strict=True):
         log_variance = math.log(1 + (rates.sd[row.code] / row.mean) ** 2)
         lognormal = row.mean * np.exp(math.sqrt(log_variance) * score - log_variance / 2)
-        value[row.code] = lognormal if snapshot.study.lognormal_rates else row.mean + rates.sd[row.code] * score
+        value[row.code] = lognormal if row.family in positive else row.mean + rates.sd[row.code] * score
     risk = 0
     for scenario in snapshot.rows(Scenario):
         consequence = snapshot.get(Consequence, scenario.consequence)
@@ -65,9 +67,22 @@ def harm(snapshot, consequence, atoms):
     return levels[1] / 200 + levels[2] / 10 + levels[3]
 
 
-@pytest.mark.parametrize("study", [None, LOGNORMAL])
-def test_exact_moments_of_a_model_with_everything(study):
-    snapshot = small(**RICH, study=study)
+def waits(own="10.8,years,", shared="64,years,"):
+    return f"panelist,family,t95,unit,rate\nA,OWN,{own}\nA,SHARED,{shared}"
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {},
+        {"study": LOGNORMAL},
+        {"waiting_times": waits(own="12,years,gamma")},
+        {"waiting_times": waits(shared="80,years,gamma")},
+        {"waiting_times": waits("12,years,gamma", "80,years,gamma")},
+    ],
+)
+def test_exact_moments_of_a_model_with_everything(tables):
+    snapshot = small(**RICH, **tables)
     results = assess(snapshot)
     member = results.risk.panelists["A"]
     assert (member.mean, member.sd) == close(by_quadrature(snapshot, results), rel=1e-8)
@@ -149,15 +164,80 @@ def test_a_risk_of_zero_and_a_model_without_precursors():
 
 
 def test_negative_rates_are_counted_and_move_the_pool_to_a_linear_scale():
-    waits = "panelist,family,t95,unit,rate\nA,OWN,10,years,\nA,SHARED,380,years,gamma"
-    risk = assess(small(waiting_times=waits, scenarios="cut_set,consequence\nR,FEW")).risk
+    loadings = SMALL["loadings"].replace("P,X,S", "P,X,VW")
+    results = assess(small(loadings=loadings, scenarios="cut_set,consequence\nP,FEW"))
+    risk, sd = results.risk, results.covariance.panelists["A"].sd
     check = risk.panelists["A"].check
-    assert (check.negative_samples, 3 * check.negative_rates) == close((stats.norm.cdf(-1),) * 2, rel=0.03)
+    assert (check.negative_samples, 3 * check.negative_rates) == close((stats.norm.cdf(-0.1 / sd["P"]),) * 2, rel=0.05)
     assert (risk.scale, "negative rate" in risk.notes[0]) == ("linear", True)
 
 
+def test_a_gamma_rate_is_never_negative_and_has_no_smooth_density():
+    tables = {"waiting_times": waits("10,years,", "380,years,gamma"), "scenarios": "cut_set,consequence\nR,FEW"}
+    results = assess(small(**tables))
+    member, atom = results.risk.panelists["A"], results.injuries.panelists["A"].atoms["HIT"]
+    assert (member.check.negative_samples, member.density, member.gamma_families) == (0, None, ["SHARED"])
+    # A wait of 19 expected events gives σ = μ, since 1/(1 + 19) = 5%.
+    assert (member.sd / member.mean) ** 2 == close(2 * (1 + (atom.sd / atom.mean) ** 2) - 1)
+    assert member.check.agrees
+
+
+def test_a_gamma_rate_that_is_in_no_cut_set_leaves_the_smooth_density():
+    snapshot = small(waiting_times=waits(shared="380,years,gamma"), scenarios="cut_set,consequence\nP,FEW")
+    assert assess(snapshot, samples=100).risk.panelists["A"].density
+
+
+def test_a_borrowed_gamma_rate_stays_positive():
+    tables = copied_to("A", "B") | {"waiting_times": waits("10,years,", "380,years,gamma")}
+    borrower = assess(small(**tables), samples=2000).risk.panelists["B"]
+    assert (borrower.gamma_families, borrower.check.negative_samples) == (["SHARED"], 0)
+
+
+@pytest.mark.parametrize("longest", range(1, 7))
+def test_moments_and_slopes_with_both_kinds_of_rate_match_the_samples(longest):
+    tables = random_tables(longest, longest)
+    head, own, shared = tables["waiting_times"].split("\n")
+    family, wait = own.split(",")[1:3]
+    tables["waiting_times"] = f"{head},rate\nA,{family},{1.2 * float(wait)},years,gamma\n{shared},"
+    snapshot = small(**tables)
+    assert assess(snapshot).risk.panelists["A"].check.agrees
+
+    setup = RiskSetup(snapshot)
+    rates = setup.belief("A").rates
+    sampler = RiskSampler(setup.model, setup.belief("A"))
+    means = np.where(rates.lognormal(False), np.log(rates.layout.mean) - rates.log_sd**2 / 2, rates.layout.mean)
+    products = []
+    for draw in sampler.batches(np.random.default_rng(0), 100_000):
+        risks = (sampler.terms(draw) * (setup.model.matrix @ sampler.harms(draw))).sum(axis=0)
+        offsets = np.where(rates.lognormal(False), np.log(abs(draw.rates.T)), draw.rates.T) - means
+        products.append(offsets / np.where(rates.lognormal(False), rates.log_sd, rates.sd) * (risks - 1)[:, None])
+    products = np.concatenate(products)
+    # Stein's lemma: the covariances with the scores are the correlation matrix times the mean slopes.
+    expected = rates.correlation.dense() @ Moments(setup.structure, setup.belief("A")).slopes()
+    assert (abs(products.mean(axis=0) - expected) < 4 * stats.sem(products)).all()
+
+
+@pytest.mark.parametrize(
+    ("stated", "matches"), [(0.1 * 0.05 * 2.8, "mean"), (0.0141, "mean"), (0.0143, None), (0.14, None)]
+)
+def test_a_stated_model_risk_is_checked(stated, matches):
+    risk = assess(
+        small(scenarios="cut_set,consequence\nR,FEW", study=f"key,value\nmodel_risk,{stated}"), samples=100
+    ).risk
+    assert (risk.stated_risk.mean, risk.stated_risk.matches) == (close(0.014), matches)
+    assert any("imported whole" in note for note in risk.notes) == (matches is None)
+
+
+def test_correlation_is_not_mistaken_for_a_missing_scenario():
+    study = f"key,value\nmodel_risk,{0.1 * 0.2 * 0.28}"
+    risk = assess(small(scenarios="cut_set,consequence\nP. Q,FEW", study=study), samples=100).risk
+    assert risk.stated_risk.matches == "nominal"
+    assert not any("imported whole" in note for note in risk.notes)
+
+
 def test_the_fn_curve_and_the_density_of_one_scenario():
-    results = assess(small(scenarios="cut_set,consequence\nR,MANY", rule_sets="code,HIT\nMILD,0.5\nBAD,1"))
+    tables = {"scenarios": "cut_set,consequence\nR,MANY", "rule_sets": "code,HIT\nMILD,0.5\nBAD,1"}
+    results = assess(small(**tables, study="key,value\nfn_counting,expected"))
     atom, member = results.injuries.panelists["A"].atoms["HIT"], results.risk.panelists["A"]
     beyond = stats.beta.sf(np.array(member.fn.n) / 150, atom.alpha, atom.beta)
     assert member.fn.mean == pytest.approx(0.05 * beyond, abs=0.0015)
