@@ -1,13 +1,14 @@
 """From a study's rows to arrays: which answers count, and at which levels."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtri
 
+from assessment.engine.classical.first_answers import first_answers
 from assessment.engine.classical.items import Items
 from assessment.engine.classical.scoring import Scoring
 from elicitation.fitting.piecewise import value_at
@@ -41,12 +42,12 @@ class QuestionAnswers:
     partial: dict[str, Answer]
 
 
-def answers_to(snapshot: Snapshot, question: Question) -> QuestionAnswers:
-    """The latest answers, without declined ones and without the agreed answer.
+def answers_to(question: Question, rows: Mapping[str, Percentiles]) -> QuestionAnswers:
+    """From one row for each panelist, without declined ones and without the agreed answer.
 
     An answer is partial if it gives only some of the commonest levels, or only two of three or more that were asked.
     """
-    answers = _latest_answers(snapshot, question.code)
+    answers = _stated_answers(rows)
     counts = Counter([answer.levels for answer in answers.values()])
     if len(counts) == 1 and question.levels in counts:
         return QuestionAnswers(question, question.levels, full=answers, partial={})
@@ -65,9 +66,9 @@ def answers_to(snapshot: Snapshot, question: Question) -> QuestionAnswers:
     return QuestionAnswers(question, commonest, full, partial)
 
 
-def _latest_answers(snapshot: Snapshot, code: str) -> dict[str, Answer]:
+def _stated_answers(rows: Mapping[str, Percentiles]) -> dict[str, Answer]:
     answers = {}
-    for name, row in snapshot.latest(Percentiles, code).items():
+    for name, row in rows.items():
         if name != AGREED and not row.declined:
             # Values never fall as the level rises, so sorting pairs them up. That is far quicker than `row.stated`.
             cells = row.__pydantic_extra__
@@ -89,18 +90,22 @@ def _commonest(counts: Counter[Levels], default: Levels) -> Levels:
 class StudyAnswers:
     """The answers to all the asked questions.
 
-    `usable` are the questions with a full answer, and `calibration` those of them that have a realization.
-    `names` are the panelists who answered something, in the order of the arrays.
+    `asked` holds the latest answers, which are pooled, and `usable` those of its questions that have a full answer.
+    `scored` holds the answers that are scored, for the questions with a realization, and `calibration` those of its
+    questions that have a full answer. `names` are the panelists who answered something, in the order of the arrays.
     """
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
-        self.asked = [answers_to(snapshot, question) for question in snapshot.rows(Question) if not question.formula]
+        questions = [question for question in snapshot.rows(Question) if not question.formula]
+        self.asked = [answers_to(question, snapshot.latest(Percentiles, question.code)) for question in questions]
         self.usable = [each for each in self.asked if each.full]
-        self.calibration = [each for each in self.usable if each.question.realization is not None]
+        self.first = first_answers(snapshot)
+        self.scored = [self._to_score(each) for each in self.asked if each.question.realization is not None]
+        self.calibration = [each for each in self.scored if each.full]
 
         answering: set[str] = set()
-        for each in self.asked:
+        for each in (*self.asked, *self.scored):
             answering.update(each.full, each.partial)
         self.names = [name for name in snapshot.panelists if name in answering]
 
@@ -137,6 +142,12 @@ class StudyAnswers:
         for each in self.usable:
             by_levels.setdefault(each.levels, []).append(each)
         return [_as_items(group, self.names, levels) for levels, group in by_levels.items()]
+
+    def _to_score(self, latest: QuestionAnswers) -> QuestionAnswers:
+        first = self.first.rows.get(latest.question.code)
+        if first is None or self.snapshot.study.scored_answer == "last":
+            return latest
+        return answers_to(latest.question, first)
 
     def _own_weights(self) -> Array:
         """The facilitator's weights, scaled so that the largest is 1."""

@@ -2,23 +2,27 @@
 
 from collections.abc import Iterator, Mapping
 
-from assessment.engine.classical.answers import StudyAnswers, answers_to
-from assessment.engine.classical.notes import on_answers, on_calibration, on_robustness, on_weighting
-from assessment.engine.classical.results import Classical, PanelistScore, PoolScore
+from assessment.engine.classical.answers import StudyAnswers
+from assessment.engine.classical.notes import on_answers, on_calibration, on_robustness, on_rounds, on_weighting
+from assessment.engine.classical.results import Classical, PanelistScore, PanelWeights, PoolScore
 from assessment.engine.classical.robustness import without_panelists, without_questions
 from assessment.engine.classical.scoring import PERFORMANCE
 from assessment.engine.classical.weighted import weighted_answers
+from assessment.engine.classical.weights import panel_weights
 from assessment.engine.job import Job, part_of
 from assessment.engine.method import Method
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.rows.classical import METHOD as TABLES
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import Percentiles, Question
-from elicitation.tables.rows.settings import Weighting
+from elicitation.tables.rows.settings import ScoredAnswer, Weighting
 
 
 def applies(snapshot: Snapshot) -> bool:
-    """Own weights apply to any asked question. Performance weights need one with a realization."""
+    """The classical model pools asked questions, by own weights or else by a question with a realization.
+
+    Own weights reach other results through `weights`, which needs no question.
+    """
     questions = _asked_questions(snapshot)
     if snapshot.study.weighting == "own" or _names_with_own_weight(snapshot):
         return bool(questions)
@@ -27,17 +31,21 @@ def applies(snapshot: Snapshot) -> bool:
 
 def missing(snapshot: Snapshot) -> Iterator[Problem]:
     """One full answer is enough: to a calibration question, or from a panelist who has an own weight."""
-    questions = _asked_questions(snapshot)
-    calibration = [question for question in questions if question.realization is not None]
+    answers = StudyAnswers(snapshot)
     weighted = _names_with_own_weight(snapshot)
-    if any(answers_to(snapshot, question).full for question in calibration):
+    if answers.calibration or any(weighted.intersection(each.full) for each in answers.usable):
         return
-    if any(weighted.intersection(answers_to(snapshot, question).full) for question in questions):
-        return
-    if calibration:
+    if any(each.question.realization is not None for each in answers.usable):
+        message = (
+            "Performance weights score first answers, and no first answer to a calibration question is a full one. "
+            "The settings can score the last answers instead."
+        )
+        yield Problem(message, table="study")
+    elif answers.scored:
         yield Problem("Performance weights need a full answer to a calibration question.", table=Percentiles.table)
     elif weighted:
-        yield Problem("Own weights need a full answer from a panelist who has a weight.", table=Percentiles.table)
+        message = "The classical model’s pool needs a full answer to a question from a panelist who has a weight."
+        yield Problem(message, table=Percentiles.table)
     else:
         yield Problem("The weighting is “own”, but no panelist has a weight above zero.", table=PanelistRow.table)
 
@@ -75,8 +83,11 @@ def run(job: Job, notes: list[str]) -> Classical:
         questions=questions,
         without_panelists=by_panelist,
         without_questions=by_question,
+        scored_answer=_scored_answer(answers),
+        panel_weights=_panel_weights(job.snapshot),
         notes=[
             *on_weighting(answers, chosen, questions),
+            *on_rounds(answers),
             *on_calibration(answers),
             *on_answers(answers),
             *on_robustness("panelists", by_panelist),
@@ -91,6 +102,19 @@ def _asked_questions(snapshot: Snapshot) -> list[Question]:
 
 def _names_with_own_weight(snapshot: Snapshot) -> set[str]:
     return {row.name for row in snapshot.rows(PanelistRow) if row.weight}
+
+
+def _scored_answer(answers: StudyAnswers) -> ScoredAnswer | None:
+    if not answers.first.revised:
+        return None
+    return answers.snapshot.study.scored_answer or "first"
+
+
+def _panel_weights(snapshot: Snapshot) -> PanelWeights | None:
+    weights = panel_weights(snapshot)
+    if weights is None:
+        return None
+    return PanelWeights(weighting=weights.weighting, shares=weights.shared_among(snapshot.panelists))
 
 
 def _possible_weightings(answers: StudyAnswers) -> list[Weighting]:

@@ -3,7 +3,7 @@
 from pydantic import ConfigDict, Field
 
 from assessment.engine.job import Finite, Result
-from elicitation.tables.rows.settings import Weighting
+from elicitation.tables.rows.settings import ScoredAnswer, Weighting
 
 
 class Score(Result):
@@ -15,7 +15,7 @@ class Score(Result):
 
 
 class PanelistScore(Score):
-    answered: int = Field(description="Calibration questions with a full answer.")
+    answered: int = Field(description="Calibration questions with a full answer to score.")
     weights: dict[Weighting, float] = Field(
         description="The share under each weighting. Item weights are averaged over the calibration questions."
     )
@@ -46,6 +46,13 @@ class WeightedAnswer(Result):
     weights: dict[str, float] = Field(description="The shares on this question, for those who have one.")
 
 
+class PanelWeights(Result):
+    """The weights behind the `weighted` pool of every panel."""
+
+    weighting: Weighting
+    shares: dict[str, float] = Field(description="Of those who have a weight. Each panel shares them among its own.")
+
+
 class Classical(Result):
     model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
 
@@ -60,9 +67,13 @@ class Classical(Result):
     item: PoolScore | None = None
     item_optimised: PoolScore | None = None
     own: PoolScore | None = None
-    questions: dict[str, WeightedAnswer]
+    questions: dict[str, WeightedAnswer] = Field(description="The classical model’s pool of the latest answers.")
     without_panelists: Robustness | None
     without_questions: Robustness | None
+    scored_answer: ScoredAnswer | None = Field(
+        None, description="Which answers were scored, if anyone revised an answer to a calibration question."
+    )
+    panel_weights: PanelWeights | None = None
     notes: list[str]
 
     @property

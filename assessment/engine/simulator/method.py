@@ -70,7 +70,11 @@ def run(job: Job, notes: list[str]) -> Simulation:
         recommended=recommendation.choice,
         provisional=recommendation.provisional,
         recommendation=recommendation.reason,
-        warnings=[*advice_on(design), *_design_warnings(design), *_sample_warnings(sample)],
+        warnings=[
+            *advice_on(design),
+            *_design_warnings(design),
+            *_sample_warnings(sample, bool(linear or polynomials)),
+        ],
     )
 
 
@@ -141,7 +145,7 @@ def _off_centre(design: Design, point: Array) -> Mask:
     return np.abs(point - design.centre) > np.maximum(0.1 * design.sigma, 1e-4)
 
 
-def _sample_warnings(sample: SmallSample | None) -> Iterator[str]:
+def _sample_warnings(sample: SmallSample | None, checks_others: bool) -> Iterator[str]:
     if sample is None:
         return
     if sample.mismatched:
@@ -149,8 +153,12 @@ def _sample_warnings(sample: SmallSample | None) -> Iterator[str]:
             f"The sampled values of {listing(sample.mismatched, limit=12)} do not follow the present ratings, so the "
             "small-sample estimate does not either. Discard the sample and plan a new one."
         )
-    if not sample.fitted:
+        if checks_others:
+            yield "The other estimates are checked on those runs, so at the present ratings their errors may be larger."
+    if sample.fit is None:
         yield "The small-sample fit needs risks that differ and are all below 1, so it shows the plain percentiles."
+    elif sample.fit.poor:
+        yield "The distribution fitted to the small sample fails its test, so that estimate uses the plain percentiles."
 
 
 METHOD = Method(TABLES, applies, missing, run)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from assessment.engine.simulator.results import Chaos, Choice, FirstOrder, Quality, SmallSample, Surrogate
 from assessment.engine.simulator.small_sample import ENOUGH_RUNS
-from elicitation.text.wording import counted, rounded
+from elicitation.text.wording import counted, listing, rounded
 
 # With more parameters than this, a sound sample is trusted before any polynomial.
 MAX_FOR_CHAOS = 25
@@ -38,8 +38,7 @@ def recommend(
         return _use_chaos(polynomial)
 
     if sample and _is_sound(sample):
-        reason = f"Use the small sample of {sample.runs:,} runs, which needs no fitted model."
-        return Recommendation("small_sample", reason, provisional=False)
+        return _use_sample(sample)
 
     # No estimate can be trusted yet, so take the least bad one and say what to plan next.
     if parameters <= MAX_FOR_CHAOS and not polynomials:
@@ -84,8 +83,23 @@ def _use_chaos(polynomial: Chaos) -> Recommendation:
     return Recommendation(choice, f"Use {name}. {_verdict(polynomial)}", provisional=False)
 
 
+def _use_sample(sample: SmallSample) -> Recommendation:
+    if sample.fitted:
+        interval = "Its interval comes from a distribution that is fitted to those runs."
+    else:
+        interval = "Its interval is the plain percentiles of those runs."
+    return Recommendation(
+        "small_sample", f"Use the small sample of {sample.runs:,} runs. {interval}", provisional=False
+    )
+
+
 def _first_order_for_now(linear: FirstOrder, next_plan: str) -> Recommendation:
-    if linear.quality == "unchecked":
+    if linear.omitted:
+        reason = (
+            f"For now, use first order, although it leaves out the uncertainty of {listing(linear.omitted, limit=6)}. "
+            f"Complete the sweep, or plan {next_plan}."
+        )
+    elif linear.quality == "unchecked":
         reason = f"For now, use first order. Too few other runs can show its error. {_PLAN_A_CHECK}"
     else:
         reason = f"For now, use first order. {_verdict(linear)} Plan {next_plan} to improve on it."

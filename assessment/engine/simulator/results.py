@@ -51,6 +51,8 @@ class Chaos(Surrogate):
     order: int
     terms: int
     total_shares: dict[str, float] = Field(description="Sobol shares with interactions included.")
+    low_error: Finite = Field(None, description="The standard error of `ln_low` from sampling the polynomial.")
+    high_error: Finite = Field(None, description="The same for `ln_high`.")
 
 
 class Percentile(Result):
@@ -61,15 +63,37 @@ class Percentile(Result):
     order_statistic: Limits
 
 
+class SampleFit(Result):
+    """A normal distribution fitted to ln(−ln risk), and the 95% credibility interval of ln risk that it gives."""
+
+    mean: float
+    sd: float
+    p_value: float = Field(description="Of the Shapiro–Wilk test that ln(−ln risk) is normal.")
+    poor: bool = Field(description="Whether the test rejects the fit at the 5% level.")
+    ln_low: float
+    ln_high: float
+    low_confidence: Limits
+    high_confidence: Limits
+
+
+class Histogram(Result):
+    """Of ln risk, in bins of equal width. There is one more edge than there are counts."""
+
+    edges: list[float]
+    counts: list[int]
+
+
 class SmallSample(Estimate):
     runs: int
-    fitted: bool = Field(description="False if a risk reaches 1 or none differ. The plain percentiles then stand in.")
+    fitted: bool = Field(description="Whether the interval is the fit’s. With no fit or a poor one, it is plain.")
     mean_confidence: Limits
     low_confidence: Limits
     high_confidence: Limits
     plain_low: Percentile
     plain_high: Percentile
     mismatched: list[str] = Field(description="Parameters whose sampled values do not follow the present ratings.")
+    fit: SampleFit | None = Field(None, description="Null if a risk reaches 1, or if none differ.")
+    histogram: Histogram | None = Field(None, description="Null if no risks differ.")
 
 
 class Simulation(Result):

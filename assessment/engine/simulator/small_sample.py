@@ -1,5 +1,6 @@
 """Estimates straight from a few hundred random runs (Nurdin 2002)."""
 
+import math
 import warnings
 from itertools import compress
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from scipy.special import nctdtrit, ndtr, ndtri, stdtrit
 
 from assessment.engine.masks import Mask
 from assessment.engine.simulator.design import Design
-from assessment.engine.simulator.results import Limits, Percentile, SmallSample
+from assessment.engine.simulator.results import Histogram, Limits, Percentile, SampleFit, SmallSample
 from elicitation.fitting.scales import Array
 from elicitation.rounding import merge_ties
 
@@ -23,6 +24,9 @@ _HIGH = 0.975
 _RESAMPLES = 2000
 # The chance of calling a sound sample mismatched.
 _FALSE_ALARM = 1e-4
+# A fit whose test gives less is poor. Rejecting a good fit costs little, since the plain percentiles hold anyway.
+POOR_FIT = 0.05
+_MAX_BINS = 30
 
 
 class _End(NamedTuple):
@@ -36,6 +40,7 @@ def small_sample(design: Design, rng: np.random.Generator) -> SmallSample | None
     """Fit a normal to ln(−y) by maximum likelihood, and transform its 2.5th and 97.5th percentiles back.
 
     Their confidence intervals are the exact ones for normal percentiles, from the noncentral t distribution.
+    Where there is no fit, or it fails its test, the plain percentiles give the interval (Nurdin, section 5.3).
     The mean is the sample's, with Student's interval. Only runs with the purpose `sample` count.
     """
     sample = design.done.with_purpose("sample")
@@ -45,11 +50,10 @@ def small_sample(design: Design, rng: np.random.Generator) -> SmallSample | None
     plain_low = _plain_percentile(y, _LOW, rng)
     plain_high = _plain_percentile(y, _HIGH, rng)
 
-    # ln(−y) needs every risk below 1, and the normal needs risks that differ.
-    fitted = bool(y[0] < y[-1] < 0)
-    if fitted:
-        low = _fitted_percentile(y, _LOW)
-        high = _fitted_percentile(y, _HIGH)
+    fit = _fit(y)
+    if fit and not fit.poor:
+        low = _End(fit.ln_low, fit.low_confidence)
+        high = _End(fit.ln_high, fit.high_confidence)
     else:
         low = _End(plain_low.value, plain_low.order_statistic)
         high = _End(plain_high.value, plain_high.order_statistic)
@@ -60,14 +64,50 @@ def small_sample(design: Design, rng: np.random.Generator) -> SmallSample | None
         ln_low=low.value,
         ln_high=high.value,
         runs=len(y),
-        fitted=fitted,
+        fitted=fit is not None and not fit.poor,
         mean_confidence=_mean_confidence(y),
         low_confidence=low.confidence,
         high_confidence=high.confidence,
         plain_low=plain_low,
         plain_high=plain_high,
         mismatched=list(compress(design.named(design.varied), mismatched)),
+        fit=fit,
+        histogram=_histogram(y),
     )
+
+
+def _fit(y: Array) -> SampleFit | None:
+    """`y` is in order. The test is Shapiro and Wilk's, which allows for a mean and a spread from the same runs."""
+    # ln(−y) needs every risk below 1, and the normal needs risks that differ.
+    if not y[0] < y[-1] < 0:
+        return None
+    z = np.log(-y)
+    # SciPy warns that the p-value is approximate beyond 5,000 runs. By then the plain percentiles are as good.
+    with warnings.catch_warnings(action="ignore"):
+        p_value = float(stats.shapiro(z).pvalue)
+    low = _fitted_percentile(y, _LOW)
+    high = _fitted_percentile(y, _HIGH)
+    return SampleFit(
+        mean=z.mean(),
+        sd=z.std(),
+        p_value=p_value,
+        poor=p_value < POOR_FIT,
+        ln_low=low.value,
+        ln_high=high.value,
+        low_confidence=low.confidence,
+        high_confidence=high.confidence,
+    )
+
+
+def _histogram(y: Array) -> Histogram | None:
+    """About √n bins from the lowest run to the highest. `y` is in order."""
+    if y[0] == y[-1]:
+        return None
+    bins = min(_MAX_BINS, math.ceil(math.sqrt(len(y))))
+    # Rounded, so that the last bit does not choose the bin of a run that lies on an edge.
+    places = np.round(bins * (y - y[0]) / (y[-1] - y[0]), 8)
+    counts = np.bincount(np.minimum(places.astype(int), bins - 1), minlength=bins)
+    return Histogram(edges=np.linspace(y[0], y[-1], bins + 1).tolist(), counts=counts.tolist())
 
 
 def _mean_confidence(y: Array) -> Limits:

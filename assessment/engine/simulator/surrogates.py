@@ -95,6 +95,7 @@ def chaos(design: Design, order: int, samples: int, rng: np.random.Generator) ->
     coefficients, residuals = fit(design.scores(design.done.points, design.varied), design.done.y, order)
     sampled = _sample_polynomial(coefficients, len(codes), order, samples, rng)
     low, high = np.quantile(sampled, [0.025, 0.975])
+    error_size = Scale.LOG.error_size(design.done.y).max()
 
     variances = coefficients[1:] ** 2
     # By term and parameter.
@@ -113,7 +114,16 @@ def chaos(design: Design, order: int, samples: int, rng: np.random.Generator) ->
         order=order,
         terms=len(coefficients),
         total_shares=_shares(codes, variances @ in_term, variances.sum()),
+        low_error=_percentile_error(sampled, 0.025, error_size),
+        high_error=_percentile_error(sampled, 0.975, error_size),
     )
+
+
+def _percentile_error(sampled: Array, level: float, error_size: float) -> float:
+    """The share of n samples below a percentile has a standard error of √(p(1 − p)/n). This reads it off as a value."""
+    step = np.sqrt(level * (1 - level) / len(sampled))
+    below, above = np.quantile(sampled, np.clip([level - step, level + step], 0, 1))
+    return float(zero_if_noise(above - below, error_size)) / 2
 
 
 def _sample_polynomial(

@@ -169,7 +169,7 @@ def test_agreed_and_declined_answers_are_not_scored():
     result = scored(questions, [*answers, "B,R,,,,yes", "(agreed),Q,-99,0,99,"], head)
     assert result == scored(questions, answers, head)
     assert result.effective_questions == 1
-    assert says(result, "B answered only 1 of the 2")
+    assert says(result, "Only 1 of the 2 calibration questions could be scored for B")
 
 
 def test_own_weights_need_no_calibration_question():
