@@ -1,8 +1,10 @@
 """Numbers for the cells of a table. Each reads as its text, and keeps its value for a spreadsheet."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import Self
 
 from elicitation.rounding import TIE, twelve_digits
@@ -64,25 +66,39 @@ def extent(lowest: str, highest: str) -> str:
     return lowest if lowest == highest else f"{lowest} to {highest}"
 
 
-def together(values: Iterable[float | None], digits: int | None = None) -> list[str]:
+def together(values: Iterable[float | None], digits: int | Sequence[int] | None = None) -> list[str]:
     """Figures that are read side by side, such as a median and its interval: all in full, or all with a power of ten.
 
-    They get `digits` significant figures, or more if the lowest and the highest would read the same. Without `digits`
-    they get three, or enough to show two figures of that difference. A value below 1 never reads as 1.
+    `digits` are the significant figures of all, or of each. They get more if the lowest and the highest would read the
+    same, or if two would change places. Without `digits` they get three, or enough to show two figures of the
+    difference between the lowest and the highest. A value below 1 never reads as 1.
     """
     values = list(values)
-    known = [value for value in values if value is not None and math.isfinite(value)]
-    digits = digits_for(known) if digits is None else _digits_to_differ(known, digits)
-    plain = _all_read_plainly([_stated(value, _digits_below_one(value, digits)) for value in known])
-    texts = []
-    for value in values:
-        if value is None or not math.isfinite(value):
-            texts.append(rounded(None))
-        elif plain or value == 0:
-            texts.append(significant(value, _digits_below_one(value, digits), _PLAIN_BESIDE_LARGE.start))
-        else:
-            texts.append(_with_power(value, _digits_below_one(value, digits)))
-    return texts
+    if digits is None:
+        digits = digits_for(values)
+    if isinstance(digits, int):
+        digits = [digits] * len(values)
+    figures = {}
+    for at, (value, own_digits) in enumerate(zip(values, digits, strict=True)):
+        if value is not None and math.isfinite(value):
+            figures[at] = _Figure(value, own_digits)
+            figures[at].keep_below_one()
+    _tell_apart(list(figures.values()))
+    plain = _all_read_plainly([figure.stated for figure in figures.values()])
+    return [figures[at].text(plain) if at in figures else rounded(None) for at in range(len(values))]
+
+
+def below_one(value: float | None, digits: int = 3) -> str:
+    """As `significant`, for a figure that must not read as 1 while it is below 1."""
+    return together([value], digits)[0]
+
+
+def beside_limits(value: float, limits: Iterable[float], digits: int) -> str:
+    """With more digits where the figure would read as a limit that it is not at, such as 0.05 for 0.0496."""
+    for limit in limits:
+        while digits < _MAX_DIGITS and _Figure(value, digits).stated == limit != twelve_digits(value):
+            digits += 1
+    return below_one(value, digits)
 
 
 def supported_digits(value: float | None, error: float | None) -> int:
@@ -103,39 +119,46 @@ def _exponent(value: float) -> int:
     return int(f"{value:.11e}".partition("e")[2])
 
 
-def _stated(value: float, digits: int) -> float:
-    """The value as `rounded` states it."""
-    if digits < 12:
-        value = twelve_digits(value)
-    return float(f"{value:.{digits - 1}e}")
+@dataclass
+class _Figure:
+    """A finite value, and the significant figures that it is to get."""
+
+    value: float
+    digits: int
+
+    @property
+    def stated(self) -> float:
+        """The value as `rounded` states it."""
+        value = twelve_digits(self.value) if self.digits < 12 else self.value
+        return float(f"{value:.{self.digits - 1}e}")
+
+    def keep_below_one(self) -> None:
+        while self.digits < _MAX_DIGITS and self.value < 1 == self.stated:
+            self.digits += 1
+
+    def text(self, plain: bool) -> str:
+        if plain or self.value == 0 or math.isinf(self.stated):
+            return significant(self.value, self.digits, _PLAIN_BESIDE_LARGE.start)
+        mantissa, _, exponent = f"{self.stated:.{self.digits - 1}e}".partition("e")
+        # `power_of_ten` writes these two as 1 and 10.
+        power = {0: "10⁰", 1: "10¹"}.get(int(exponent)) or power_of_ten(int(exponent))
+        return Number(f"{rounded(float(mantissa), self.digits)}{_TIMES}{power}", self.stated)
 
 
-def _digits_to_differ(values: list[float], digits: int) -> int:
-    if not values or math.isclose(min(values), max(values), rel_tol=TIE):
-        return digits
-    while digits < _MAX_DIGITS and _stated(min(values), digits) == _stated(max(values), digits):
-        digits += 1
-    return digits
-
-
-def _digits_below_one(value: float, digits: int) -> int:
-    """More digits for a value that would round up to 1, which as a probability would be a certainty."""
-    while digits < _MAX_DIGITS and value < 1 and _stated(value, digits) == 1:
-        digits += 1
-    return digits
+def _tell_apart(figures: list[_Figure]) -> None:
+    """Adds digits to those that have the fewest, for as long as the figures mislead."""
+    figures = sorted(figures, key=lambda figure: figure.value)
+    if not figures or math.isclose(figures[0].value, figures[-1].value, rel_tol=TIE):
+        return
+    for least in range(2, _MAX_DIGITS + 1):
+        stated = [figure.stated for figure in figures]
+        if stated[0] < stated[-1] and all(lower <= higher for lower, higher in pairwise(stated)):
+            return
+        for figure in figures:
+            figure.digits = max(figure.digits, least)
 
 
 def _all_read_plainly(values: list[float]) -> bool:
     exponents = [_exponent(value) for value in values if value and math.isfinite(value)]
     plain = _PLAIN_BESIDE_LARGE if max(exponents, default=0) >= -1 else _PLAIN
     return all(exponent in plain for exponent in exponents)
-
-
-def _with_power(value: float, digits: int) -> str:
-    stated = _stated(value, digits)
-    if not math.isfinite(stated):
-        return rounded(value, digits)
-    mantissa, _, exponent = f"{stated:.{digits - 1}e}".partition("e")
-    # `power_of_ten` writes these two as 1 and 10.
-    power = {0: "10⁰", 1: "10¹"}.get(int(exponent)) or power_of_ten(int(exponent))
-    return Number(f"{rounded(float(mantissa), digits)}{_TIMES}{power}", stated)

@@ -1,5 +1,6 @@
 """The precursors' covariance in a report."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -18,18 +19,22 @@ from elicitation.tables import Snapshot
 from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.correlations import KINDS
 from elicitation.tables.rows.covariance import METHOD as TABLES
-from elicitation.tables.rows.precursors import Precursor, WaitingTime
-from elicitation.text.wording import counted, exact, rounded
+from elicitation.tables.rows.precursors import Family, Precursor, WaitingTime
+from elicitation.text.wording import counted, exact
 from reports.blocks import Block, Figure, Point, Section, Table, Text, View
 from reports.charts.shapes import HeatMap
 from reports.method import MethodReport
+from reports.methods.own_words import described
 from reports.methods.reasons import reasons
-from reports.numbers import decimals, extent, significant
+from reports.numbers import below_one, decimals, extent, significant, together
 from reports.sources import CHENG
 from reports.topic import Topic, with_blocks
 
 STRONGEST = 30
 _MAX_OWN_MAPS = 6
+_NOT_GIVEN = "Not given"
+# The results hold correlations to this many places.
+_MAX_PLACES = 12
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
@@ -58,12 +63,20 @@ class CovarianceTopic(Topic):
 
     def headline(self) -> str:
         average = self.found.average
-        spreads = sorted(average.families.values(), key=lambda family: (family.sd or 0) / (family.mean or 1))
-        relative = extent(_relative(spreads[0]), _relative(spreads[-1]))
+        judges = counted(len(self.found.panelists), "panelist")
+        if AGREED in self.found.panelists:
+            judges = "the group together"
+        families = counted(len(average.families), "family")
+        text = f"{counted(len(average.sd), 'precursor')} in {families}, judged by {judges}."
+        on_average = _relative_range([average])
+        if not on_average:
+            return text
+        by_panelist = _relative_range(self.found.panelists.values())
+        if by_panelist == on_average:
+            return f"{text} A family’s rate has a standard deviation of {on_average} of its mean."
         return (
-            f"{counted(len(average.sd), 'precursor')} in {counted(len(spreads), 'family')}, judged by "
-            f"{counted(len(self.found.panelists), 'panelist')}. A family’s rate has a standard deviation of {relative} "
-            "of its mean."
+            f"{text} On the panel’s average, a family’s rate has a standard deviation of {on_average} of its mean. "
+            f"Single panelists put it at {by_panelist}."
         )
 
     def warnings(self) -> list[str]:
@@ -73,7 +86,7 @@ class CovarianceTopic(Topic):
         whose = "the panel’s average" if len(self.found.panelists) > 1 else ""
         own_maps = []
         if 1 < len(self.members) <= _MAX_OWN_MAPS:
-            own_maps = [self._heat_map(member, name) for name, member in self.members.items()]
+            own_maps = [self._heat_map(member, _whose(name)) for name, member in self.members.items()]
         return with_blocks(
             Section("correlation", "Correlation", [self._heat_map(self.found.average, whose)]),
             Section("families", "Spread of each family", [self._families()]),
@@ -103,7 +116,21 @@ class CovarianceTopic(Topic):
         values = [[matrix[first][second] for second in codes] for first in codes]
         chart = HeatMap(codes, values, [(family, len(group)) for family, group in groups.items()])
         caption = f"Correlation of {subject}. Each frame is a family, and columns are in the order of the rows."
-        return Figure(chart, _strongest(matrix, f"Strongest correlations of {subject}"), caption)
+        items = Precursor.table if covariance.correlation else Family.table
+        return Figure(chart, self._strongest(matrix, items, f"Strongest correlations of {subject}"), caption)
+
+    def _strongest(self, matrix: Matrix, items: str, title: str) -> Table:
+        """`items` names the table that the matrix's codes are from."""
+        correlations = {(first, second): matrix[first][second] for first, second in combinations(matrix, 2)}
+        pairs = [pair for pair, correlation in correlations.items() if correlation]
+        pairs.sort(key=lambda pair: -abs(correlations[pair]))
+        rows = []
+        for first, second in pairs[:STRONGEST]:
+            rows.append([self.named(items, first), self.named(items, second), _correlation(matrix[first][second])])
+        note = "No pair is correlated."
+        if pairs:
+            note = f"{len(rows)} of the {counted(len(pairs), 'correlated pair')}. The whole matrix is a download."
+        return Table(title, ["First", "Second", "Correlation"], rows, prose=(1,), note=note)
 
     def _families(self) -> Table:
         rows = []
@@ -114,47 +141,68 @@ class CovarianceTopic(Topic):
                 wait = _waiting_time(answers.get(name), family)
                 rows.append([code, name, wait, significant(family.mean), significant(family.sd), _relative(family)])
         head = ["Family", "Panelist", "1 wait in 20 exceeds", "Mean rate", "Standard deviation", "Of the mean"]
-        return Table("Waiting times and the spread that they imply", head, rows, prose=(1,))
+        note = "Rates are per unit of exposure."
+        if any(row[2] == _NOT_GIVEN for row in rows):
+            note += " Where no time was given, the agreed answer stands in, or else the panel’s average."
+        table = Table("Waiting times and the spread that they imply", head, rows, prose=(1,), note=note)
+        return described(table, self, Family.table)
 
     def _precursors(self) -> Table:
         precursors = self.snapshot.rows(Precursor)
         sd = self.found.average.sd
         largest = rounding.ranked(precursors, key=lambda row: sd[row.code] or 0)[:LARGEST_MATRIX]
-        rows = [[row.code, row.text, row.family, significant(row.mean), significant(sd[row.code])] for row in largest]
-        notes = []
+        rows = [[row.code, row.text, row.family, below_one(row.mean), significant(sd[row.code])] for row in largest]
+        notes = ["Each is a rate per unit of exposure, or a probability."]
         if len(self.found.panelists) > 1:
             notes.append("For the panel’s average of each judgement.")
         if len(rows) < len(precursors):
             notes.append(f"The largest {len(rows)} of {len(precursors):,}.")
         head = ["Precursor", "Description", "Family", "Mean", "Standard deviation"]
-        return Table("Precursors, the most uncertain first", head, rows, prose=(1, 2), note=" ".join(notes))
+        return Table("Precursors, the largest standard deviation first", head, rows, prose=(1, 2), note=" ".join(notes))
 
     def _scales(self) -> Table:
         scales = {"Standard": DEFAULTS} | {name: each.levels for name, each in self.members.items() if each.calibrated}
-        rows = [[name, *(decimals(scale[level], 2) for level in LEVELS)] for name, scale in scales.items()]
+        rows = [[name, *(_correlation(scale[level]) for level in LEVELS)] for name, scale in scales.items()]
         note = "A panelist who rated scatter plots has a scale of their own. The others use the standard one."
         return Table("Correlation levels", ["Scale", *LEVELS.values()], rows, note=note)
 
 
+def _whose(name: str) -> str:
+    return "the agreed answer" if name == AGREED else name
+
+
 def _waiting_time(answer: WaitingTime | None, family: FamilySpread) -> str:
     if answer is None:
-        return "Not given"
-    wait = f"{exact(answer.t95 or 0)} {answer.unit}"
+        return _NOT_GIVEN if family.mean else "Not needed"
+    unit = answer.unit or ""
+    wait = f"{exact(answer.t95 or 0)} {unit.removesuffix('s') if answer.t95 == 1 else unit}"
     return f"{wait} (gamma)" if family.gamma else wait
 
 
-def _strongest(matrix: Matrix, title: str) -> Table:
-    correlations = {(first, second): matrix[first][second] for first, second in combinations(matrix, 2)}
-    pairs = [pair for pair, correlation in correlations.items() if correlation]
-    pairs.sort(key=lambda pair: -abs(correlations[pair]))
-    rows = [[*pair, decimals(correlations[pair], 2)] for pair in pairs[:STRONGEST]]
-    note = f"{len(rows)} of the {counted(len(pairs), 'correlated pair')}. The whole matrix is a download."
-    return Table(title, ["First", "Second", "Correlation"], rows, prose=(1,), note=note)
+def _correlation(value: float) -> str:
+    """To two places, or more where it would wrongly read as none or as perfect."""
+    places = 2
+    while places < _MAX_PLACES and abs(round(value, places)) in (0, 1) and abs(value) not in (0, 1):
+        places += 1
+    return decimals(value, places)
 
 
 def _relative(family: FamilySpread) -> str:
     """The standard deviation, as a percentage of the mean."""
-    return f"{rounded(100 * (family.sd or 0) / (family.mean or 1), 2)}%"
+    return _percentages([family]) or "–"
+
+
+def _relative_range(opinions: Iterable[Covariance]) -> str:
+    return _percentages([family for opinion in opinions for family in opinion.families.values()])
+
+
+def _percentages(families: list[FamilySpread]) -> str:
+    """From the least to the greatest. Empty if every mean is zero, since then there is no percentage of it."""
+    shares = [100 * (family.sd or 0) / family.mean for family in families if family.mean]
+    if not shares:
+        return ""
+    lowest, highest = together([min(shares), max(shares)], 2)
+    return extent(f"{lowest}%", f"{highest}%")
 
 
 METHOD = MethodReport(

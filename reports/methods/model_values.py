@@ -1,6 +1,9 @@
 """An Open-PSA model on its own: every top gate and sequence, with the values that its files give."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
 
 from assessment.engine import Results
 from assessment.engine.trees import Importance, Quantified
@@ -9,48 +12,62 @@ from elicitation.tables import Snapshot
 from elicitation.text.wording import counted, percent, rounded
 from reports.blocks import Block, Figure, KeyFigure, Section, Table, Text, View
 from reports.charts.axes import Axis
+from reports.charts.labels import shortened
 from reports.charts.shapes import Bar, Bars, Intervals, Span, Style
-from reports.numbers import significant
+from reports.methods.model_figures import ModelFigures
+from reports.methods.own_words import chart_labels
+from reports.numbers import below_one, significant
 from reports.topic import Topic
 
 CHARTED = 12
 # How many of a model's results get a section on importance.
 DETAILED = 10
+_LONGEST_LABEL = 80
 
 
 def topics(snapshot: Snapshot, results: Results) -> list[Topic]:
     """One topic, for all the gates and sequences."""
-    outputs = dict(results.fault_trees or {})
-    for initiator, sequences in (results.event_trees or {}).items():
-        for sequence, quantified in sequences.items():
-            outputs[f"{initiator}/{sequence}"] = quantified
+    sequences = {}
+    for initiator, by_name in (results.event_trees or {}).items():
+        for name, quantified in by_name.items():
+            sequences[f"{initiator}/{name}"] = quantified
+    outputs = (results.fault_trees or {}) | sequences
     if not outputs:
         return []
+    title = "The model with its own values"
     notes = results.model_notes or []
-    return [ModelTopic(snapshot, "fault_trees", "", "The model with its own values", outputs, notes)]
+    return [ModelTopic(snapshot, "fault_trees", "", title, outputs, set(sequences), notes, results.samples)]
 
 
 @dataclass
 class ModelTopic(Topic):
     """Every top gate and sequence, with the values that the model's files give."""
 
+    # What it lists is criticality, which is no share of the variance.
+    drivers_label: ClassVar[str] = "Most critical events"
+
     outputs: dict[str, Quantified]
+    # The names of those outputs that are sequences.
+    sequences: set[str]
     notes: list[str]
+    samples: int
+
+    @cached_property
+    def figures(self) -> dict[str, ModelFigures]:
+        return {name: ModelFigures(output, self.samples) for name, output in self.outputs.items()}
 
     def headline(self) -> str:
-        name, first = next(iter(self.outputs.items()))
-        probability = rounded(first.probability)
-        if first.p5 is None:
-            text = f"The exact probability of {name} is {probability}."
-        else:
-            text = f"The exact probability of {name} is {probability}, with a 90% interval from {_interval(first)}."
+        name, first = next(iter(self.figures.items()))
+        sentences = [_value_of(name, first, name in self.sequences)]
+        if first.varies:
+            sentences += _uncertainty_of(first)
         if len(self.outputs) > 1:
-            text += f" The model has {counted(len(self.outputs) - 1, 'other result')}."
-        return text
+            sentences.append(f"The model has {counted(len(self.outputs) - 1, 'other result')}.")
+        return " ".join(sentences)
 
     def key_figures(self) -> list[KeyFigure]:
-        first_few = list(self.outputs.items())[:4]
-        return [KeyFigure(name, rounded(output.probability), output.label[:120]) for name, output in first_few]
+        first_few = list(self.figures.items())[:4]
+        return [KeyFigure(name, each.at_means, shortened(each.output.label, 120)) for name, each in first_few]
 
     def drivers(self) -> list[str]:
         """The events that matter most to the first result."""
@@ -58,7 +75,8 @@ class ModelTopic(Topic):
         drivers = []
         for event, importance in first.importance.items():
             if importance.criticality and importance.criticality > 0:
-                drivers.append(f"{event} ({percent(importance.criticality)} of {name})")
+                share = "all" if importance.reduction_worth_infinite else percent(importance.criticality)
+                drivers.append(f"{_in_words(event, importance.label)} ({share} of {name} would go without it)")
         return drivers
 
     def sections(self, view: View) -> list[Section]:
@@ -68,72 +86,150 @@ class ModelTopic(Topic):
         sections = [self._overview(outputs)]
         for at, name in enumerate(list(outputs)[:DETAILED]):
             if events := outputs[name].importance:
-                sections.append(Section(f"importance-{at}", f"What matters for {name}", [_importance(name, events)]))
+                title = f"What matters for {_in_words(name, outputs[name].label)}"
+                sections.append(Section(f"importance-{at}", title, [_importance(name, events)]))
         return sections
 
     def _overview(self, outputs: dict[str, Quantified]) -> Section:
         table = self._output_table(outputs)
-        spans = []
-        for name, output in list(outputs.items())[: 2 * CHARTED]:
-            # A log axis has no place for zero.
-            if output.p50:
-                spans.append(Span(name, Style.CONSENSUS, output.p5 or None, output.p50, output.p95))
         first: Block = table
-        if spans:
-            values = [value for span in spans for value in (span.low, span.middle, span.high)]
-            chart = Intervals(Axis.around("probability (log axis)", values, log=True), spans)
-            first = Figure(chart, table, "Medians and 90% intervals from the model’s own random deviates.")
+        # A log axis has no place for zero.
+        drawable = [name for name, output in outputs.items() if (output.p50 or 0) > 0]
+        if any(self.figures[name].varies for name in drawable):
+            charted = drawable[: 2 * CHARTED]
+            caption = "Medians and 90% intervals, sampled from the uncertainty that the model’s files give."
+            if len(charted) < len(outputs):
+                caption += f" The chart has {len(charted)} of the {len(outputs):,} results, and the table has all."
+            first = Figure(self._chart(charted), table, caption)
         return Section("outputs", "Gates and sequences", [first, *map(Text, self.notes)])
 
+    def _chart(self, names: list[str]) -> Intervals:
+        labels = chart_labels({name: self.outputs[name].label for name in names})
+        spans = []
+        for name in names:
+            figures = self.figures[name]
+            output = figures.output
+            tip = f"{figures.median} ({figures.interval})"
+            spans.append(Span(labels[name], Style.CONSENSUS, output.p5 or None, output.p50, output.p95, tip=tip))
+        values = [value for span in spans for value in (span.low, span.middle, span.high)]
+        return Intervals(Axis.around(f"{self._quantity(names)} (log axis)", values, log=True), spans)
+
     def _output_table(self, outputs: dict[str, Quantified]) -> Table:
-        uncertain = any(output.mean is not None for output in outputs.values())
-        head = ["Gate or sequence", "Description", "Probability"]
+        uncertain = any(figures.varies for figures in self.figures.values())
+        head = ["Gate or sequence", "Description", self._quantity(outputs).capitalize()]
         if uncertain:
-            head += ["Mean", "90% interval"]
+            head += ["Mean", "Error of the mean", "90% interval", "Error of the percentiles"]
         rows = []
         for name, output in outputs.items():
-            row = [name, output.label, significant(output.probability)]
-            if uncertain:
-                row += [significant(output.mean), _interval(output)]
+            figures = self.figures[name]
+            row = [name, output.label, figures.at_means]
+            if figures.varies:
+                mean_error, percentile_error = figures.errors
+                row += [figures.mean, mean_error, figures.interval, percentile_error]
+            elif uncertain:
+                row += ["–"] * 4
             rows.append(row)
-        note = (
-            "Probabilities are exact, with every input at its mean and a mission time of "
-            f"{self.snapshot.study.mission_time:g} hours. "
-            "A sequence’s is conditional on its initiating event, unless the tree collects a frequency."
+        return Table("Results of the model", head, rows, prose=(1,), note=self._table_note())
+
+    def _table_note(self) -> str:
+        hours = self.snapshot.study.mission_time
+        time = "1 hour" if hours == 1 else f"{rounded(hours, 12)} hours"
+        sentences = [f"The first figure is exact, with every input at its mean and a mission time of {time}."]
+        if self.sequences:
+            sentences.append(
+                "A sequence’s is conditional on its initiating event, unless the tree collects a frequency."
+            )
+        sentences += self._on_sampling()
+        if len(self.outputs) > DETAILED:
+            sentences.append(f"Importance is shown for the {DETAILED} largest; the JSON download has it for all.")
+        return " ".join(sentences)
+
+    def _on_sampling(self) -> Iterator[str]:
+        varying = [figures for figures in self.figures.values() if figures.varies]
+        if not varying:
+            return
+        yield f"The others come from {counted(self.samples, 'sample')}, with approximate standard errors."
+        if len(varying) < len(self.figures):
+            yield "A dash means that the result was the same in every sample."
+        if any(figures.mean_is_unreliable for figures in varying):
+            yield "An unreliable mean rests on too few samples, and may be off by much more than its error."
+        if any(figures.exact_is_outside or figures.mean_is_outside for figures in varying):
+            yield "A mean, or a figure at the inputs’ means, need not be typical, and so can lie outside the interval."
+
+    def _quantity(self, names: Iterable[str]) -> str:
+        return "probability" if self.sequences.isdisjoint(names) else "probability or frequency"
+
+
+def _in_words(name: str, label: str) -> str:
+    """The model's own description, or the name if it has none."""
+    if not label.strip():
+        return name
+    return f"“{shortened(label.rstrip('.'), _LONGEST_LABEL)}”"
+
+
+def _value_of(name: str, figures: ModelFigures, is_sequence: bool) -> str:
+    subject = _in_words(name, figures.output.label)
+    if is_sequence:
+        condition = "With every input at its mean, the" if figures.varies else "The"
+        return (
+            f"{condition} sequence {subject} comes to {figures.at_means}. "
+            "That is its probability given the initiating event, or its frequency if the tree collects one."
         )
-        if len(outputs) > DETAILED:
-            note += f" Importance is shown for the {DETAILED} largest; the JSON download has it for all."
-        return Table("Results of the model", head, rows, prose=(1,), note=note)
+    if figures.varies:
+        return f"With every input at its mean, the probability of {subject} is {figures.at_means}."
+    return f"The exact probability of {subject} is {figures.at_means}."
 
 
-def _interval(output: Quantified) -> str:
-    return f"{rounded(output.p5)} to {rounded(output.p95)}"
+def _uncertainty_of(figures: ModelFigures) -> list[str]:
+    output = figures.output
+    if output.p5 == output.p95:
+        sentences = [f"At least 90% of the samples of the inputs give {figures.interval}."]
+    else:
+        sentences = [f"The inputs’ uncertainty gives it a 90% interval from {figures.interval}."]
+    if not figures.exact_is_outside:
+        return sentences
+    if figures.mean_is_outside:
+        return [*sentences, "The first figure lies outside that, because rare extreme values dominate the means."]
+    return [*sentences, "The first figure lies outside that, because the inputs’ means do not give a typical result."]
 
 
 def _importance(name: str, events: dict[str, Importance]) -> Figure:
     head = ["Event", "Description", "Probability", "Birnbaum", "Criticality", "Achievement worth", "Reduction worth"]
     rows = [_importance_row(key, event) for key, event in events.items()]
     sizes = {key: event.criticality or 0 for key, event in events.items()}
+    charted = rounding.ranked(sizes, key=lambda key: abs(sizes[key]), size=1)[:CHARTED]
+    labels = chart_labels({key: events[key].label for key in charted})
     bars = []
-    for key in rounding.ranked(sizes, key=lambda key: abs(sizes[key]), size=1)[:CHARTED]:
+    for key in charted:
         style = Style.CONSENSUS if sizes[key] > 0 else Style.SPREAD
-        bars.append(Bar(key, style, 0, sizes[key], rounded(sizes[key], 2)))
+        bars.append(Bar(labels[key], style, 0, sizes[key], _criticality(events[key], 2)))
     axis = Axis.around("criticality", [0] + [bar.end for bar in bars], log=False, pad=0.02)
-    caption = "Criticality is the share of the probability that would go if the event could not happen."
+    caption = "Criticality is the share of the result that would go if the event could not happen."
+    if any(bar.end < 0 for bar in bars):
+        caption += " Where it is negative, the result would rise."
+    if len(bars) < len(events):
+        caption += f" The chart has the {len(bars)} largest of those in the table."
     return Figure(Bars(axis, bars), Table(f"Importance for {name}", head, rows, prose=(1,)), caption)
+
+
+def _criticality(event: Importance, digits: int) -> str:
+    """Exactly 1 where the result is impossible without the event, whatever rounding made of it."""
+    if event.criticality is None:
+        return "undefined"
+    return below_one(1 if event.reduction_worth_infinite else event.criticality, digits)
 
 
 def _importance_row(key: str, event: Importance) -> list[str]:
     return [
         key,
         event.label,
-        significant(event.probability),
+        below_one(event.probability),
         significant(event.birnbaum),
-        _ratio(event.criticality),
-        _ratio(event.achievement_worth),
-        "infinite" if event.reduction_worth_infinite else _ratio(event.reduction_worth),
+        _criticality(event, 3),
+        ratio(event.achievement_worth),
+        "infinite" if event.reduction_worth_infinite else ratio(event.reduction_worth),
     ]
 
 
-def _ratio(value: float | None) -> str:
+def ratio(value: float | None) -> str:
     return "undefined" if value is None else significant(value)

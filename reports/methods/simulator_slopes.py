@@ -3,21 +3,29 @@
 from assessment.engine.simulator.results import MeasuredSensitivity, Simulation, Slopes
 from elicitation import rounding
 from elicitation.fitting.classes import NAMES, SENSITIVITIES
+from elicitation.tables.rows.bias import Parameter
 from elicitation.text.wording import counted, rounded
 from reports.blocks import Section, Table
+from reports.methods.own_words import described
 from reports.numbers import significant
+from reports.topic import Topic
 
 _SIDES = ["Up", "Down", "Average"]
+_REPLACED = "In the bias assessment, the measured slopes replace these parameters’ rated or listed sensitivities."
 
 
-def sensitivities(found: Simulation) -> Section:
+def sensitivities(found: Simulation, topic: Topic) -> Section:
     """The slopes that the runs measured, the steepest first."""
-    ranked = dict(rounding.ranked(found.sensitivities.items(), key=lambda entry: abs(entry[1].average), size=1))
-    tables = [_overall(ranked), _by_contribution(ranked)]
+    ranked = steepest_first(found)
+    tables = [described(overall_table(ranked, _REPLACED), topic, Parameter.table), contribution_table(ranked)]
     return Section("sensitivities", "Measured and rated sensitivities", [table for table in tables if table.rows])
 
 
-def _overall(measured: dict[str, MeasuredSensitivity]) -> Table:
+def steepest_first(found: Simulation) -> dict[str, MeasuredSensitivity]:
+    return dict(rounding.ranked(found.sensitivities.items(), key=lambda entry: abs(entry[1].average), size=1))
+
+
+def overall_table(measured: dict[str, MeasuredSensitivity], note: str) -> Table:
     any_rated = any(each.rated is not None for each in measured.values())
     head = ["Parameter", *_SIDES, "Class"]
     prose = [head.index("Class")]
@@ -30,11 +38,10 @@ def _overall(measured: dict[str, MeasuredSensitivity]) -> Table:
         if any_rated:
             row += [_rated(each), _compared(each)]
         rows.append(row)
-    note = "The averages replace the rated sensitivities in the bias assessment. Other parameters keep theirs."
     return Table("Slope of ln risk against ln value", head, rows, prose, note)
 
 
-def _by_contribution(measured: dict[str, MeasuredSensitivity]) -> Table:
+def contribution_table(measured: dict[str, MeasuredSensitivity]) -> Table:
     rows = []
     for code, each in measured.items():
         for contribution, slopes in each.contributions.items():

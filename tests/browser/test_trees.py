@@ -16,7 +16,7 @@ def test_from_a_models_upload_to_the_panels_dashboard(visit, owner):
     press(page, "Preview")
     press(page, "Import this study")
     drawn(page)
-    expect(page.locator(".headline")).to_contain_text("The exact probability of NoDetection")
+    expect(page.locator(".headline")).to_contain_text("probability of “The high temperature is not detected”")
 
     press(page, "Set-up")
     press(page, "Model and outline")

@@ -26,8 +26,8 @@ def first_answers(snapshot: Snapshot) -> FirstAnswers:
     if not rows or rows[0].round == rows[-1].round:
         return FirstAnswers()
     first = _first_rows(snapshot)
-    revised = set()
-    late = set()
+    revised: set[str] = set()
+    late: set[str] = set()
     for code, by_name in first.items():
         stated = [row for row in by_name.values() if not row.declined]
         opening_round = min((row.round for row in stated), default=0)

@@ -1,5 +1,7 @@
 """The `classical` section. Readers see it, so it holds no realization, range or count of hits."""
 
+from typing import cast
+
 from pydantic import ConfigDict, Field
 
 from assessment.engine.job import Finite, Result
@@ -77,6 +79,6 @@ class Classical(Result):
     notes: list[str]
 
     @property
-    def pools(self) -> dict[str, PoolScore]:
+    def pools(self) -> dict[Weighting, PoolScore]:
         """The weightings that were scored, by their names in the settings."""
-        return {name.rstrip("_"): value for name, value in self if isinstance(value, PoolScore)}
+        return {cast(Weighting, name.rstrip("_")): value for name, value in self if isinstance(value, PoolScore)}
