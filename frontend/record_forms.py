@@ -37,6 +37,10 @@ class RecordForm(Form):
         self.initial = self._shown(current)
         self.opened_on = {column: as_typed(value) for column, value in self.initial.items()}
 
+    def offer(self, column: str, choices: Mapping[str, str]) -> None:
+        """Makes a column a list of these values, under their labels."""
+        self.fields[column].widget = forms.Select({"class": "worded"}, list(choices.items()))
+
     @property
     def ambiguity(self) -> Ambiguity:
         """A number that is as it was stored is not in doubt."""
@@ -73,6 +77,8 @@ class RecordForm(Form):
             info = self.kind.model_fields.get(column)
             default = info.default if info and not info.is_required() else None
             value = cells.get(column, default)
+            if isinstance(self.fields[column], forms.BooleanField):
+                value = bool(value)
             shown[column] = value if isinstance(value, bool) else as_typed(value)
         return shown
 
@@ -92,7 +98,7 @@ def _in_quotes(text: str) -> str:
 def _field(column: str, info: FieldInfo, options: Sequence[str] | None) -> forms.Field:
     label = info.title or column.replace("_", " ").capitalize()
     help_text = info.description or ""
-    if info.annotation is bool:
+    if info.annotation in (bool, bool | None):
         return forms.BooleanField(label=label, help_text=help_text, required=False)
     return forms.CharField(label=label, help_text=help_text, required=False, strip=False, widget=_widget(info, options))
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from elicitation.history import note
 from elicitation.models import Judgement, Study
 from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treatment, amend, changed_items, labels_of
+from elicitation.services.lead_result import forget_if_gone
 from elicitation.storage import Setup, judgements_of, setup_of, snapshot_of, stamped
 from elicitation.tables import InputError, Problem, Snapshot
 from elicitation.tables.checks import problems_of
@@ -85,6 +86,7 @@ def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnum
     `edited` has the ids of the rows that were sent, in their order. With `withdraw`, answers that have become
     impossible stop counting, and block nothing.
     """
+    forget_if_gone(study)
     rows = setup_of(study).rows
     submission = Submission([rows[pk] for pk in edited], locate)
     # Withdrawing an answer can spoil another that depends on it, so the check is repeated.

@@ -8,9 +8,11 @@ from elicitation.errors import or_not_found
 from elicitation.models import Item, Study
 from elicitation.services.amendments import NEEDS_CONFIRMING, Treatment, amend, changed_items, labels_of
 from elicitation.services.consistency import Locate, check_change, unnumbered
+from elicitation.services.lead_result import follow_question
 from elicitation.storage import Setup, locked, next_position, revise, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.rows import Row
+from elicitation.tables.rows.questions import Question
 from elicitation.tables.snapshot import Index
 from elicitation.text.wording import counted, listing, plural
 
@@ -99,6 +101,8 @@ def change_row(
             if new.own_code in index.rows[new.table]:
                 raise InputError.of(f"The {new.noun} “{new.label}” already exists.", column=new.key_columns[0])
             rename_references(study, old.table, old.own_code, new.own_code)
+            if isinstance(old, Question):
+                follow_question(study, old.own_code, new.own_code)
         Item.objects.filter(pk=pk).update(cells=new.cells())
         if changed := history.changes(old.cells(), new.cells()):
             revise(study, f"Changed {old.noun} {old.label}: {changed}")

@@ -1,6 +1,7 @@
 """Creating, importing, changing and deleting whole studies."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -18,7 +19,9 @@ from elicitation.services.panel import new_panelists, redraw_letters
 from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError, Reading, Snapshot, read_files
 from elicitation.tables.files import File, check_size
+from elicitation.tables.problems import refuse
 from elicitation.tables.registry import SETUP
+from elicitation.tables.result_keys import lead_result_problems
 from elicitation.tables.rows import AGREED
 from elicitation.tables.rows.fields import is_blank
 from elicitation.tables.rows.panelists import PanelistRow
@@ -27,7 +30,9 @@ from elicitation.tables.rows.settings import StudyInfo
 
 def create_study(user: User, cells: Mapping[str, Any]) -> Study:
     """An empty study with these settings, and the user as its facilitator."""
-    return import_study(user, Snapshot.of(_settings(cells), []))
+    snapshot = Snapshot.of(_settings(cells), [])
+    refuse(lead_result_problems(snapshot))
+    return import_study(user, snapshot)
 
 
 def change_settings(
@@ -41,6 +46,7 @@ def change_settings(
         if old.anonymous and not new.anonymous and _anyone_has_answered(study):
             message = "Panelists have answered under the promise of anonymity, so it cannot be withdrawn."
             raise InputError.of(message, column="anonymous")
+        refuse(lead_result_problems(replace(before.snapshot, study=new)))
         study.settings = new.cells()
         if new.anonymous and not old.anonymous:
             redraw_letters(study)

@@ -10,10 +10,11 @@ from elicitation.access import creator, facilitates
 from elicitation.models import Study
 from elicitation.services import studies
 from elicitation.storage import locked, setup_of
-from elicitation.tables.rows.settings import StudyInfo
+from elicitation.tables.rows.settings import OMISSIONS, StudyInfo
 from elicitation.text.wording import counted
 from frontend.facilitator.progress import PanelProgress
-from frontend.facilitator.runs import Link, obstacles_to_a_run
+from frontend.facilitator.runs import Link, obstacles_to_a_run, run_and_show
+from frontend.facilitator.setting_choices import setting_choices
 from frontend.guards import facilitator, member
 from frontend.methods.all import METHODS, PAGES, SETUP_TABLES
 from frontend.methods.base import SettingsGroup
@@ -24,6 +25,13 @@ SETTINGS = [
     SettingsGroup("About the study", ("title", "purpose", "origin", "anonymous")),
     *dict.fromkeys(group for method in METHODS for group in method.settings),
     SettingsGroup("Analysis", ("overconfidence", "truncation", "samples", "seed")),
+    SettingsGroup("The verdict", ("lead_result", "lead_pool")),
+    SettingsGroup(
+        "The report’s sections",
+        OMISSIONS,
+        "The verdict, its warnings and the dissent always stay, and the report says what is left out. "
+        "This hides nothing: the study’s download still holds every answer.",
+    ),
 ]
 
 
@@ -72,10 +80,15 @@ def _tables_in_use(study: Study) -> list[Link]:
 @facilitator
 def settings(request: HttpRequest, study: Study) -> HttpResponse:
     form = RecordForm(request, StudyInfo, study.info, [column for group in SETTINGS for column in group.columns])
+    for column, choices in setting_choices(study).items():
+        form.offer(column, choices)
     if form.is_valid():
-        with form.showing_problems(), locked(study):
-            form.check_unchanged(study.info)
-            studies.change_settings(study, form.cleaned_data, form.withdraw, form.treatment)
+        with form.showing_problems():
+            with locked(study):
+                form.check_unchanged(study.info)
+                studies.change_settings(study, form.cleaned_data, form.withdraw, form.treatment)
+            if "run" in request.POST:
+                return run_and_show(request, study)
             messages.success(request, "The settings are saved. They apply from the next run.")
             return redirect("settings", study.pk)
         study.refresh_from_db()

@@ -3,7 +3,7 @@ from elicitation.tables.rows.settings import PROBABILITY_SETTINGS
 from frontend.expert.tasks.ratings import AssumptionTask, ParameterTask
 from frontend.methods.base import MethodPages, SettingsGroup, SetupTable
 
-MODEL_RISK = SettingsGroup("Model risk and target", ("model_risk", "unit", "target"))
+MODEL_RISK = SettingsGroup("Model risk and target", ("model_risk", "unit", "target", "acceptable"))
 PROBABILITY_SCALE = SettingsGroup(
     "Probability scale",
     PROBABILITY_SETTINGS,

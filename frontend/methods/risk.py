@@ -28,5 +28,5 @@ METHOD = MethodPages(
             repeats=True,
         ),
     ),
-    settings=(MODEL_RISK, SettingsGroup("F–N criteria", ("fn_intolerable", "fn_acceptable", "fn_slope"))),
+    settings=(MODEL_RISK, SettingsGroup("F–N criteria", ("fn_intolerable", "fn_acceptable", "fn_slope", "fn_counting"))),
 )

@@ -1,12 +1,13 @@
 """Named cells to a checked snapshot, keeping each row's place in its file for the messages."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from elicitation.tables.checks import WHOLE_TABLE, problems_of
 from elicitation.tables.formats.grids import KINDS, SETTINGS_TABLE, Grid
 from elicitation.tables.problems import InputError, Problem, refuse, suggestion
 from elicitation.tables.registry import TABLES
+from elicitation.tables.result_keys import lead_result_problems
 from elicitation.tables.rows import AGREED, JudgementRow, Row
 from elicitation.tables.rows.fields import LONGEST_LINE, as_text, is_blank
 from elicitation.tables.rows.panelists import PanelistRow
@@ -57,6 +58,8 @@ def assemble(grids: Sequence[Grid], title: str, notes: Iterable[Problem], proble
 
     snapshot = Snapshot.of(study, [entry.row for entry in placed])
     problems += _problems_across_rows(snapshot, placed, unread)
+    if not unread:  # a refused row may be the one that the setting names
+        problems += _problems_of_lead_result(snapshot, grids)
     refuse(sorted(problems, key=_file_order))
     return Reading(snapshot, tuple(map(str, notes)))
 
@@ -208,6 +211,22 @@ def _problems_across_rows(snapshot: Snapshot, placed: list[PlacedRow], unread: U
     # By identity, because a row that repeats another is equal to it and still has a place of its own.
     places = {id(entry.row): entry for entry in placed}
     return [places[id(row)].locate(problem) for row, problem in found]
+
+
+def _problems_of_lead_result(snapshot: Snapshot, grids: Sequence[Grid]) -> list[Problem]:
+    """Placed at the row of the `study` table that sets it, which is the last one if several files do."""
+    places = []
+    for grid in grids:
+        if grid.table == SETTINGS_TABLE:
+            places += [(grid, number) for number, cells in grid.rows if _setting_in(cells) == "lead_result"]
+    if not places:
+        return []
+    grid, number = places[-1]
+    return [grid.problem(f"lead_result: {each.message}", number, "value") for each in lead_result_problems(snapshot)]
+
+
+def _setting_in(cells: Mapping[str, object]) -> str | None:
+    return StudyInfo.column_for(as_text(cells.get("key", "")))
 
 
 def _file_order(problem: Problem) -> tuple[str, str, int]:

@@ -9,6 +9,7 @@ from elicitation.tables.rows.fields import (
     ABOVE_ZERO,
     Flag,
     Line,
+    Mark,
     Number,
     OptionalNumber,
     Probability,
@@ -24,9 +25,16 @@ FORMAT = 1
 UNTITLED = "Untitled study"
 PROBABILITY_CLASSES = ("Typical", "Regular", "Occasional", "Infrequent", "Unlikely")
 PROBABILITY_SETTINGS = tuple(f"probability_{name.lower()}" for name in PROBABILITY_CLASSES)
+OMISSIONS = ("omit_curves", "omit_means", "omit_rounds", "omit_workings", "omit_other_results", "omit_inputs")
 Weighting = Literal["equal", "global", "global_optimised", "item", "item_optimised", "own"]
 # The pools that can lead a report, by their keys in the results.
 PoolKey = Literal["mixture", "geometric", "weighted", "agreed"]
+POOL_NAMES: dict[PoolKey, str] = {
+    "mixture": "Full spread",
+    "geometric": "Panel average",
+    "weighted": "Weighted pool",
+    "agreed": "Agreed answer",
+}
 FnCounting = Literal["people", "expected"]
 ScoredAnswer = Literal["first", "last"]
 _AMERICAN = {"global_optimized": "global_optimised", "item_optimized": "item_optimised"}
@@ -62,6 +70,12 @@ class StudyInfo(Record):
     lead_pool: Annotated[PoolKey, choice(*get_args(PoolKey))] | None = Field(
         None, title="Lead pool", description="The way of pooling the panel that the verdict quotes."
     )
+    omit_curves: Mark = Field(None, title="Leave out the distribution curves")
+    omit_means: Mark = Field(None, title="Leave out the comparison of means")
+    omit_rounds: Mark = Field(None, title="Leave out the movement between rounds")
+    omit_workings: Mark = Field(None, title="Leave out each method’s detailed tables")
+    omit_other_results: Mark = Field(None, title="Leave out the detail of all but the lead result")
+    omit_inputs: Mark = Field(None, title="Leave out the appendix’s set-up and judgements")
     model_risk: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
         None, title="Model risk", description="The figure that your risk model gives."
     )
