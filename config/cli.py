@@ -65,4 +65,5 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     assess.add_argument("--samples", metavar="N", help="default: the study’s setting, or 100,000")
     assess.add_argument("--seed", metavar="N", help="default: the study’s setting, or 1")
     assess.add_argument("--report", type=Path, metavar="FILE", help="also write a report, in the form of its extension")
+    assess.add_argument("--brief", type=Path, metavar="FILE", help="also write a two-page brief, as .pdf or .docx")
     return parser, list(commands.choices)

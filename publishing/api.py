@@ -19,12 +19,13 @@ from elicitation.api.studies import FILE
 from elicitation.downloads import attachment
 from elicitation.links import address_of
 from publishing import editions, services
-from publishing.files import FORMATS, file_of
+from publishing.files import ALL_FORMATS, file_of
 from publishing.models import Publication, ShareLink
+from reports.charts.thumbnail import Thumbnail
 from reports.compare import compare
 
-FILE_FORMAT = file_format_parameter(list(FORMATS))
-WAIT = "While a worker makes the file, the reply is 202. Ask again."
+FILE_FORMAT = file_format_parameter(list(ALL_FORMATS))
+WAIT = "While a worker makes the file, the reply is 202. Ask again. An older report has no brief, and gives 404."
 ON_DEMAND = "This is worked out by the installed release, and is not part of either published report."
 
 
@@ -38,6 +39,9 @@ class ReportReply(BaseModel):
     subject: str
     headline: str
     standing: str
+    badge: str = Field(description="The verdict in a few words, as the list of studies shows it.")
+    region: str = Field(description="above, below or acceptable. Empty without a target, and for older reports.")
+    picture: Thumbnail | None = Field(description="The quoted pool against the regions, for drawing small.")
     notices: list[str] = Field(description="What a later release says about the report, such as a known fault.")
 
 
@@ -59,6 +63,9 @@ def _described(publication: Publication) -> dict[str, Any]:
         subject=publication.subject,
         headline=publication.headline,
         standing=publication.standing,
+        badge=publication.badge,
+        region=publication.region,
+        picture=publication.picture,
         notices=publication.notices,
     ).model_dump()
 

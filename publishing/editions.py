@@ -19,7 +19,7 @@ from publishing.freezing import frozen_content
 from publishing.models import Publication, ShareLink
 from publishing.notices import notices_on
 from reports.model.compose import Composed
-from reports.model.content import PublicationDetails, ReportCopy
+from reports.model.content import PublicationDetails, ReportCopy, notice_label
 from reports.report import Report
 from reports.study_download import StudyDownload
 
@@ -44,7 +44,7 @@ class Edition:
     def copy(self) -> ReportCopy:
         published = self.publication
         if published is None:
-            return ReportCopy(_composed(self.run.pk, self.run.created))
+            return ReportCopy(_composed(self.run.pk, self.run.created), None, self.notices)
         details = PublicationDetails(
             published.number, timezone.localdate(published.created), published.author, published.summary
         )
@@ -54,7 +54,11 @@ class Edition:
 
     @cached_property
     def notices(self) -> list[str]:
-        return notices_on(self.run) if self.publication else []
+        return notices_on(self.run)
+
+    @property
+    def notice_label(self) -> str:
+        return notice_label(published=self.publication is not None)
 
     @property
     def withholds_realizations(self) -> bool:

@@ -17,7 +17,7 @@ from elicitation.tables.files import File
 from publishing.editions import Edition
 from publishing.models import Document
 from publishing.notices import fingerprint
-from reports.downloads import WRITERS
+from reports.downloads import BRIEF_WRITERS, WRITERS, Writer
 
 log = logging.getLogger(__name__)
 
@@ -30,19 +30,23 @@ FORMATS = {
     "txt": "Text",
     "study": "Study",
 }
+BRIEF_FORMATS = {"brief-pdf": "Brief as PDF", "brief-docx": "Brief as Word"}
+ALL_FORMATS = FORMATS | BRIEF_FORMATS
 _QUICK = ("json", "txt")
 
 
 def file_of(edition: Edition, file_format: str) -> File | None:
-    """The download in one of `FORMATS`, or None while it is being made: ask again."""
-    if file_format not in FORMATS:
+    """The download in one of `ALL_FORMATS`, or None while it is being made: ask again."""
+    if file_format not in ALL_FORMATS:
+        raise NotFoundError
+    if file_format in BRIEF_FORMATS and not edition.copy.content.overview.has_brief:
         raise NotFoundError
     stem = str(edition).lower().replace(" ", "-")
     if file_format == "study":
         return File(f"{stem}-study.zip", edition.study_zip())
-    name = f"{stem}.{file_format}"
+    name = f"{stem}-brief{_suffix(file_format)}" if file_format in BRIEF_FORMATS else stem + _suffix(file_format)
     if file_format in _QUICK:
-        return File(name, WRITERS[f".{file_format}"](edition.copy))
+        return File(name, _writer(file_format)(edition.copy))
 
     documents = edition.run.documents.filter(publication=edition.publication, form=file_format)
     document = _find_or_queue(edition, file_format, documents)
@@ -52,6 +56,15 @@ def file_of(edition: Edition, file_format: str) -> File | None:
     if document.state == JobState.FINISHED:
         return File(name, bytes(document.content))
     return None
+
+
+def _suffix(file_format: str) -> str:
+    return f".{file_format.removeprefix('brief-')}"
+
+
+def _writer(file_format: str) -> Writer:
+    writers = BRIEF_WRITERS if file_format in BRIEF_FORMATS else WRITERS
+    return writers[_suffix(file_format)]
 
 
 def _find_or_queue(edition: Edition, file_format: str, documents: QuerySet[Document]) -> Document:
@@ -94,7 +107,7 @@ def write(pk: int) -> None:
     try:
         edition = Edition(document.run.study, document.run, document.publication)
         with heartbeat(mine):
-            content = WRITERS[f".{document.form}"](edition.copy)
+            content = _writer(document.form)(edition.copy)
         # During an upgrade, this worker may know of other notices than the server that asked.
         mine.update(state=JobState.FINISHED, content=content, notices=fingerprint(edition.notices))
     except DatabaseError:

@@ -12,6 +12,7 @@ from elicitation.models import Study
 from elicitation.rounding import letting_last_bits_decide
 from elicitation.tables import InputError
 from publishing.models import FrozenPart, Publication
+from reports.charts.thumbnail import Thumbnail, thumbnail_of
 from reports.first_release.composed import ComposedAsFirstRelease, StoredByFirstRelease
 from reports.model.compose import Composed
 from reports.model.frozen import Frozen, freeze
@@ -27,6 +28,8 @@ class Prepared:
     subject: str
     headline: str
     standing: str
+    region: str
+    picture: Thumbnail | None
     parts: dict[str, bytes]
 
 
@@ -36,7 +39,8 @@ def prepare(report: Report) -> Prepared:
     lead = content.overview.lead
     if lead is None:
         raise InputError.of("This run has no results to publish.")
-    return Prepared(lead.title, lead.headline, content.overview.standing, freeze(content))
+    picture = thumbnail_of(lead.picture)
+    return Prepared(lead.title, lead.headline, content.overview.standing, lead.region, picture, freeze(content))
 
 
 def next_number(study: Study) -> int:
@@ -56,6 +60,8 @@ def create_publication(study: Study, run: Run, prepared: Prepared, summary: str)
         subject=prepared.subject,
         headline=prepared.headline,
         standing=prepared.standing,
+        region=prepared.region,
+        picture=prepared.picture.model_dump() if prepared.picture else None,
     )
     _store(publication, prepared.parts)
     return publication

@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.utils import timezone
+from django.utils.text import capfirst
 
 from accounts.tokens import Link
 from assessment.models import Run
@@ -22,7 +23,10 @@ class Publication(models.Model):
     # Copied from the lead result, so that a list of studies needs no report loaded.
     subject = models.TextField()
     headline = models.TextField()
-    standing = models.CharField(max_length=40, blank=True)
+    standing = models.TextField(blank=True)
+    # Reports from before these two were stored have neither, and their `standing` lacks its last word, "target".
+    region = models.CharField(max_length=20, blank=True, default="")
+    picture = models.JSONField(null=True, blank=True)
 
     class Meta:
         ordering = ["-number"]
@@ -32,9 +36,16 @@ class Publication(models.Model):
         return f"Report {self.number}"
 
     @property
-    def above_target(self) -> bool:
-        """Whether the lead result leans above its target. Of that, a report stores only the words in `standing`."""
-        return "above" in self.standing
+    def badge(self) -> str:
+        """The verdict in a few words. Empty without a target."""
+        if self.standing and not self.region:
+            return f"{capfirst(self.standing)} target"
+        return self.standing
+
+    @property
+    def badge_region(self) -> str:
+        """Of how grave its verdict is, an older report stores only the words in `standing`."""
+        return self.region or ("above" if "above" in self.standing else "")
 
     @property
     def notices(self) -> list[str]:

@@ -73,8 +73,11 @@ def share(study: Study, publication: Publication, cells: Mapping[str, Any]) -> S
     wanted = Sharing.parse(cells)
     link = ShareLink(publication=publication, label=wanted.label, expires=timezone.now() + timedelta(days=wanted.days))
     link.issue()
-    link.save()
-    note(study, f"Shared report {publication.number} by link with {link}, for {wanted.days} days")
+    with locked(study):
+        if study.publications.filter(pk=publication.pk, withdrawn=True).exists():
+            raise InputError.of(f"{publication} is withdrawn, so no link could open it.")
+        link.save()
+        note(study, f"Shared report {publication.number} by link with {link}, for {wanted.days} days")
     return link
 
 

@@ -25,6 +25,11 @@ class Point:
     details: Sequence[str] = ()
     quote: str = ""
 
+    @property
+    def in_full(self) -> str:
+        """The text, with the details run on."""
+        return " ".join([self.text, *self.details])
+
 
 @dataclass(frozen=True)
 class Points:
@@ -53,6 +58,14 @@ class Table:
 
     def holds_numbers(self, column: int) -> bool:
         return column > 0 and column not in self.prose
+
+    def in_words(self) -> list[tuple[str, str]]:
+        """Each row's name, and its other cells after their headings."""
+        lines = []
+        for name, *cells in self.rows:
+            said = [f"{heading} {cell}" for heading, cell in zip(self.head[1:], cells, strict=True) if cell]
+            lines.append((name, "; ".join(said)))
+        return lines
 
 
 @dataclass(frozen=True)

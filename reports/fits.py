@@ -1,6 +1,7 @@
 """Standard families fitted to one of a panel's distributions, for use in other tools."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -19,12 +20,15 @@ from elicitation.tables.files import File
 from elicitation.tables.formats.writer import csv_bytes
 from elicitation.tables.problems import suggestion
 from elicitation.tables.rows import Record
+from elicitation.tables.rows.adopted_fits import objection_to_bounds
 from elicitation.tables.rows.fields import OptionalNumber, choice, whole
 from elicitation.tables.rows.questions import level_column
+from elicitation.tables.rows.settings import POOL_NAMES, PoolKey
 from elicitation.text.wording import digits_for, listing, ordinal, rounded
 from reports.blocks import Block, Figure, Point, Points, Section, Table, View, titled
 from reports.charts.axes import Axis
 from reports.charts.shapes import Curve, Curves, Key, Style
+from reports.numbers import significant
 from reports.panel.reading import WIDE_RATIO, axis_label
 from reports.panel.topic import PanelTopic
 
@@ -32,6 +36,14 @@ MAX_SAMPLES = 100_000
 # For distributions that nobody stated at levels of their own: the full spread, and simulated ones.
 _LEVELS = np.array([5.0, 10, 25, 50, 75, 90, 95])
 _MAX_STATED = 50
+PANELIST = "panelist:"
+# The value of `who` for each pool.
+WHO_BY_POOL: dict[PoolKey, str] = {
+    "mixture": "spread",
+    "geometric": "consensus",
+    "weighted": "weighted",
+    "agreed": "agreed",
+}
 _STYLES = dict(
     zip(
         FAMILIES,
@@ -44,7 +56,10 @@ _STYLES = dict(
 class FitOptions(Record):
     """What to fit, and what to sample from it."""
 
-    who: str = Field("", description="consensus, spread, agreed or panelist:NAME. The default is the consensus.")
+    who: str = Field(
+        "",
+        description="spread, consensus (panel average), weighted, agreed or panelist:NAME. Default: the quoted pool.",
+    )
     lower: OptionalNumber = Field(None, description="With `upper`, the bounds of a beta on a log or linear scale.")
     upper: OptionalNumber = None
     family: Annotated[str, choice("best", *FAMILIES)] = Field(
@@ -55,24 +70,26 @@ class FitOptions(Record):
 
     @model_validator(mode="after")
     def _rising_bounds(self) -> Self:
-        if (self.lower is None) != (self.upper is None):
-            raise ValueError("Give both bounds for the beta, or neither.")
-        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
-            raise ValueError("The lower bound must be below the upper bound.")
+        if objection := objection_to_bounds(self.lower, self.upper):
+            raise ValueError(objection)
         return self
 
 
 def choices(topic: PanelTopic) -> dict[str, str]:
-    """The values of `who`, with their labels."""
+    """The values of `who`, with their labels. The pool that the report quotes comes first."""
     panel = topic.panel
-    labels = {}
+    pools: list[PoolKey] = []
     if len(panel.panelists) > 1:
-        labels["consensus"] = "Consensus"
-        labels["spread"] = "Full spread"
+        pools += ["mixture", "geometric"]
+        if getattr(panel, "weighted", None):
+            pools.append("weighted")
     if panel.agreed:
-        labels["agreed"] = "Agreed answer"
+        pools.append("agreed")
+    labels = {}
+    for pool in sorted(pools, key=lambda pool: pool != topic.pool):
+        labels[WHO_BY_POOL[pool]] = POOL_NAMES[pool]
     for name in panel.panelists:
-        labels[f"panelist:{name}"] = name
+        labels[PANELIST + name] = name
     return labels
 
 
@@ -120,7 +137,7 @@ class Fitting:
             return panel.geometric
         if self.who == "agreed" and panel.agreed:
             return panel.agreed
-        return panel.panelists[self.who.removeprefix("panelist:")]
+        return panel.panelists[self.who.removeprefix(PANELIST)]
 
     @cached_property
     def outcomes(self) -> list[Fit | NoFit]:
@@ -142,20 +159,36 @@ class Fitting:
     def not_fitted(self) -> list[NoFit]:
         return [outcome for outcome in self.outcomes if isinstance(outcome, NoFit)]
 
+    def chosen(self) -> Fit:
+        """The fit of the family that the options name. Raises InputError if it has none."""
+        wanted = [each for each in (*self.fits, *self.outcomes) if self.options.family in ("best", each.family.key)]
+        chosen = wanted[0]
+        if isinstance(chosen, NoFit):
+            raise InputError.of(f"{chosen.family.name} cannot be fitted. {chosen.reason}", column="family")
+        return chosen
+
+    def outcome_of(self, family: str) -> Fit | NoFit:
+        return next(each for each in self.outcomes if each.family.key == family)
+
     def headline(self) -> str:
         if not self.fits:
             return "No family can be fitted to these percentiles."
         best = self.fits[0]
         equals = [fit.family.name for fit in self.fits if fit.error - best.error < 1e-6]
         if len(equals) > 1:
-            return f"{listing(equals)} fit equally well, with an error of {_points(best.error)} percentage points."
-        return f"{best.family.name} fits best, with an error of {_points(best.error)} percentage points."
+            return f"{listing(equals)} fit equally well, with an error of {in_points(best.error)} percentage points."
+        return f"{best.family.name} fits best, with an error of {in_points(best.error)} percentage points."
 
     def warnings(self) -> list[str]:
         found = []
         if self.fits:
             best = self.fits[0]
             found += [f"{best.family.name}: {remark}" for remark in best.remarks]
+        return [*found, *self.caveats()]
+
+    def caveats(self) -> list[str]:
+        """The warnings that hold for every family."""
+        found = []
         if self.fits and len(self.stated) == 2:
             found.append("Any family can pass through two percentiles, so they say nothing of which is right.")
         if self.topic.adjusted_for_overconfidence and self.who != "agreed":
@@ -165,11 +198,13 @@ class Fitting:
     def sections(self, view: View) -> list[Section]:
         sections = []
         if self.fits:
-            sections.append(Section("fits", "Stated and fitted percentiles", [self._figure(view), self._comparison()]))
+            sections.append(
+                Section("fits", "Stated and fitted percentiles", [self._figure(view), self.comparison(self.fits)])
+            )
         reasons: dict[str, list[str]] = {}
         for each in self.not_fitted:
             reasons.setdefault(each.reason, []).append(each.family.name)
-        blocks: list[Block] = [self._parameters()] if self.fits else []
+        blocks: list[Block] = [self.parameters_table(self.fits)] if self.fits else []
         if reasons:
             blocks.append(Points([Point(f"Not fitted: {listing(names)}", why) for why, names in reasons.items()]))
         return [*sections, Section("families", "The families", blocks)]
@@ -196,10 +231,7 @@ class Fitting:
     def samples_file(self) -> File:
         """One column of independent draws from the chosen family. The same seed gives the same file."""
         options = self.options
-        wanted = [each for each in (*self.fits, *self.outcomes) if options.family in ("best", each.family.key)]
-        chosen = wanted[0]
-        if isinstance(chosen, NoFit):
-            raise InputError.of(f"{chosen.family.name} cannot be fitted. {chosen.reason}", column="family")
+        chosen = self.chosen()
         # Files for different results get different streams, or a model that reads two would correlate them fully.
         stream = [options.seed, *f"{self.topic.key}\n{self.who}".encode()]
         sample = chosen.sample(options.samples, np.random.default_rng(stream))
@@ -211,7 +243,7 @@ class Fitting:
         return f"{subject[:80].strip('-') or 'fit'}-{content}.csv"
 
     def _number(self, value: float) -> str:
-        return rounded(value, digits_for(self.stated.values()))
+        return significant(value, digits_for(self.stated.values()))
 
     def _figure(self, view: View) -> Figure:
         switches = ["axis"] if min(self.stated.values()) > 0 else []
@@ -246,27 +278,26 @@ class Fitting:
             fitted = [f"{100 * fit.cdf(value):.1f}%" for fit in self.fits]
             rows.append([self._number(value), f"{level:g}%", *fitted])
         heading = self.topic.unit or axis_label("", self.topic.panel.scale).capitalize()
-        return Table("Chance of a lower value", [heading, *self._columns()], rows)
+        return Table("Chance of a lower value", [heading, *_columns(self.fits)], rows)
 
-    def _columns(self) -> list[str]:
-        return ["Stated", *(each.family.name for each in self.fits)]
-
-    def _comparison(self) -> Table:
+    def comparison(self, fits: Sequence[Fit]) -> Table:
         rows = []
         for at, (level, value) in enumerate(self.stated.items()):
-            fitted = [self._number(fit.percentiles[at][1]) for fit in self.fits]
+            fitted = [self._number(fit.percentiles[at][1]) for fit in fits]
             rows.append([ordinal(level), self._number(value), *fitted])
         title = titled("Percentiles", self.topic.unit)
-        note = "The best fit comes first. For a pool or a computed result, “stated” means its own percentiles."
-        return Table(title, ["Percentile", *self._columns()], rows, note=note)
+        note = "For a pool or a computed result, “stated” means its own percentiles."
+        if len(fits) > 1:
+            note = f"The best fit comes first. {note}"
+        return Table(title, ["Percentile", *_columns(fits)], rows, note=note)
 
-    def _parameters(self) -> Table:
+    def parameters_table(self, fits: Sequence[Fit]) -> Table:
         digits = digits_for(self.stated.values()) + 1
         rows = []
-        for fit in self.fits:
+        for fit in fits:
             parameters = [f"{name} {rounded(value, digits)}" for name, value in fit.parameters.items()]
             unbroken = [text.replace(" ", "\N{NO-BREAK SPACE}") for text in parameters]
-            rows.append([fit.family.name, _points(fit.error), ", ".join(unbroken), " ".join(fit.remarks)])
+            rows.append([fit.family.name, in_points(fit.error), ", ".join(unbroken), " ".join(fit.remarks)])
         note = (
             "The error is the root mean square gap between the stated and the fitted chances, in percentage points. "
             f"Logarithms are natural. The t families have {DEGREES_OF_FREEDOM} degrees of freedom, and a log-t "
@@ -275,6 +306,10 @@ class Fitting:
         return Table("Parameters", ["Family", "Error", "Parameters", "Remarks"], rows, prose=(2, 3), note=note)
 
 
-def _points(error: float) -> str:
+def _columns(fits: Sequence[Fit]) -> list[str]:
+    return ["Stated", *(each.family.name for each in fits)]
+
+
+def in_points(error: float) -> str:
     """An error in probability, as percentage points."""
-    return rounded(round(100 * error, 2), 3)
+    return significant(round(100 * error, 2), 3)

@@ -34,6 +34,17 @@ def key_figures(figures: Sequence[KeyFigure]) -> str:
     return f'<dl class="key-figures">{"".join(boxes)}</dl>'
 
 
+def badge(text: str, region: str) -> str:
+    """A verdict in a few words, in the colour of its region."""
+    return element("span", text, f"badge {escape(region)}".strip())
+
+
+def statements(points: Sequence[Point]) -> str:
+    """A line for each, beside its title."""
+    lines = [f"<div>{element('dt', each.title)}{element('dd', each.in_full)}</div>" for each in points]
+    return f'<dl class="statements">{"".join(lines)}</dl>'
+
+
 class HtmlRenderer(ABC):
     """Draws any block, and escapes all its text. A subclass draws the charts, and adapts the details to its medium."""
 

@@ -7,5 +7,5 @@ from reports.report import Report
 
 
 def summary(report: Report) -> str:
-    """Each topic's headline, warnings, first section and dissent."""
+    """Each topic's verdict, warnings, drivers, first section and dissent."""
     return text_of(ReportCopy(Composed(report)))

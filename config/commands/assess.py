@@ -12,7 +12,7 @@ from assessment.engine import Results, assess
 from elicitation.anonymity.letters import for_readers
 from elicitation.tables import InputError, Snapshot, read_paths
 from elicitation.tables.rows.settings import StudyInfo
-from reports.downloads import Writer, unprintable, writer_for
+from reports.downloads import Writer, brief_writer_for, unprintable, writer_for
 from reports.model.compose import Composed
 from reports.model.content import ReportCopy
 from reports.report import Report
@@ -39,16 +39,27 @@ def run(options: Namespace) -> None:
 def _assess(options: Namespace) -> None:
     # The options are checked first, so that a mistake in them costs no computation.
     settings = _settings(options)
-    write = writer_for(options.report.suffix) if options.report else None
+    files = _files_wanted(options)
     reading = read_paths(*options.paths)
     for note in reading.notes:
         print(f"Note: {note}", file=sys.stderr)
     snapshot = for_readers(reading.snapshot)
     results = _compute(snapshot, settings)
     report = Report(snapshot, results)
-    if write:
-        _save(report, write, options.report)
+    for path, write in files.items():
+        _save(report, write, path)
     print(results.to_json(indent=1) if options.json else summary(report))
+
+
+def _files_wanted(options: Namespace) -> dict[Path, Writer]:
+    files = {}
+    if options.report:
+        files[options.report] = writer_for(options.report.suffix)
+    if options.brief:
+        if options.report and options.report.resolve() == options.brief.resolve():
+            raise InputError.of("The report and the brief need different file names.")
+        files[options.brief] = brief_writer_for(options.brief.suffix)
+    return files
 
 
 def _compute(snapshot: Snapshot, settings: dict[str, Any]) -> Results:

@@ -8,6 +8,7 @@ from string import ascii_uppercase
 from elicitation.anonymity.masker import Masker
 from elicitation.anonymity.texts import masked, shared_rows, shortened
 from elicitation.tables.rows import JudgementRow, Row
+from elicitation.tables.rows.adopted_fits import AdoptedFit
 from elicitation.tables.rows.fields import LONGEST_LINE
 from elicitation.tables.rows.masking import MASKING_TABLES
 from elicitation.tables.rows.overrides import Override
@@ -77,6 +78,8 @@ def lettered(snapshot: Snapshot, letters: Mapping[str, str]) -> Snapshot:
         elif isinstance(row, Override):
             panelist = letters.get(row.panelist, row.panelist)
             shown = shown.model_copy(update={"panelist": panelist, "group": groups[row.group]})
+        elif isinstance(row, AdoptedFit) and row.panelist:
+            shown = shown.model_copy(update={"panelist": letters[row.panelist]})
         rows.append(shown)
     return Snapshot.of(masked(snapshot.study, masker), rows)
 

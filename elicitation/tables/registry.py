@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import chain
 
 from elicitation.tables.rows import JudgementRow, R, Row
+from elicitation.tables.rows.adopted_fits import AdoptedFit
 from elicitation.tables.rows.masking import MASKING_TABLES
 from elicitation.tables.rows.methods import METHODS
 from elicitation.tables.rows.overrides import Override
@@ -15,7 +16,7 @@ def _by_name(kinds: Iterable[type[R]]) -> dict[str, type[R]]:
 
 
 _SETUP_OF_METHODS = _by_name(chain.from_iterable(method.setup for method in METHODS))
-_SHARED_BY_ALL_METHODS: tuple[type[Row], ...] = (Override, *MASKING_TABLES)
+_SHARED_BY_ALL_METHODS: tuple[type[Row], ...] = (Override, AdoptedFit, *MASKING_TABLES)
 
 SETUP: dict[str, type[Row]] = _SETUP_OF_METHODS | _by_name(_SHARED_BY_ALL_METHODS)
 JUDGEMENTS: dict[str, type[JudgementRow]] = _by_name(chain.from_iterable(method.judgements for method in METHODS))

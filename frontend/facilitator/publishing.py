@@ -34,11 +34,14 @@ def publish(request: HttpRequest, study: Study, number: int) -> HttpResponse:
     if form.is_valid():
         with form.showing_problems():
             return _take_step(request, edition, services.Summary.parse(form.cleaned_data).summary)
+    overview = edition.copy.content.overview
     context = review_context(request, Review(study, edition.run, _kept_summary(request, study)))
     context |= {
         "run": edition.run,
         "form": form,
-        "lead": edition.report.lead,
+        "edition": edition,
+        "overview": overview,
+        "lead": overview.lead,
         "newer_answers": newer_answers(edition.run),
         "late_answers": pending_late(study).count(),
         "run_again": why_run_again(study, edition.run),

@@ -1,6 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from frontend.facilitator import (
+    adopted_fits,
     answers,
     bin,
     mail,
@@ -62,6 +63,7 @@ study: list[URLPattern | URLResolver] = [
     path("people/invitations/<int:invitation>/withdraw/", members.withdraw, name="withdraw-invitation"),
     path("runs/", runs.runs, name="runs"),
     path("runs/<int:number>/cancel/", runs.cancel, name="cancel-run"),
+    path("runs/<int:number>/fits/adopt/", adopted_fits.adopt, name="adopt-fit"),
     path("runs/<int:number>/publish/", publishing.publish, name="publish"),
     path("runs/<int:number>/publish/when-done/", publishing.publish_when_done, name="publish-when-done"),
     path("runs/<int:number>/preview/", publishing.preview, name="preview-report"),

@@ -28,5 +28,8 @@ METHOD = MethodPages(
             repeats=True,
         ),
     ),
-    settings=(MODEL_RISK, SettingsGroup("F–N criteria", ("fn_intolerable", "fn_acceptable", "fn_slope", "fn_counting"))),
+    settings=(
+        MODEL_RISK,
+        SettingsGroup("F–N criteria", ("fn_intolerable", "fn_acceptable", "fn_slope", "fn_counting")),
+    ),
 )

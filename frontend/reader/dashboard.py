@@ -1,12 +1,15 @@
 """Which parts of a report the dashboard shows."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.http import Http404, QueryDict
 
-from reports.blocks import View
+from reports.blocks import Section, View
 from reports.model.content import Content
 from reports.model.parts import Finding, Overview
+
+_MIN_CONTENTS = 5
 
 
 def view_in(query: QueryDict) -> View:
@@ -34,8 +37,33 @@ def dashboard(content: Content, query: QueryDict) -> dict[str, Any]:
             context["sections"] = detail.sections
     if summary:
         context["questions"] = overview.questions
-        context["others"] = _outside_question_list(overview)
+        others = _outside_question_list(overview)
+        # A list of only the lead result would say nothing new.
+        context["others"] = others if len(others) > 1 or overview.questions else []
+    context["contents"] = _contents(context)
     return context
+
+
+def links_to(sections: Sequence[Section]) -> dict[str, str]:
+    """Each section's title, by its anchor."""
+    return {section.anchor: section.title for section in sections}
+
+
+def _contents(context: dict[str, Any]) -> dict[str, str]:
+    """The parts of the page in order, by their anchors. Empty for a page that is too short to need them."""
+    topic = context["topic"]
+    if topic is None:
+        return {}
+    links = {"finding": "Verdict" if topic.standing else "Finding"}
+    if topic.drivers_figure:
+        links["finding-drivers"] = topic.drivers_label
+    links |= links_to(context["sections"])
+    if context.get("others"):
+        links["topics"] = "All results"
+    if context.get("questions"):
+        links["questions"] = "All questions"
+    links["downloads"] = "Download"
+    return links if len(links) >= _MIN_CONTENTS else {}
 
 
 def _chosen_topic(overview: Overview, query: QueryDict) -> Finding | None:

@@ -16,10 +16,10 @@ from elicitation.models import Study
 from elicitation.services.rounds import pending_late
 from elicitation.tables import InputError
 from frontend.guards import PageView, member
-from frontend.reader.dashboard import dashboard
+from frontend.reader.dashboard import dashboard, links_to
 from publishing import editions
 from publishing.editions import Edition
-from publishing.files import FORMATS, file_of
+from publishing.files import ALL_FORMATS, FORMATS, file_of
 from reports.compare import compare
 from reports.downloads import unprintable
 
@@ -70,7 +70,9 @@ show = with_edition(dashboard_page)
 @with_edition
 def show_appendix(request: HttpRequest, edition: Edition, here: str) -> HttpResponse:
     content = edition.copy.content
-    return _page(request, "reader/appendix.html", edition, here, overview=content.overview, sections=content.appendix())
+    sections = content.appendix()
+    context = {"overview": content.overview, "sections": sections, "contents": links_to(sections)}
+    return _page(request, "reader/appendix.html", edition, here, **context)
 
 
 @with_edition
@@ -104,9 +106,10 @@ def download(request: HttpRequest, edition: Edition, here: str, form: str) -> Ht
         error = str(refusal)
     if file and "file" in request.GET:
         return attachment(file)
-    caution = unprintable(edition.copy) if file and form == "pdf" else ""
+    caution = unprintable(edition.copy) if file and form.endswith("pdf") else ""
     part = "reader/download_state.html" if "HX-Request" in request.headers else "reader/download.html"
-    return _page(request, part, edition, here, file=file, error=error, form=form, label=FORMATS[form], caution=caution)
+    label = ALL_FORMATS[form]
+    return _page(request, part, edition, here, file=file, error=error, form=form, label=label, caution=caution)
 
 
 def _others(edition: Edition) -> list[int]:

@@ -21,8 +21,8 @@ _SLOW_SECONDS = 15
 
 @login_required
 def home(request: HttpRequest) -> HttpResponse:
-    # A report's notices depend on its run.
     """The user's studies, each with its latest report."""
+    # A report's notices depend on its run.
     current = Publication.objects.filter(withdrawn=False).select_related("run").defer("run__snapshot", "run__results")
     latest = Prefetch("publications", current[:1], to_attr="latest")
     return render(request, "reader/home.html", {"studies": studies_of(request.user).prefetch_related(latest)})

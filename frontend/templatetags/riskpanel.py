@@ -17,7 +17,8 @@ from elicitation.text import wording
 from frontend.expert.tasks.choices import NUMBER, Choice
 from frontend.reader.blocks import PageRenderer
 from reports import markup
-from reports.blocks import Figure, KeyFigure, Section
+from reports.blocks import Block, Figure, KeyFigure, Point, Section
+from reports.charts.legends import legend_of
 from reports.charts.plotly import figure
 from reports.charts.shapes import Chart
 
@@ -43,6 +44,7 @@ _TABS = (
 register = template.Library()
 register.filter("counted", wording.counted)
 register.filter("plural", wording.plural)
+register.filter(legend_of)
 
 
 @register.filter
@@ -55,19 +57,38 @@ def plotly(chart: Chart) -> dict[str, Any]:
 @register.simple_tag(takes_context=True)
 def blocks_of(context: template.Context, section: Section) -> SafeString:
     """A section's blocks as HTML."""
+    return _drawn(context, section.title, section.blocks)
 
+
+@register.simple_tag(takes_context=True)
+def figure_of(context: template.Context, title: str, item: Figure) -> SafeString:
+    """A figure that stands in no section."""
+    return _drawn(context, title, [item])
+
+
+def _drawn(context: template.Context, title: str, blocks: Sequence[Block]) -> SafeString:
     def draw_chart(item: Figure) -> str:
         assert context.template
         with context.push(item=item):
             return context.template.engine.get_template("blocks/figure.html").render(context)
 
-    renderer = PageRenderer(section.title, draw_chart)
-    return mark_safe("\n".join(renderer.block(block) for block in section.blocks))
+    renderer = PageRenderer(title, draw_chart)
+    return mark_safe("\n".join(renderer.block(block) for block in blocks))
 
 
 @register.filter
 def key_figures(figures: Sequence[KeyFigure]) -> SafeString:
     return mark_safe(markup.key_figures(figures))
+
+
+@register.filter
+def statements(points: Sequence[Point]) -> SafeString:
+    return mark_safe(markup.statements(points))
+
+
+@register.filter
+def badge(text: str, region: str) -> SafeString:
+    return mark_safe(markup.badge(text, region))
 
 
 @register.filter

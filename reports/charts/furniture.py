@@ -1,5 +1,6 @@
 """What the charts of documents share: axes, legends, marks and dots. Places are in points from the top left."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -24,7 +25,10 @@ class Ruler:
 
     def place(self, value: float) -> float:
         """It may lie off the axis, but not so far that a renderer would fail on it."""
-        return self.start + (self.end - self.start) * min(max(self.axis.share(value), -50), 50)
+        return self.at_share(min(max(self.axis.share(value), -50), 50))
+
+    def at_share(self, share: float) -> float:
+        return self.start + (self.end - self.start) * share
 
     def within(self, value: float) -> float:
         """The value's place, or the nearer end of the axis."""
@@ -41,12 +45,12 @@ class _TickLabel:
     half_width: float
 
 
-def draw_x_axis(canvas: Canvas, ruler: Ruler, top: float, bottom: float) -> float:
+def draw_x_axis(canvas: Canvas, ruler: Ruler, top: float, bottom: float, grid: bool = True) -> float:
     """Draws the horizontal axis with its grid, and returns how far down its title reaches."""
     labels = []
     for value, text in ruler.axis.ticks():
         x = ruler.place(value)
-        canvas.line([x, x], [top, bottom + 2], GRID)
+        canvas.line([x, x], [top if grid else bottom, bottom + 2], GRID if grid else EDGE)
         half = width_of(text) / 2
         labels.append(_TickLabel(text, min(max(x, half), canvas.width - half - 1), half))
     step = 1
@@ -90,6 +94,20 @@ def draw_dots(
     )
 
 
+def draw_hatched(canvas: Canvas, box: Box, colour: str) -> None:
+    """With plain lines, because the programs that show an SVG differ in how they draw its patterns."""
+    left, top, right, bottom = box
+    canvas.box(box, color=colour)
+    slant = bottom - top
+    x: list[float] = []
+    y: list[float] = []
+    for start in range(round(left - slant), round(right), 4):
+        # A point that is not a number lifts the pen.
+        x += [start, start + slant, math.nan]
+        y += [bottom, top, math.nan]
+    canvas.line(x, y, "white", box, linewidth=0.5)
+
+
 def draw_legend(canvas: Canvas, keys: Sequence[Key]) -> float:
     """Draws the keys in rows along the top, and returns where the plot can start."""
     x = 1.0
@@ -114,6 +132,10 @@ def _draw_symbol(canvas: Canvas, key: Key, x: float, y: float) -> None:
             canvas.box((x + 2, y - 4, x + 18, y + 4), color=colour, alpha=1)
         case "mean":
             canvas.line([x + 4, x + 16], [y, y], colour, marker="^", markersize=2.4)
+        case "triangle":
+            canvas.line([x + 12], [y], colour, marker="^", markersize=6.5)
+        case "hatched":
+            draw_hatched(canvas, (x + 2, y - 4, x + 18, y + 4), colour)
         case "line":
             canvas.line([x, x + 18], [y, y], colour, linewidth=1.3, linestyle=DASHES[key.ink.dash])
         case "interval":

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate, product
 from typing import TypeVar, assert_never
 
@@ -11,24 +12,31 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.image import BboxImage
 
 from reports.charts.furniture import DASHES, Ruler, draw_dots, draw_legend, draw_marks, draw_x_axis
-from reports.charts.shapes import Bar, Bars, Chart, Curve, Curves, HeatMap, Intervals, Span, Style
+from reports.charts.legends import legend_of
+from reports.charts.matplotlib_first_page import draw_regions, draw_span_against_regions, draw_stack, name_regions
+from reports.charts.shapes import Bar, Bars, Chart, Curve, Curves, HeatMap, Intervals, Span, Stack, Stacks, Style
 from reports.documents.canvas import EDGE, GRID, LEADING, MUTED, SIZE, Box, Canvas, Drawing, fitted, width_of
 
 WIDTH = 468
 _TALLEST_ROWS = 540
 _MANY_ROWS = 24
 _SMALL_TEXT = 6.5
+_ROW_WITH_MEAN = 22
 _LINE_WIDTHS = {Style.OUTLIER: 1.1, Style.REFERENCE: 1}
 # How far above or below its point a curve's name may stand, the nearest first.
 _NAME_SHIFTS = (0, -11, 11, -22, 22, -33, 33, -44, 44)
 _SHADES = LinearSegmentedColormap.from_list("signed", [Style.OUTLIER.colour, "white", Style.CONSENSUS.colour], 255)
 
-Row = TypeVar("Row", Span, Bar)
+Row = TypeVar("Row", Span, Bar, Stack)
 
 
 def draw(chart: Chart, width: float = WIDTH) -> list[Drawing]:
     """One drawing, `width` points wide, or several when the rows would not fit on a page."""
     match chart:
+        case Intervals() if chart.regions:
+            return _rows(chart, chart.spans, partial(draw_span_against_regions, chart), width)
+        case Stacks():
+            return _rows(chart, chart.stacks, draw_stack, width)
         case Intervals():
             return _rows(chart, chart.spans, _span, width)
         case Bars():
@@ -54,21 +62,26 @@ class _RowText:
 
 
 def _rows(
-    chart: Intervals | Bars, rows: Sequence[Row], paint: Callable[[Canvas, Ruler, Row, float], None], width: float
+    chart: Intervals | Bars | Stacks,
+    rows: Sequence[Row],
+    paint: Callable[[Canvas, Ruler, Row, float], None],
+    width: float,
 ) -> list[Drawing]:
     texts = [_row_text(row, width, crowded=len(rows) > _MANY_ROWS) for row in rows]
+    if isinstance(chart, Intervals) and chart.regions:
+        texts = [replace(text, height=max(text.height, _ROW_WITH_MEAN)) for text in texts]
     left = max((_widest(text.left, text.size) for text in texts), default=0)
     right = max((_widest(text.right, text.size) for text in texts), default=0)
     ruler = Ruler(chart.axis, left + 8, width - right - 8)
     drawings = []
     for page in _pages([text.height for text in texts]):
         with Canvas(width) as canvas:
-            top = draw_legend(canvas, chart.keys)
+            top = draw_legend(canvas, legend_of(chart))
+            if isinstance(chart, Intervals):
+                top = name_regions(canvas, ruler, chart, top)
             bottom = top + sum(texts[at].height for at in page) + 6
-            if isinstance(chart, Intervals) and chart.band:
-                low, high = map(ruler.within, chart.band)
-                canvas.box((low, top, high, bottom), color=Style.CONSENSUS.colour, alpha=0.1)
-            height = draw_x_axis(canvas, ruler, top, bottom)
+            _draw_background(canvas, ruler, chart, top, bottom)
+            height = draw_x_axis(canvas, ruler, top, bottom, grid=not (isinstance(chart, Intervals) and chart.regions))
             y = top + 2
             for at in page:
                 text = texts[at]
@@ -77,12 +90,24 @@ def _rows(
                 canvas.text(width - 1, middle, text.right, "right", text.size)
                 paint(canvas, ruler, rows[at], middle)
                 y += text.height
-            draw_marks(canvas, ruler, chart.marks, top, bottom)
+            if isinstance(chart, Stacks):
+                canvas.line([ruler.within(0)] * 2, [top, bottom], MUTED)
+            else:
+                draw_marks(canvas, ruler, chart.marks, top, bottom)
             drawings.append(canvas.finish(height))
     return drawings
 
 
-def _row_text(row: Span | Bar, width: float, crowded: bool) -> _RowText:
+def _draw_background(canvas: Canvas, ruler: Ruler, chart: Chart, top: float, bottom: float) -> None:
+    if not isinstance(chart, Intervals):
+        return
+    draw_regions(canvas, ruler, chart, top, bottom)
+    if chart.band:
+        low, high = map(ruler.within, chart.band)
+        canvas.box((low, top, high, bottom), color=Style.CONSENSUS.colour, alpha=0.1)
+
+
+def _row_text(row: Span | Bar | Stack, width: float, crowded: bool) -> _RowText:
     if crowded:
         size = _SMALL_TEXT
         lowest = 10.5
@@ -91,10 +116,12 @@ def _row_text(row: Span | Bar, width: float, crowded: bool) -> _RowText:
         size = SIZE
         lowest = 17
         gap = 6
-    label_share = 0.42 if width > 300 else 0.36
-    left = fitted(row.label, width * label_share, 3, size)
+    if isinstance(row, Stack):  # its label may be a whole sentence
+        left = fitted(row.label, width * 0.55, 6, size)
+    else:
+        left = fitted(row.label, width * (0.42 if width > 300 else 0.36), 3, size)
     right = []
-    if isinstance(row, Bar) and row.text:
+    if isinstance(row, Bar | Stack) and row.text:
         right = fitted(row.text, width * 0.25, 3, size)
     height = size * LEADING * max(len(left), len(right)) + gap
     return _RowText(left, right, size, max(lowest, height))

@@ -1,25 +1,25 @@
 """Charts as Plotly figures. Plain dictionaries, because building graph objects is slow."""
 
-import html
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any, assert_never
+from collections.abc import Sequence
+from typing import assert_never
 
+from reports.charts import plotly_first_page
 from reports.charts.axes import Axis
-from reports.charts.labels import break_at
-from reports.charts.shapes import Band, Bar, Bars, Chart, Curve, Curves, HeatMap, Intervals, Span, Style
+from reports.charts.plotly_parts import Json, axis_layout, faint, framed, mark_lines, segments, upright, wrapped
+from reports.charts.shapes import Band, Bar, Bars, Chart, Curve, Curves, HeatMap, Intervals, Span, Stacks, Style
 
-Json = dict[str, Any]
-_TEXT = "#1c2430"
-_GRID = "#e3e7ec"
 _LINE_WIDTHS = {Style.PANELIST: 1, Style.OUTLIER: 1.8, Style.REFERENCE: 1.5}
 _MANY_ROWS = 20
-_FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
 
 def figure(chart: Chart) -> Json:
     """The `data` and `layout` that plotly.js takes."""
     match chart:
+        case Intervals() if chart.regions:
+            return plotly_first_page.verdict(chart)
+        case Stacks():
+            return plotly_first_page.stacks(chart)
         case Intervals():
             return _intervals(chart)
         case Curves():
@@ -38,18 +38,18 @@ def _intervals(chart: Intervals) -> Json:
     for style in dict.fromkeys(span.ink for span in chart.spans):
         rows = {at: span for at, span in enumerate(chart.spans) if span.ink is style}
         traces += _span_traces(rows, style)
-    shapes = _marks(chart.marks)
+    shapes = mark_lines(chart.marks)
     if chart.band:
         low, high = chart.band
-        shapes.append(_upright(low, high, type="rect", fillcolor=_faint(Style.CONSENSUS), line={"width": 0}))
+        shapes.append(upright(low, high, type="rect", fillcolor=faint(Style.CONSENSUS), line={"width": 0}))
     return _rows_figure(traces, chart.axis, [span.label for span in chart.spans], shapes)
 
 
 def _span_traces(rows: dict[int, Span], style: Style) -> list[Json]:
     """The intervals, the means just below them, and the medians."""
     bold = style not in (Style.PANELIST, Style.OUTLIER)
-    intervals = _segments([(at, (span.low, span.high)) for at, span in rows.items()], style, 5 if bold else 2.5)
-    means = _segments([(at + 0.3, span.means) for at, span in rows.items()], style, 1.2)
+    intervals = segments([(at, (span.low, span.high)) for at, span in rows.items()], style, 5 if bold else 2.5)
+    means = segments([(at + 0.3, span.means) for at, span in rows.items()], style, 1.2)
     means["mode"] = "lines+markers"
     means["marker"] = {"symbol": "triangle-up", "size": 6, "color": style.colour}
     medians = {
@@ -62,7 +62,7 @@ def _span_traces(rows: dict[int, Span], style: Style) -> list[Json]:
             "color": style.colour,
             "line": {"color": "white", "width": 1},
         },
-        "hovertext": [f"<b>{_text(span.label, 40)}</b><br>{_text(span.tip, 40)}" for span in rows.values()],
+        "hovertext": [f"<b>{wrapped(span.label, 40)}</b><br>{wrapped(span.tip, 40)}" for span in rows.values()],
         "hoverinfo": "text",
     }
     return [intervals, means, medians]
@@ -71,15 +71,20 @@ def _span_traces(rows: dict[int, Span], style: Style) -> list[Json]:
 def _curves(chart: Curves) -> Json:
     traces = [_band_trace(band) for band in chart.bands] + [_curve_trace(curve) for curve in chart.curves]
     names = [_curve_name(chart, curve, curve.named_at) for curve in chart.curves if curve.named_at is not None]
-    return _figure(
-        traces, 360, xaxis=_axis(chart.axis), yaxis=_axis(chart.y_axis), shapes=_marks(chart.marks), annotations=names
+    return framed(
+        traces,
+        360,
+        xaxis=axis_layout(chart.axis),
+        yaxis=axis_layout(chart.y_axis),
+        shapes=mark_lines(chart.marks),
+        annotations=names,
     )
 
 
 def _curve_trace(curve: Curve) -> Json:
     style = curve.ink
     # A per cent sign in a user's label would start a placeholder.
-    label = _text(curve.label, 40).replace("%", "&#37;")
+    label = wrapped(curve.label, 40).replace("%", "&#37;")
     return {
         "x": _short(curve.x, 9),
         "y": _short(curve.y, 4),
@@ -98,7 +103,7 @@ def _band_trace(band: Band) -> Json:
         "y": _short([*band.low, *reversed(band.high)], 4),
         "mode": "none",
         "fill": "toself",
-        "fillcolor": _faint(band.ink, 0.18),
+        "fillcolor": faint(band.ink, 0.18),
         "hoverinfo": "skip",
     }
 
@@ -115,7 +120,7 @@ def _curve_name(chart: Curves, curve: Curve, at: int) -> Json:
         "y": chart.y_axis.share(curve.y[at]),
         "xanchor": "right" if on_right else "left",
         "xshift": -gap if on_right else gap,
-        "text": _text(curve.label, 14, lines=1),
+        "text": wrapped(curve.label, 14, lines=1),
         "font": {"color": curve.ink.colour},
         "bgcolor": "rgba(255,255,255,0.8)",
         "showarrow": False,
@@ -130,12 +135,12 @@ def _bars(chart: Bars) -> Json:
         for at, bar in enumerate(chart.bars):
             if bar.ink is style and bar.start != bar.end:
                 rows.append((at, (bar.start, bar.end)))
-        traces.append(_segments(rows, style, 16))
+        traces.append(segments(rows, style, 16))
     traces += [_dot_for(bar, at) for at, bar in enumerate(chart.bars) if bar.start == bar.end]
-    drawn = _rows_figure(traces, chart.axis, [bar.label for bar in chart.bars], _marks(chart.marks))
+    drawn = _rows_figure(traces, chart.axis, [bar.label for bar in chart.bars], mark_lines(chart.marks))
     place = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 4, "showarrow": False}
     layout = drawn["layout"]
-    layout["annotations"] = [{**place, "y": at, "text": _text(bar.text, 20)} for at, bar in enumerate(chart.bars)]
+    layout["annotations"] = [{**place, "y": at, "text": wrapped(bar.text, 20)} for at, bar in enumerate(chart.bars)]
     layout["margin"]["r"] = 16 + 8 * max((len(bar.text) for bar in chart.bars), default=0)
     return drawn
 
@@ -147,7 +152,7 @@ def _dot_for(bar: Bar, row: int) -> Json:
 
 
 def _heat_map(chart: HeatMap) -> Json:
-    labels = [_text(label, 40) for label in chart.labels]
+    labels = [wrapped(label, 40) for label in chart.labels]
     trace = {
         "type": "heatmap",
         "z": [[round(value, 3) for value in row] for row in chart.values],
@@ -161,7 +166,7 @@ def _heat_map(chart: HeatMap) -> Json:
     side = {"showgrid": False, "zeroline": False, "fixedrange": True, "constrain": "domain", "automargin": True}
     names = {
         "tickvals": [(rows.start + rows.end - 1) / 2 for rows in chart.names],
-        "ticktext": [_text(rows.name, 14, lines=1) for rows in chart.names],
+        "ticktext": [wrapped(rows.name, 14, lines=1) for rows in chart.names],
         "tickfont": {"size": 11},
     }
     frames = []
@@ -172,29 +177,11 @@ def _heat_map(chart: HeatMap) -> Json:
         frames.append({"type": "rect", "x0": start, "x1": end, "y0": start, "y1": end, "line": {"width": 1}})
     across = side | {"showticklabels": False, "ticks": ""}
     down = side | names | {"autorange": "reversed", "scaleanchor": "x"}
-    return _figure([trace], 480, meta={"square": True}, xaxis=across, yaxis=down, shapes=frames)
-
-
-def _figure(traces: list[Json], height: int, **layout: Any) -> Json:
-    return {
-        "data": [{"type": "scatter", **trace} for trace in traces],
-        "layout": {
-            "height": height,
-            "margin": {"l": 8, "r": 20, "t": 8, "b": 8},
-            "font": {"family": _FONT, "size": 13, "color": _TEXT},
-            "paper_bgcolor": "rgba(0,0,0,0)",
-            "plot_bgcolor": "rgba(0,0,0,0)",
-            "showlegend": False,
-            "dragmode": False,
-            "hovermode": "closest",
-            "hoverlabel": {"bgcolor": "white", "font": {"color": _TEXT}},
-            **layout,
-        },
-    }
+    return framed([trace], 480, meta={"square": True}, xaxis=across, yaxis=down, shapes=frames)
 
 
 def _rows_figure(traces: list[Json], axis: Axis, labels: Sequence[str], shapes: list[Json]) -> Json:
-    texts = [_text(label, 16, lines=2) for label in labels]
+    texts = [wrapped(label, 16, lines=2) for label in labels]
     rows = {
         "tickvals": list(range(len(labels))),
         "ticktext": texts,
@@ -207,14 +194,14 @@ def _rows_figure(traces: list[Json], axis: Axis, labels: Sequence[str], shapes: 
     }
     height = 70 + _row_height(texts) * max(len(labels), 2)
     # The page uses these where it has the room.
-    meta = {"wide": [_text(label, 36, lines=2) for label in labels]}
-    across = _axis(axis)
+    meta = {"wide": [wrapped(label, 36, lines=2) for label in labels]}
+    across = axis_layout(axis)
     layout: Json = {"xaxis": across, "yaxis": rows, "shapes": shapes, "meta": meta}
     if len(labels) > _MANY_ROWS:
         # A tall chart repeats its scale at the top. Plotly draws an axis only if some trace uses it.
         layout["xaxis2"] = {**across, "title": None, "overlaying": "x", "side": "top"}
         traces = [*traces, {"x": [], "y": [], "xaxis": "x2"}]
-    return _figure(traces, height, **layout)
+    return framed(traces, height, **layout)
 
 
 def _row_height(labels: Sequence[str]) -> int:
@@ -223,70 +210,6 @@ def _row_height(labels: Sequence[str]) -> int:
     return 32 if len(labels) < _MANY_ROWS else 24
 
 
-def _axis(axis: Axis) -> Json:
-    ticks = axis.ticks()
-    return {
-        "type": "log" if axis.log else "linear",
-        "range": [math.log10(end) if axis.log else end for end in (axis.low, axis.high)],
-        "title": {
-            "text": _text(axis.label.replace("(log axis)", "(log\xa0axis)"), 38, lines=3),
-            "standoff": 10,
-            "font": {"size": 13},
-        },
-        "tickvals": [value for value, _ in ticks],
-        "ticktext": [label for _, label in ticks],
-        "tickangle": 0,
-        "gridcolor": _GRID,
-        "linecolor": "#aab2bd",
-        "zeroline": False,
-        "automargin": True,
-        "fixedrange": True,
-    }
-
-
-def _segments(rows: Sequence[tuple[float, Sequence[float | None]]], style: Style, width: float) -> Json:
-    """One trace with a horizontal line for each row, which gives its height and its ends."""
-    x: list[float | None] = []
-    y: list[float] = []
-    for height, ends in rows:
-        # None lifts the pen.
-        points = [*ends, None]
-        x += points
-        y += [height] * len(points)
-    return {"x": x, "y": y, "mode": "lines", "line": {"color": style.colour, "width": width}, "hoverinfo": "skip"}
-
-
-def _marks(marks: Iterable[tuple[float, Style]]) -> list[Json]:
-    shapes = []
-    for value, style in marks:
-        line = {"color": style.colour, "dash": style.dash, "width": 1.5}
-        shapes.append(_upright(value, value, type="line", layer="above", line=line))
-    return shapes
-
-
-def _upright(left: float, right: float, **options: Any) -> Json:
-    return {"xref": "x", "yref": "paper", "x0": left, "x1": right, "y0": 0, "y1": 1, "layer": "below", **options}
-
-
-def _faint(style: Style, opacity: float = 0.1) -> str:
-    red, green, blue = bytes.fromhex(style.colour.removeprefix("#"))
-    return f"rgba({red},{green},{blue},{opacity})"
-
-
 def _short(values: Sequence[float], digits: int) -> list[float | None]:
     """Fewer digits make a smaller page. JSON has no infinity, so that becomes a gap."""
     return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values]
-
-
-def _text(text: str, width: int, lines: int | None = None) -> str:
-    """Plotly reads a subset of HTML in labels, so users' text is escaped."""
-    wrapped = []
-    for rest in map(str.strip, text.split("\n")):
-        while rest:
-            count = len(rest) if len(rest) <= width else break_at(rest, width)
-            wrapped.append(rest[:count].rstrip())
-            rest = rest[count:].lstrip()
-    if lines and len(wrapped) > lines:
-        # Long names often differ only at the end.
-        wrapped = [*wrapped[: lines - 1], "…" + text[-(width - 1) :].lstrip()]
-    return "<br>".join(html.escape(line, quote=False) for line in wrapped)

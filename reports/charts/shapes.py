@@ -28,10 +28,15 @@ class Style(Enum):
         self.marker = marker
         self.dash = dash
 
+    @property
+    def hatched(self) -> bool:
+        """Whether it is hatched as a part of a stack, which keeps the parts apart in grey print."""
+        return self.dash != "solid"
+
 
 @dataclass(frozen=True)
 class Key:
-    """An entry of a chart's legend. `shape` is line, dot, interval, mean, area or bar."""
+    """An entry of a chart's legend. `shape` is line, dot, interval, mean, triangle, area, bar or hatched."""
 
     label: str
     ink: Style
@@ -135,6 +140,20 @@ class Stack:
     parts: Sequence[tuple[float, Style]]
     text: str
 
+    @property
+    def pieces(self) -> list[Bar]:
+        """Each part that has a length, starting where the last one on its side of zero ended."""
+        pieces = []
+        left = right = 0.0
+        for value, style in self.parts:
+            if value > 0:
+                pieces.append(Bar(self.label, style, right, right + value, ""))
+                right += value
+            elif value < 0:
+                pieces.append(Bar(self.label, style, left + value, left, ""))
+                left += value
+        return pieces
+
 
 @dataclass(frozen=True)
 class Stacks:
@@ -181,4 +200,4 @@ class HeatMap:
         return [RowRange(label, at, at + 1) for at, label in enumerate(self.labels)]
 
 
-Chart = Intervals | Curves | Bars | HeatMap
+Chart = Intervals | Curves | Bars | Stacks | HeatMap

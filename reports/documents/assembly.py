@@ -2,14 +2,14 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from elicitation.tables.rows.fields import as_text
 from reports.blocks import Text
+from reports.charts.labels import shortened
 from reports.model.content import PublicationDetails, ReportCopy
-from reports.model.parts import Heading, Part, Remark
+from reports.model.parts import Brief, Heading, Part, Remark
 
-NOTICE_LABEL = "Notice, added after publication."
 # In characters. A line break takes the room of about a line of them.
 _LONG_SUMMARY = 700
 _LINE_LENGTH = 90
@@ -34,9 +34,27 @@ class AssembledDocument:
 
 def assemble(report: ReportCopy, paged: bool, caution: str = "") -> AssembledDocument:
     """`caution` is a warning about this file rather than about the report, such as that a font is missing."""
+    manuscript = report.content.manuscript(paged)
+    findings = [*manuscript.opening, *_cautions(caution), *manuscript.origin]
+    return _document(report, _with_summary(findings, report.publication), manuscript.body)
+
+
+def assemble_brief(report: ReportCopy, brief: Brief, caution: str) -> AssembledDocument:
+    """It is all opening, and so has no contents."""
+    summary = _summary_text(report.publication)
+    said = _summary_parts(summary)
+    if _bulk(summary) > brief.longest_summary:
+        cut = shortened(summary, brief.longest_summary)
+        said = _summary_parts(cut)
+        if cut.split() != summary.split():
+            said.append(Remark("aside", "", "The summary goes on in the full record."))
+    document = _document(report, [*brief.opening, *_cautions(caution), *said, *brief.closing], [])
+    return replace(document, byline=f"Brief · {document.byline}")
+
+
+def _document(report: ReportCopy, opening: Sequence[Part], body: Sequence[Part]) -> AssembledDocument:
     publication = report.publication
     overview = report.content.overview
-    manuscript = report.content.manuscript(paged)
     run = overview.provenance
     name = f"Report {publication.number}" if publication else "Unpublished results"
     author = as_text(publication.author) if publication else ""
@@ -45,27 +63,40 @@ def assemble(report: ReportCopy, paged: bool, caution: str = "") -> AssembledDoc
         byline.append(f"{publication.date.day} {publication.date:%B %Y}")
     if author:
         byline.append(author)
-    notices = [Remark("warning", NOTICE_LABEL, notice) for notice in report.notices]
-    cautions = [Remark("warning", "Warning.", caution)] if caution else []
-    findings = [*manuscript.opening, *cautions, *manuscript.origin]
+    notices = [Remark("warning", report.notice_label, notice) for notice in report.notices]
     return AssembledDocument(
         title=overview.title,
         byline=" · ".join(byline),
         author=author,
         date=publication.date if publication else None,
         footer=f"{name} · Riskpanel {run.version} · inputs {run.snapshot_sha256[:12]}",
-        opening=[*notices, *_with_summary(findings, publication)],
-        body=manuscript.body,
+        opening=[*notices, *opening],
+        body=body,
     )
 
 
+def _cautions(caution: str) -> list[Part]:
+    return [Remark("warning", "Warning.", caution)] if caution else []
+
+
 def _with_summary(findings: list[Part], publication: PublicationDetails | None) -> list[Part]:
-    summary = as_text(publication.summary) if publication else ""
-    if not summary:
-        return findings
-    said: list[Part] = [Heading(1, "Summary", "summary")]
-    said += [Text(paragraph) for paragraph in summary.split("\n\n") if paragraph]
+    summary = _summary_text(publication)
+    said = _summary_parts(summary)
     # A long summary must not push the warnings off the first page.
-    if len(summary) + _LINE_LENGTH * summary.count("\n") > _LONG_SUMMARY:
+    if _bulk(summary) > _LONG_SUMMARY:
         return [*findings, *said]
     return [*said, *findings]
+
+
+def _summary_text(publication: PublicationDetails | None) -> str:
+    return as_text(publication.summary) if publication else ""
+
+
+def _summary_parts(summary: str) -> list[Part]:
+    if not summary:
+        return []
+    return [Heading(1, "Summary", "summary"), *(Text(paragraph) for paragraph in summary.split("\n\n") if paragraph)]
+
+
+def _bulk(text: str) -> int:
+    return len(text) + _LINE_LENGTH * text.count("\n")

@@ -14,7 +14,7 @@ from elicitation.tables.formats.cells import workbook_cell
 from reports.blocks import Figure, Points, Table, Text
 from reports.documents.assembly import AssembledDocument, assemble
 from reports.model.content import ReportCopy
-from reports.model.parts import Heading, KeyFigures, Part, Remark
+from reports.model.parts import Badge, Heading, KeyFigures, Part, Picture, Remark, Statements
 from reports.numbers import Number
 
 MAX_ROWS = 1_000_000
@@ -67,6 +67,13 @@ def _summary(document: AssembledDocument) -> Iterator[Sequence[Any]]:
             case KeyFigures():
                 for figure in part.figures:
                     yield [figure.label, f"{figure.value} ({figure.detail})" if figure.detail else str(figure.value)]
+            case Badge():
+                yield ["Verdict", part.text]
+            case Statements():
+                yield from ([point.title, point.in_full] for point in part.points)
+            case Picture():
+                yield _Title([part.title, part.figure.table.title])
+                yield from part.figure.table.in_words()
             case _:
                 raise TypeError(f"The summary sheet cannot hold {type(part).__name__}.")
     yield []
@@ -104,7 +111,7 @@ def _tables(parts: Iterable[Part]) -> Iterator[Sequence[Any]]:
                     yield _Title([heading.numbered])
                 waiting = []
                 yield from _table(part.table if isinstance(part, Figure) else part)
-            case Text() | Points() | Remark() | KeyFigures():
+            case Text() | Points() | Remark() | KeyFigures() | Badge() | Picture() | Statements():
                 pass  # these sheets hold only tables
             case _:
                 assert_never(part)

@@ -9,9 +9,9 @@ from reports.blocks import Figure, Table
 from reports.charts.matplotlib import WIDTH, draw
 from reports.documents.assembly import assemble
 from reports.documents.splitting import column_groups, split
-from reports.markup import HtmlRenderer, element, key_figures
+from reports.markup import HtmlRenderer, badge, element, key_figures, statements
 from reports.model.content import ReportCopy
-from reports.model.parts import Heading, KeyFigures, Part, Remark
+from reports.model.parts import Badge, Heading, KeyFigures, Part, Picture, Remark, Statements
 
 # A chart is drawn twice, because its labels would be unreadable if it were only shrunk to a phone.
 _WIDTHS = {"wide": WIDTH, "narrow": 240}
@@ -57,6 +57,12 @@ class FileRenderer(HtmlRenderer):
                 return f'<p class="{part.tone}">{element("b", part.label)} {escape(part.text)}</p>'
             case KeyFigures():
                 return key_figures(part.figures)
+            case Badge():
+                return f"<p>{badge(part.text, part.region)}</p>"
+            case Statements():
+                return statements(part.points)
+            case Picture():
+                return element("h3", part.title) + self._chart(part.figure, part.description)
             case _:
                 return self.block(part)
 
@@ -66,12 +72,15 @@ class FileRenderer(HtmlRenderer):
         return "\n".join(map(super().table, split(table, groups)))
 
     def figure(self, figure: Figure) -> str:
+        return f"{self._chart(figure, figure.description)}\n{self.table(figure.table)}"
+
+    def _chart(self, figure: Figure, description: str) -> str:
         images = []
         for css_class, width in _WIDTHS.items():
             for drawing in draw(figure.chart, width):
                 images.append(f'<div class="{css_class}">{self._inline(drawing.svg)}</div>')
-        chart = f'<div role="img" aria-label="{escape(figure.description)}">{"".join(images)}</div>'
-        return f"<figure>{chart}{element('figcaption', figure.caption)}</figure>\n{self.table(figure.table)}"
+        chart = f'<div role="img" aria-label="{escape(description)}">{"".join(images)}</div>'
+        return f"<figure>{chart}{element('figcaption', figure.caption)}</figure>"
 
     def _inline(self, svg: str) -> str:
         """Drawings on one page share a space of ids. Only tags are changed, never the text between them."""

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, assert_never, cast
@@ -11,12 +12,12 @@ import typst
 from reports.blocks import Figure, Points, Table, Text
 from reports.charts.labels import shortened
 from reports.charts.matplotlib import draw
-from reports.documents.assembly import assemble
+from reports.documents.assembly import AssembledDocument, assemble
 from reports.documents.canvas import Drawing
 from reports.documents.columns import breakable, fit
 from reports.documents.fonts import typst_fonts, unprintable
 from reports.model.content import ReportCopy
-from reports.model.parts import Heading, KeyFigures, Part, Remark
+from reports.model.parts import Badge, Heading, KeyFigures, Part, Picture, Remark, Statements
 
 _FOLDER = Path(__file__).parent
 # The size of a table's text in report.typ.
@@ -27,8 +28,20 @@ _BOX = 8
 
 
 def write(report: ReportCopy) -> bytes:
-    document = assemble(report, paged=True, caution=unprintable(report))
-    data = {
+    return typeset(assemble(report, paged=True, caution=unprintable(report)))
+
+
+def typeset(document: AssembledDocument) -> bytes:
+    return cast(bytes, _compile("report.typ", _document_data(document), format="pdf"))
+
+
+def page_count(document: AssembledDocument) -> int:
+    with _compiler("report.typ", _document_data(document)) as compiler:
+        return int(compiler.query("<last-page>", field="value", one=True))
+
+
+def _document_data(document: AssembledDocument) -> dict[str, Any]:
+    return {
         "title": breakable(document.title, _LINE),
         "plain_title": document.title,
         "running": breakable(shortened(document.title, 90), _LINE),
@@ -40,7 +53,6 @@ def write(report: ReportCopy) -> bytes:
         "opening": [each for part in document.opening for each in _data(part)],
         "body": [each for part in document.body for each in _data(part)],
     }
-    return cast(bytes, _compile("report.typ", data, format="pdf"))
 
 
 def pictures(drawings: Sequence[Drawing]) -> list[bytes]:
@@ -52,30 +64,42 @@ def pictures(drawings: Sequence[Drawing]) -> list[bytes]:
 
 
 def _compile(template: str, data: object, **options: Any) -> Any:
+    with _compiler(template, data) as compiler:
+        return compiler.compile(**options)
+
+
+@contextmanager
+def _compiler(template: str, data: object) -> Iterator[typst.Compiler]:
     inputs = {"data": json.dumps(data, ensure_ascii=False)}
     source = (_FOLDER / template).read_bytes()
     with typst_fonts() as fonts:
-        return typst.Compiler(source, root=_FOLDER, font_paths=fonts, sys_inputs=inputs).compile(**options)
+        yield typst.Compiler(source, root=_FOLDER, font_paths=fonts, sys_inputs=inputs)
 
 
 def _data(part: Part) -> Iterator[dict[str, Any]]:
     """A part as report.typ takes it. `kind` chooses the function that sets it."""
     match part:
         case Figure():
-            drawings = [vars(drawing) for drawing in draw(part.chart)]
-            caption = breakable(part.caption, _LINE)
-            yield {"kind": "figure", "drawings": drawings, "alt": part.description, "caption": caption}
+            yield _chart(part, part.description)
             yield from _data(part.table)
+        case Picture():
+            yield _chart(part.figure, part.description, part.title)
         case Table():
             for each in fit(part, _TABLE_EM):
                 around = _broken({"title": each.title, "note": each.note}, _LINE)
                 yield {"kind": "table", **vars(each.broken(_TABLE_EM)), **around}
         case KeyFigures():
             yield {"kind": part.kind, **_broken(asdict(part), _BOX)}
-        case Heading() | Remark() | Text() | Points():
+        case Heading() | Remark() | Text() | Points() | Badge() | Statements():
             yield {"kind": part.kind, **_broken(asdict(part), _LINE)}
         case _:
             assert_never(part)
+
+
+def _chart(figure: Figure, description: str, title: str = "") -> dict[str, Any]:
+    drawings = [vars(drawing) for drawing in draw(figure.chart)]
+    caption = breakable(figure.caption, _LINE)
+    return {"kind": "figure", "drawings": drawings, "alt": description, "caption": caption, "title": title}
 
 
 def _broken(value: Any, room: float) -> Any:

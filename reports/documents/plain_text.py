@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import assert_never
 
 from reports.blocks import Block, Figure, Point, Points, Table, Text
-from reports.documents.assembly import NOTICE_LABEL
 from reports.model.content import ReportCopy
 from reports.model.parts import Heading
 
@@ -18,7 +17,7 @@ def write(report: ReportCopy) -> bytes:
 
 def text_of(report: ReportCopy) -> str:
     """Any notices, and then the report's short form."""
-    notices = [Text(f"{NOTICE_LABEL} {notice}") for notice in report.notices]
+    notices = [Text(f"{report.notice_label} {notice}") for notice in report.notices]
     return "\n\n".join(map(_block, [*notices, *report.content.digest()]))
 
 

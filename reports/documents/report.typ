@@ -110,9 +110,29 @@
   })
 }
 
+#let badge(part) = {
+  let (fill, colour) = (
+    above: ("#fbe3cf", "#8a3503"), acceptable: ("#dbeaf8", "#0a4a8c"),
+  ).at(part.region, default: ("#e8ecf1", "#424c5b")).map(rgb)
+  block(sticky: true, below: 8pt, fill: fill, radius: 9pt, inset: (x: 9pt, y: 5pt), text(weight: "bold", fill: colour, part.text))
+}
+
+#let statements(part) = {
+  set text(size: 10pt)
+  set par(leading: 0.5em)
+  grid(
+    columns: (98pt, 1fr),
+    column-gutter: 8pt,
+    inset: (y: 4pt),
+    stroke: (_, row) => if row > 0 { (top: 0.4pt + rule) },
+    ..part.points.map(point => (strong(point.title), (point.text, ..point.details).join(" "))).flatten(),
+  )
+}
+
 #let chart(part) = {
+  if part.title != "" { block(sticky: true, above: 12pt, strong(part.title)) }
   for (at, drawing) in part.drawings.enumerate(start: 1) {
-    block(breakable: false, above: 14pt, {
+    block(breakable: false, above: if part.title == "" { 14pt } else { 6pt }, {
       image(bytes(drawing.svg), format: "svg", width: drawing.width * 1pt, alt: part.alt)
       if at < part.drawings.len() { block(above: 5pt, small[The chart continues.]) }
     }, sticky: at == part.drawings.len() and part.caption != "")
@@ -128,14 +148,18 @@
 
 #let setters = (
   heading: title-line, text: part => par(part.text), remark: remark, key_figures: key-figures,
-  points: points, table: numbers, figure: chart,
+  points: points, table: numbers, figure: chart, badge: badge, statements: statements,
 )
 
 #text(size: 11pt, fill: muted, data.byline)
 #title(data.title)
 #line(length: 100%, stroke: 1.2pt + accent)
 #for part in data.opening { setters.at(part.kind)(part) }
-#if data.entries > 30 { pagebreak(weak: true) }
-#block(above: 26pt, breakable: data.entries > 30, outline(title: "Contents", indent: 1.4em))
-#pagebreak(weak: true)
-#for part in data.body { setters.at(part.kind)(part) }
+// A brief has no body, and so no contents.
+#if data.body != () {
+  if data.entries > 30 { pagebreak(weak: true) }
+  block(above: 26pt, breakable: data.entries > 30, outline(title: "Contents", indent: 1.4em))
+  pagebreak(weak: true)
+  for part in data.body { setters.at(part.kind)(part) }
+}
+#context [#metadata(counter(page).final().first()) <last-page>]

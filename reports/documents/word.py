@@ -20,7 +20,7 @@ from reports.documents.fonts import unprintable
 from reports.documents.pdf import pictures
 from reports.documents.word_styles import WARN_WASH, add_styles
 from reports.model.content import ReportCopy
-from reports.model.parts import Heading, KeyFigures, Part, Remark
+from reports.model.parts import Badge, Heading, KeyFigures, Part, Picture, Remark, Statements
 
 # Arial at 8.5 pt is no wider than DejaVu Sans at this size.
 _TABLE_EM = 8.1
@@ -31,13 +31,17 @@ _LONG_CONTENTS = 60
 
 
 def write(report: ReportCopy) -> bytes:
-    document = assemble(report, paged=True, caution=unprintable(report))
+    return typeset(assemble(report, paged=True, caution=unprintable(report)))
+
+
+def typeset(document: AssembledDocument) -> bytes:
     file = _File(document)
     file.say("Note", document.byline)
     file.say("Title", document.title)
     for part in document.opening:
         file.add(part)
-    file.contents(document.contents)
+    if document.body:
+        file.contents(document.contents)
     for part in document.body:
         file.add(part, new_page=part is document.body[0])
     return file.save()
@@ -86,7 +90,16 @@ class _File:
             case Points():
                 self._points(part)
             case Figure():
-                self._figure(part)
+                self._chart(part, part.description)
+                self._table(part.table)
+            case Picture():
+                self.say("Caption", part.title)
+                self._chart(part.figure, part.description)
+            case Badge():
+                self.say("Verdict Above" if part.region == "above" else "Verdict", part.text)
+            case Statements():
+                for point in part.points:
+                    self.paragraph("Statement", xml.run(f"{point.title}. ", bold=True) + xml.run(point.in_full))
             case Table():
                 self._table(part)
             case _:
@@ -109,11 +122,10 @@ class _File:
             if point.quote:
                 self.say("Quote", f"“{point.quote}”")
 
-    def _figure(self, figure: Figure) -> None:
+    def _chart(self, figure: Figure, description: str) -> None:
         for drawing in draw(figure.chart):
-            self.charts.append(_Picture(self.file.add_paragraph(style="Picture"), drawing, figure.description))
+            self.charts.append(_Picture(self.file.add_paragraph(style="Picture"), drawing, description))
         self.say("Note", figure.caption)
-        self._table(figure.table)
 
     def _table(self, table: Table) -> None:
         for part in fit(table, _TABLE_EM):

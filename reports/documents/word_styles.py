@@ -37,6 +37,9 @@ _STYLES = {
     "Front Heading": _Style(14, before=0, after=7, colour=_ACCENT, bold=True),
     "Caption": _Style(9.5, before=10, after=4, bold=True),
     "Headline": _Style(11.5, before=0, after=8),
+    "Verdict": _Style(11.5, before=0, after=6, bold=True),
+    "Verdict Above": _Style(11.5, before=0, after=6, colour=_WARN, bold=True),
+    "Statement": _Style(9.5, before=0, after=4),
     "Warning": _Style(9.5, before=4, after=6),
     "Aside": _Style(9.5, before=6, after=6),
     "Note": _Style(8.5, before=3, after=6, colour=_MUTED),
@@ -61,7 +64,7 @@ def add_styles(styles: Any) -> None:
             styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin=name.startswith("toc"))
             styles[name].base_style = styles["Normal"]
         _apply(style, styles[name])
-    for name in ("Caption", "Point", "Headline"):
+    for name in ("Caption", "Point", "Headline", "Verdict", "Verdict Above"):
         styles[name].paragraph_format.keep_with_next = True
     _add_side_bar(styles["Warning"], _WARN, fill=WARN_WASH)
     _add_side_bar(styles["Aside"], xml.RULE, fill="auto")

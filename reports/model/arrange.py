@@ -7,8 +7,9 @@ from dataclasses import replace
 from elicitation.text.wording import listing
 from reports.blocks import Block, Figure, Points, Section, Table, Text, View
 from reports.charts.labels import shortened
+from reports.model import first_page
 from reports.model.content import Content
-from reports.model.parts import Detail, Finding, Heading, KeyFigures, Manuscript, Overview, Part, Remark
+from reports.model.parts import Detail, Finding, Heading, Manuscript, Overview, Part, Remark
 
 # When one method has more than MANY topics, the first IN_FULL are given in full, and the others in short.
 MANY = 12
@@ -29,18 +30,26 @@ def manuscript(content: Content, paged: bool) -> Manuscript:
     body = [*_all_results(overview, paged), *_chapters(content, paged), *_appendix(content, paged)]
     if paged:
         body = [_cut(part) if isinstance(part, Table) else part for part in body]
-    origin = [Remark("aside", "Origin of the data.", overview.origin)] if overview.origin else []
-    return Manuscript(_opening(overview), origin, body)
+    return Manuscript(_opening(overview), asides(overview), body)
+
+
+def asides(overview: Overview) -> list[Part]:
+    """Where the data come from, and what the facilitator left out."""
+    labelled = {"Origin of the data.": overview.origin, "Left out.": overview.left_out}
+    return [Remark("aside", label, text) for label, text in labelled.items() if text]
 
 
 def digest(content: Content) -> list[Heading | Block]:
-    """Each topic's headline, warnings, first section and dissent, with tables in the place of charts."""
+    """Each topic's verdict, warnings, drivers, first section and dissent, with tables in the place of charts."""
     overview = content.overview
     parts: list[Heading | Block] = [Heading(1, overview.title, "title")]
-    parts += [Text(text) for text in (overview.origin, *overview.notes) if text]
+    parts += [Text(text) for text in (overview.origin, overview.left_out, *overview.notes) if text]
     for number, finding in enumerate(overview.findings, 1):
-        parts += [Heading(2, finding.heading, f"result-{number}"), Text(finding.headline)]
+        parts += [Heading(2, finding.heading, f"result-{number}"), Text(first_page.with_standing(finding))]
         parts += [Text(f"Warning: {warning}") for warning in finding.warnings]
+        if finding.statements:
+            parts.append(Points(finding.statements))
+        parts += _tables_behind(finding)
         first, *rest = content.detail(finding.key, View()).sections
         parts += _without_charts(first).blocks
         for section in rest:
@@ -52,25 +61,25 @@ def digest(content: Content) -> list[Heading | Block]:
 
 def _opening(overview: Overview) -> list[Part]:
     lead = overview.lead
-    parts: list[Part] = [Text("The run gave no results.")]
-    if lead:
-        parts = [Heading(1, shortened(lead.heading, 2 * _LONG_TITLE), "lead"), *_findings(lead)]
+    warnings = study_warnings(overview)
+    if lead is None:
+        return [Text("The run gave no results."), *map(first_page.warning, warnings)]
+    title = Heading(1, shortened(lead.heading, 2 * _LONG_TITLE), "lead")
+    return [title, *first_page.in_pictures(replace(lead, warnings=[*lead.warnings, *warnings]))]
+
+
+def study_warnings(overview: Overview) -> list[str]:
+    """Those on the whole study, and one that points to the other results' own."""
     warnings = list(overview.notes)
+    lead = overview.lead
     others = [each.code or each.title for each in overview.findings if each is not lead and each.warnings]
     if others:
         warnings.append(f"There are warnings on {listing(others, limit=6)}. Each is given with its result.")
-    return [*parts, *(Remark("warning", "Warning.", warning) for warning in warnings)]
+    return warnings
 
 
-def _findings(finding: Finding) -> Iterator[Part]:
-    yield Remark("headline", "", finding.headline)
-    if finding.key_figures:
-        yield KeyFigures(finding.key_figures)
-    if finding.verdict:
-        yield Remark("plain", finding.verdict_label, finding.verdict)
-    if finding.drivers:
-        yield Remark("plain", f"{finding.drivers_label}:", "; ".join(finding.drivers) + ".")
-    yield from (Remark("warning", "Warning.", warning) for warning in finding.warnings)
+def _tables_behind(finding: Finding) -> list[Table]:
+    return [figure.table for figure in (finding.picture, finding.drivers_figure) if figure]
 
 
 def _all_results(overview: Overview, paged: bool) -> Iterator[Part]:
@@ -89,7 +98,7 @@ def _all_results(overview: Overview, paged: bool) -> Iterator[Part]:
     for number, finding in enumerate(findings, 1):
         name = f"{number}.\N{NO-BREAK SPACE}{shortened(finding.heading, _LONG_TITLE)}"
         warnings = [f"Warning: {warning}" for warning in finding.warnings]
-        rows.append([name, " ".join([finding.headline, *warnings])])
+        rows.append([name, " ".join([first_page.with_standing(finding), *warnings])])
     yield Table("The results at a glance", ["Result", "Finding"], rows, prose=(1,))
 
 
@@ -106,7 +115,7 @@ def _chapters(content: Content, paged: bool) -> Iterator[Part]:
         if paged and beyond_limit:
             continue
         yield from _chapter_title(finding, number)
-        yield from _findings(finding)
+        yield from _chapter_opening(finding, finding is overview.lead, in_full, paged)
         detail = content.detail(finding.key, View())
         if in_full:
             sections = detail.sections
@@ -117,6 +126,22 @@ def _chapters(content: Content, paged: bool) -> Iterator[Part]:
         for at, section in enumerate(sections, 1):
             yield Heading(2, section.title, f"result-{number}-{at}", f"{number}.{at}", list_sections)
             yield from map(_introduced, section.blocks)
+
+
+def _chapter_opening(finding: Finding, is_lead: bool, in_full: bool, paged: bool) -> Iterator[Part]:
+    """The lead's pictures are on the first page, so its chapter adds only the tables behind them."""
+    if is_lead and finding.picture:
+        yield from first_page.verdict_of(finding)
+        yield from first_page.warnings_of(finding)
+        yield from _tables_behind(finding)
+        return
+    yield from first_page.in_words(finding)
+    if in_full:
+        # Without regions, the picture would only repeat a part of the section on intervals.
+        pictures = [finding.picture if finding.region else None, finding.drivers_figure]
+        yield from filter(None, pictures)
+    elif not paged:
+        yield from _tables_behind(finding)
 
 
 def _chapter_title(finding: Finding, number: int) -> Iterator[Part]:

@@ -1,14 +1,17 @@
 """Composes the report model from a run's topics. Nothing else turns results into a report's words."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from elicitation.tables.registry import TABLES
+from reports import adopted
 from reports.appendix import appendix, shown_columns
 from reports.blocks import Block, Section, View
-from reports.model import arrange
+from reports.model import arrange, omissions
+from reports.model.brief import briefs
 from reports.model.overview import overview_of
-from reports.model.parts import Detail, Heading, Manuscript, Overview, Sheet, StudyLayout
+from reports.model.parts import Brief, Detail, Heading, Manuscript, Overview, Sheet, StudyLayout
 from reports.panel.topic import PanelTopic
 from reports.report import Report
 
@@ -38,7 +41,9 @@ class Composed:
 
     @cached_property
     def overview(self) -> Overview:
-        return overview_of(self.report)
+        overview = overview_of(self.report)
+        left_out = omissions.left_out(self.report.snapshot.study)
+        return replace(overview, left_out=left_out, has_brief=overview.lead is not None)
 
     def detail(self, key: str, view: View) -> Detail:
         if not self._remember or view != View():
@@ -51,17 +56,30 @@ class Composed:
         topic = self.report.topic(key)
         if topic is None:
             raise KeyError(key)
-        sections = topic.sections(view)
+        usual = [*topic.also_on_summary, *topic.kept_in_short]
+        is_lead = key == self.overview.lead_key
+        sections = omissions.chosen_sections(self.report.snapshot.study, topic.sections(view), usual, is_lead)
+        sections += adopted.sections(topic)
         anchors = [section.anchor for section in sections]
         on_summary = anchors[:2] + [anchor for anchor in anchors[2:] if anchor in topic.also_on_summary]
-        return Detail(sections, on_summary, topic.kept_in_short, topic.overrides_link_at, topic.fits_link_at)
+        kept_in_short = [*topic.kept_in_short, *(anchor for anchor in anchors if anchor == adopted.ANCHOR)]
+        fits_link_at = topic.fits_link_at
+        if fits_link_at and fits_link_at not in anchors:  # its section was left out
+            fits_link_at = anchors[0]
+        return Detail(sections, on_summary, kept_in_short, topic.overrides_link_at, fits_link_at)
 
     def appendix(self) -> Sequence[Section]:
-        return self._kept_appendix if self._remember else appendix(self.report)
+        return self._kept_appendix if self._remember else self._appendix()
 
     @cached_property
     def _kept_appendix(self) -> Sequence[Section]:
-        return appendix(self.report)
+        return self._appendix()
+
+    def _appendix(self) -> Sequence[Section]:
+        return omissions.chosen_appendix(self.report.snapshot.study, appendix(self.report))
+
+    def briefs(self) -> Sequence[Brief]:
+        return briefs(self.overview) if self.overview.has_brief else []
 
     def manuscript(self, paged: bool) -> Manuscript:
         return arrange.manuscript(self, paged)

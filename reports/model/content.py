@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from reports.blocks import Block, Section, View
-from reports.model.parts import Detail, Heading, Manuscript, Overview, Sheet, StudyLayout
+from reports.model.parts import Brief, Detail, Heading, Manuscript, Overview, Sheet, StudyLayout
 
 
 class Content(Protocol):
@@ -22,6 +22,9 @@ class Content(Protocol):
 
     def manuscript(self, paged: bool) -> Manuscript:
         """For PDF and Word if `paged`, and otherwise for HTML and Excel."""
+
+    def briefs(self) -> Sequence[Brief]:
+        """The brief in each of its lengths, the fullest first. Empty unless the overview says that it has one."""
 
     def digest(self) -> Sequence[Heading | Block]:
         """The short form, for plain text."""
@@ -54,3 +57,14 @@ class ReportCopy:
     content: Content
     publication: PublicationDetails | None = None
     notices: Sequence[str] = ()
+
+    @property
+    def notice_label(self) -> str:
+        """The words before each notice."""
+        return notice_label(published=self.publication is not None)
+
+
+def notice_label(published: bool) -> str:
+    if published:
+        return "Notice, added after publication."
+    return "An earlier version computed this run, so a report of it would carry this notice."

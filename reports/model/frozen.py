@@ -9,7 +9,7 @@ from reports.blocks import Block, Figure, Section, View
 from reports.charts.shapes import HeatMap
 from reports.model.content import Content
 from reports.model.encoding import decode, encode
-from reports.model.parts import Detail, Heading, Manuscript, Overview, Sheet, StudyLayout
+from reports.model.parts import Brief, Detail, Heading, Manuscript, Overview, Sheet, StudyLayout
 
 OVERVIEW = "overview"
 
@@ -21,6 +21,7 @@ def freeze(content: Content) -> dict[str, bytes]:
         "appendix": encode(content.appendix()),
         _manuscript_name(paged=True): encode(content.manuscript(paged=True)),
         _manuscript_name(paged=False): encode(content.manuscript(paged=False)),
+        "briefs": encode(content.briefs()),
         "digest": encode(content.digest()),
         "panels": encode(content.panels()),
         "characters": encode(content.characters()),
@@ -63,6 +64,9 @@ class Frozen:
 
     def manuscript(self, paged: bool) -> Manuscript:
         return self._part(_manuscript_name(paged))
+
+    def briefs(self) -> Sequence[Brief]:
+        return self._part("briefs") if self.overview.has_brief else []
 
     def digest(self) -> Sequence[Heading | Block]:
         return self._part("digest")

@@ -105,6 +105,9 @@ class Overview:
     standing: str
     findings: Sequence[Finding]
     questions: QuestionList | None
+    # Says which sections the facilitator left out, if any.
+    left_out: str = ""
+    has_brief: bool = False
 
     @property
     def lead(self) -> Finding | None:
@@ -161,7 +164,40 @@ class KeyFigures:
     figures: Sequence[KeyFigure]
 
 
-Part = Block | Heading | Remark | KeyFigures
+@dataclass(frozen=True)
+class Badge:
+    """A verdict in a few words. `region` is as in a `Finding`."""
+
+    kind: ClassVar = "badge"
+    text: str
+    region: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure on a first page, where there is no room for its table. `title` may be empty."""
+
+    kind: ClassVar = "picture"
+    title: str
+    figure: Figure
+
+    @property
+    def description(self) -> str:
+        """What a screen reader says in place of the chart. It has the numbers, since no table follows."""
+        table = self.figure.table
+        rows = [f"{name}: {numbers}." for name, numbers in table.in_words()]
+        return " ".join([f"Chart: {table.title}.", *rows])
+
+
+@dataclass(frozen=True)
+class Statements:
+    """Short points, each on a line of its own beside its title."""
+
+    kind: ClassVar = "statements"
+    points: Sequence[Point]
+
+
+Part = Block | Heading | Remark | KeyFigures | Badge | Picture | Statements
 
 
 @dataclass(frozen=True)
@@ -171,6 +207,15 @@ class Manuscript:
     opening: Sequence[Part]
     origin: Sequence[Part]
     body: Sequence[Part]
+
+
+@dataclass(frozen=True)
+class Brief:
+    """One length of a report's brief. The facilitator's summary follows the `opening`, cut to `longest_summary`."""
+
+    opening: Sequence[Part]
+    longest_summary: int
+    closing: Sequence[Part]
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ ROUTES = {
     **under("", FACILITATOR, "studies/upload/<pk>/ account/tokens/<token>/delete/"),
     **under(STUDY, MEMBERS, ["", "results/", *(f"reports/<number>/{page}" for page in REPORT_PAGES)]),
     **under(STUDY, FACILITATOR, [f"runs/<number>/{page}" for page in (*REPORT_PAGES, "cancel/", "publish/")]),
-    **under(STUDY + "runs/<number>/", FACILITATOR, "publish/when-done/ preview/ preview/<page>"),
+    **under(STUDY + "runs/<number>/", FACILITATOR, "fits/adopt/ publish/when-done/ preview/ preview/<page>"),
     **under(STUDY + "answers/", FACILITATOR, "reveal/ masking/ masking/texts/"),
     **under(API, FACILITATOR, "masking/ round/unfinished/ runs/<number>/preview/"),
     **under(STUDY, FACILITATOR, [f"answers/<panelist>/{page}" for page in EXPERT_PAGES]),

@@ -71,9 +71,9 @@ class StudyInfo(Record):
         None, title="Lead pool", description="The way of pooling the panel that the verdict quotes."
     )
     omit_curves: Mark = Field(None, title="Leave out the distribution curves")
-    omit_means: Mark = Field(None, title="Leave out the comparison of means")
+    omit_means: Mark = Field(None, title="Leave out the section on the mean")
     omit_rounds: Mark = Field(None, title="Leave out the movement between rounds")
-    omit_workings: Mark = Field(None, title="Leave out each method’s detailed tables")
+    omit_workings: Mark = Field(None, title="Leave out each method’s own sections, such as the top scenarios")
     omit_other_results: Mark = Field(None, title="Leave out the detail of all but the lead result")
     omit_inputs: Mark = Field(None, title="Leave out the appendix’s set-up and judgements")
     model_risk: Annotated[OptionalNumber, ABOVE_ZERO] = Field(

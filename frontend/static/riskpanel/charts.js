@@ -2,14 +2,22 @@
 
 const config = { responsive: true, displayModeBar: false, showSendToCloud: false };
 const charts = document.querySelectorAll("[data-figure]");
+const drawnFrom = new Map();
 
-for (const chart of charts) {
-  const { data, layout } = JSON.parse(chart.dataset.figure);
+for (const chart of charts) await draw(chart);
+
+// Some charts come in layouts for several widths. The widest that fits is drawn.
+function fitting(chart) {
+  const figure = JSON.parse(chart.dataset.figure);
+  return figure.layout.meta?.wider?.findLast((each) => each.from <= chart.clientWidth) ?? figure;
+}
+
+async function draw(chart) {
+  const { data, layout, from } = fitting(chart);
+  drawnFrom.set(chart, from);
   if (layout.meta?.wide && chart.clientWidth > 700) layout.yaxis.ticktext = layout.meta.wide;
-  if (layout.meta?.square) {
-    layout.height = Math.min(layout.height, chart.clientWidth - 40);
-    chart.style.height = `${layout.height}px`;
-  }
+  if (layout.meta?.square) layout.height = Math.min(layout.height, chart.clientWidth - 40);
+  chart.style.height = `${layout.height}px`;
   await Plotly.newPlot(chart, data, layout, config);
   await thinTicks(chart, layout);
   chart.dataset.drawn = "";
@@ -27,6 +35,15 @@ async function thinTicks(chart, layout) {
   await Plotly.relayout(chart, changes);
 }
 
+function redrawOutgrown() {
+  for (const chart of charts) {
+    if (chart.dataset.figure.includes('"wider":') && fitting(chart).from !== drawnFrom.get(chart)) draw(chart);
+  }
+}
+
+addEventListener("resize", redrawOutgrown);
+
 matchMedia("print").addEventListener("change", () => {
+  redrawOutgrown();
   for (const chart of charts) Plotly.relayout(chart, { width: chart.clientWidth });
 });
