@@ -24,7 +24,7 @@ def possible_results(study: Lookup) -> dict[str, str]:
     results = {}
     if study.rows(Scenario):
         results["risk"] = "The risk of the scenarios"
-    if study.rows(Parameter) or study.rows(Assumption):
+    if any(study.rows(kind) for kind in (Parameter, Assumption)):
         results["bias"] = "The risk after bias and uncertainty"
     results.update(_results_of_model(study))
     for question in study.rows(Question):
@@ -35,7 +35,7 @@ def possible_results(study: Lookup) -> dict[str, str]:
 def _results_of_model(study: Lookup) -> Iterator[tuple[str, str]]:
     """A model that is tied to nothing has only its own numbers, and those are not pooled."""
     model = model_of(study)
-    if model is None or not (study.rows(ModelInput) or study.rows(ModelSequence)):
+    if model is None or not any(study.rows(kind) for kind in (ModelInput, ModelSequence)):
         return
     if study.rows(ModelSequence):
         yield TOTAL_OF_MODEL, "The model’s total risk"

@@ -44,9 +44,9 @@ def draw_span_against_regions(chart: Intervals, canvas: Canvas, ruler: Ruler, sp
     if span.middle is not None and ruler.shows(span.middle):
         draw_dots(canvas, [ruler.place(span.middle)], [y], span.ink, 6.5 if quoted else 5.5)
     for mean in span.means:
-        size = 8.5 if quoted else 6.5
-        marker = {"marker": _mean_marker(ruler, mean), "markersize": size, "markeredgecolor": "white"}
-        canvas.line([ruler.within(mean)], [y + 3 + size / 2], MEAN_COLOUR, markeredgewidth=0.4, **marker)
+        size = 7.5 if quoted else 5.5
+        below = y + (2 if quoted else 1) + size / 2
+        canvas.line([ruler.within(mean)], [below], MEAN_COLOUR, marker=_mean_marker(ruler, mean), markersize=size)
 
 
 def _mean_marker(ruler: Ruler, mean: float) -> str:

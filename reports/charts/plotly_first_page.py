@@ -15,7 +15,7 @@ from reports.charts.shapes import Intervals, Span, Stacks, Style
 # In pixels. The width of a character is generous, because the font is the reader's own.
 _CHARACTER = 7
 _LINE = 17
-_EDGE = 12
+_EDGE = 20
 _BAR = 16
 _MAX_LINES = 5
 
@@ -32,8 +32,8 @@ class _Room:
         return self.labels or _EDGE
 
 
-_VERDICT_ROOMS = (_Room(280), _Room(560, labels=170))
-_STACKS_ROOMS = (_Room(280), _Room(320), _Room(480), _Room(700, labels=370))
+_VERDICT_ROOMS = (_Room(280), _Room(560, labels=170), _Room(760, labels=190))
+_STACKS_ROOMS = (_Room(280), _Room(325), _Room(480), _Room(700, labels=370))
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,8 @@ def _rows(labels: Sequence[str], room: _Room, thickness: int) -> _Rows:
 
 
 def _framed(traces: list[Json], axis: Axis, rows: _Rows, margin: Json, **layout: object) -> Json:
-    across = axis_layout(axis) | {"automargin": False}
+    across = axis_layout(axis)
+    across["automargin"] = False
     below = 50 + _LINE * across["title"]["text"].count("<br>")
     down = {"range": [rows.height, 0], "visible": False, "fixedrange": True}
     height = round(margin["t"] + rows.height + below)
@@ -92,7 +93,7 @@ def _framed(traces: list[Json], axis: Axis, rows: _Rows, margin: Json, **layout:
 
 
 def _verdict(chart: Intervals, room: _Room) -> Json:
-    rows = _rows([span.label for span in chart.spans], room, thickness=28)
+    rows = _rows([span.label for span in chart.spans], room, thickness=30)
     traces = []
     for at, (span, middle) in enumerate(zip(chart.spans, rows.middles, strict=True)):
         traces += _span_traces(span, chart.axis, middle - 6, quoted=at == 0)
@@ -100,7 +101,7 @@ def _verdict(chart: Intervals, room: _Room) -> Json:
     names = _region_names(regions, room)
     above = max((name["yshift"] for name in names), default=0) + _LINE + 8
     shapes = _region_shapes(regions) + mark_lines(chart.marks)
-    margin = {"l": room.left_margin, "r": 2 * _EDGE, "t": above}
+    margin = {"l": room.left_margin, "r": _EDGE, "t": above}
     figure = _framed(traces, chart.axis, rows, margin, shapes=shapes, annotations=rows.labels + names)
     figure["layout"]["xaxis"] |= {"showgrid": False, "ticks": "outside", "tickcolor": "#aab2bd"}
     return figure
@@ -117,11 +118,13 @@ def _span_traces(span: Span, axis: Axis, height: float, quoted: bool) -> list[Js
     outline = {"color": "white", "width": 1}
     median = {"symbol": span.ink.marker, "size": 11 if quoted else 9, "color": span.ink.colour, "line": outline}
     traces.append({"x": [span.middle], "y": [height], "mode": "markers", "marker": median, **tip})
+    # Plotly drops a point on the very end of an axis, where rounding may put it outside.
+    _, lowest, *_, highest, _ = axis.grid(1001).tolist()
     mean = {"symbol": [_mean_symbol(axis, each) for each in span.means], "size": 18 if quoted else 13}
     traces.append(
         {
-            "x": [min(max(each, axis.low), axis.high) for each in span.means],
-            "y": [height + 14] * len(span.means),
+            "x": [min(max(each, lowest), highest) for each in span.means],
+            "y": [height + (13 if quoted else 9)] * len(span.means),
             "mode": "markers",
             "marker": mean | {"color": MEAN_COLOUR, "line": outline},
             "cliponaxis": False,
@@ -150,7 +153,7 @@ def _region_shapes(regions: Sequence[Stretch]) -> list[Json]:
 
 def _region_names(regions: Sequence[Stretch], room: _Room) -> list[Json]:
     """Each is on its region's colour, so that it is still clear when the region is narrower than its name."""
-    plot = room.width - room.left_margin - 2 * _EDGE
+    plot = room.width - room.left_margin - _EDGE
     widths = [(len(each.region.label) * (_CHARACTER - 0.4) + 8) / plot for each in regions]
     middles = [(each.start + each.end) / 2 for each in regions]
     names = []

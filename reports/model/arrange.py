@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from elicitation.text.wording import listing
+from reports import adopted
 from reports.blocks import Block, Figure, Points, Section, Table, Text, View
 from reports.charts.labels import shortened
 from reports.model import first_page
@@ -40,7 +41,7 @@ def asides(overview: Overview) -> list[Part]:
 
 
 def digest(content: Content) -> list[Heading | Block]:
-    """Each topic's verdict, warnings, drivers, first section and dissent, with tables in the place of charts."""
+    """Each topic's verdict, warnings, drivers, first section, dissent and adopted fits, with tables for charts."""
     overview = content.overview
     parts: list[Heading | Block] = [Heading(1, overview.title, "title")]
     parts += [Text(text) for text in (overview.origin, overview.left_out, *overview.notes) if text]
@@ -53,6 +54,8 @@ def digest(content: Content) -> list[Heading | Block]:
         first, *rest = content.detail(finding.key, View()).sections
         parts += _without_charts(first).blocks
         for section in rest:
+            if section.anchor == adopted.ANCHOR:
+                parts += section.blocks
             parts += [block for block in section.blocks if isinstance(block, Points) and block.dissent]
     run = overview.provenance
     parts.append(Text(f"Riskpanel {run.version}, seed {run.seed}, snapshot {run.snapshot_sha256[:12]}"))

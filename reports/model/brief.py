@@ -39,6 +39,7 @@ _LENGTHS = (
     _Length(results=0, warnings=8, summary=400, text=500, drivers=False),
     _Length(results=0, warnings=4, summary=300, text=400, drivers=False),
     _Length(results=0, warnings=2, summary=150, text=200, drivers=False),
+    _Length(results=0, warnings=2, summary=60, text=100, drivers=False),
 )
 
 
@@ -74,7 +75,8 @@ def _brief(overview: Overview, lead: Finding, length: _Length) -> Brief:
         more = f"Read the full record for {counted(unshown, 'more warning')}."
         shown = replace(shown, warnings=[*shown.warnings, more])
 
-    opening = [Heading(1, shortened(lead.heading, _LONGEST_TITLE), "lead"), *first_page.in_pictures(shown)]
+    title = shortened(lead.heading, min(_LONGEST_TITLE, length.text))
+    opening = [Heading(1, title, "lead"), *first_page.in_pictures(shown)]
     closing = [*_table_of(others[: length.results]), *asides(about)]
     closing.append(Remark("aside", "This is a brief.", " ".join([_FULL_RECORD, *left_out])))
     return Brief(opening, length.summary, closing)

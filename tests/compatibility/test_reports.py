@@ -162,3 +162,16 @@ def test_the_reports_with_a_bootstrap_get_a_notice(tmp_path):
     script = "import json\nprint(json.dumps({each.study_id: each.notices for each in Publication.objects.all()}))"
     notices = printed_by(script, upgraded(tmp_path), with_notices=True)
     assert sorted(study for study, own in notices.items() if "depended on the computer" in "".join(own)) == list("125")
+
+
+@pytest.mark.parametrize("folder", ["never_opened", "in_format_1"])
+def test_an_older_report_offers_no_brief(request, folder):
+    script = """
+import json
+from django.test import Client
+client = Client(SERVER_NAME="localhost")
+client.force_login(User.objects.get(), "django.contrib.auth.backends.ModelBackend")
+page, brief = (client.get(f"/studies/1/reports/1/{path}") for path in ("", "download/brief-pdf/"))
+print(json.dumps(["download/pdf" in page.text, "download/brief" in page.text, brief.status_code]))
+"""
+    assert printed_by(script, request.getfixturevalue(folder)) == [True, False, 404]

@@ -50,7 +50,7 @@ def test_a_withdrawn_report_offers_no_link(pages, study, publication):
 def test_the_first_screen_gives_the_verdict_and_whether_outliers_change_it(pages, owner, finish):
     study = import_study(owner, example("air-traffic"))
     publish(Edition(study, finish(study)), {})
-    page = pages.get(f"/studies/{study.pk}/reports/1/").text.partition("Credibility intervals")[0]
+    page = pages.get(f"/studies/{study.pk}/reports/1/").text.partition('id="intervals"')[0]
     for words in (
         "expected risk is 0.49",
         "11%",

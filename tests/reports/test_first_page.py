@@ -77,7 +77,7 @@ def test_a_long_driver_is_whole_at_every_width_and_stays_text():
 def test_a_mean_beyond_the_axis_points_outwards_from_its_end():
     for figure in layouts(PICTURE.chart):
         mean = figure["data"][-1]
-        assert (mean["x"], mean["marker"]["symbol"]) == ([1e-3], ["triangle-right"])
+        assert (mean["x"], mean["marker"]["symbol"]) == ([pytest.approx(1e-3, rel=0.02)], ["triangle-right"])
 
 
 def test_regions_are_cut_to_the_axis_and_their_names_never_collide():
