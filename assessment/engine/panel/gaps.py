@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,6 +54,11 @@ class Answers(Generic[T]):
         if name == PANEL or name in self.given or AGREED in self.given:
             return [self.held_by(name)]
         return list(self.given.values())
+
+
+def all_agreed(*items: Mapping[str, Answers[Any]]) -> bool:
+    """Whether the group agreed on every item that anyone answered."""
+    return all(AGREED in item.given or not item.given for by_code in items for item in by_code.values())
 
 
 def borrowing(name: str, what: str, items: Mapping[str, Answers[T]], drawn: bool = False) -> Iterator[str]:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from pydantic import ConfigDict
 
 from assessment.engine.job import Result
+from assessment.engine.panel import simulated
+from assessment.engine.panel.simulated import SampleTable, Simulated
 from assessment.engine.risk.results import Check
-from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array, Scale
 
 LARGEST_BLOCK = 250_000
@@ -31,16 +32,41 @@ class MeanAndVariance(NamedTuple):
     variance: float
 
 
+class Percentiles(Result):
+    """A `SampleTable` that can travel."""
+
+    z: list[float]
+    y: list[float]
+    score_errors: list[float]
+
+    @classmethod
+    def of(cls, transformed: Array) -> Self:
+        table = SampleTable.of(transformed)
+        return cls(z=table.z.tolist(), y=table.y.tolist(), score_errors=table.score_errors.tolist())
+
+    @classmethod
+    def merged(cls, tables: Sequence[Self]) -> Self:
+        """The average of blocks of about the same size, which has a bias of order 1/125,000 in probability."""
+        shortest = min(tables, key=lambda table: len(table.z))
+        y = np.mean([np.interp(shortest.z, table.z, table.y) for table in tables], axis=0)
+        errors = np.array(shortest.score_errors) / math.sqrt(len(tables))
+        return cls(z=shortest.z, y=y.tolist(), score_errors=errors.tolist())
+
+
 class Block(Result):
-    """`central` holds the central moments of orders 0 to 4, and `y` the percentiles at the normal scores `z`."""
+    """`central` holds the central moments of orders 0 to 4.
+
+    `logarithms` are those of the risks above zero. They are left out if the share of others, `not_positive`, is large.
+    """
 
     model_config = ConfigDict(ser_json_inf_nan="constants")
 
     count: int
     mean: float
     central: list[float]
-    z: list[float]
-    y: list[float]
+    values: Percentiles
+    logarithms: Percentiles | None
+    not_positive: float
     negative_rates: float
     negative_samples: float
 
@@ -49,21 +75,23 @@ class Block(Result):
         mean = float(risks.mean())
         offsets = risks - mean
         squares = offsets**2
-        grid = Distribution.from_sample(np.sort(risks), mean)
+        positive = risks[risks > 0]
         return cls(
             count=len(risks),
             mean=mean,
             central=[1, 0, squares.mean(), (squares * offsets).mean(), (squares**2).mean()],
-            z=grid.z.tolist(),
-            y=grid.y.tolist(),
+            values=Percentiles.of(risks),
+            logarithms=Percentiles.of(np.log(positive)) if 2 * len(positive) > len(risks) else None,
+            not_positive=1 - len(positive) / len(risks),
             negative_rates=negative_rates,
             negative_samples=negative_samples,
         )
 
     @classmethod
     def merged(cls, blocks: Sequence[Self]) -> Self:
-        """Moments merge exactly. Percentiles are averaged, which has a bias of order 1/125,000 in probability."""
+        """Moments merge exactly."""
         counts = [block.count for block in blocks]
+        logarithms = [block.logarithms for block in blocks if block.logarithms]
 
         def weighted(values: ArrayLike) -> Array:
             return np.average(np.asarray(values), axis=0, weights=counts)
@@ -73,8 +101,9 @@ class Block(Result):
             count=sum(counts),
             mean=mean,
             central=weighted([block._moments_about(mean) for block in blocks]).tolist(),
-            z=blocks[0].z,
-            y=weighted([block.y for block in blocks]).tolist(),
+            values=Percentiles.merged([block.values for block in blocks]),
+            logarithms=Percentiles.merged(logarithms) if logarithms else None,
+            not_positive=float(weighted([block.not_positive for block in blocks])),
             negative_rates=float(weighted([block.negative_rates for block in blocks])),
             negative_samples=float(weighted([block.negative_samples for block in blocks])),
         )
@@ -87,9 +116,16 @@ class Block(Result):
             moments.append(sum(math.comb(n, k) * self.central[k] * shift ** (n - k) for k in range(n + 1)))
         return moments
 
-    def distribution(self, unit: float, mean: float) -> Distribution:
-        """The block's percentiles with the given mean, both multiplied by the model's unit."""
-        return Distribution(Scale.LINEAR, np.array(self.z), np.array(self.y) * unit, mean * unit)
+    def distribution(self, scale: Scale, unit: float, exact: MeanAndVariance | None) -> Simulated:
+        """On the log or the linear scale, multiplied by the model's unit."""
+        table = self.logarithms if scale is Scale.LOG else self.values
+        assert table
+        y = np.array(table.y) + math.log(unit) if scale is Scale.LOG else np.array(table.y) * unit
+        mean = exact.mean if exact else self.mean
+        error = 0 if exact else simulated.STANDARD_ERRORS * math.sqrt(self.central[2] / self.count)
+        return SampleTable(np.array(table.z), y, np.array(table.score_errors)).distribution(
+            scale, mean * unit, error * unit
+        )
 
     def check(self, unit: float, exact: MeanAndVariance | None) -> Check:
         """Compares the block with the exact moments, if there are any."""

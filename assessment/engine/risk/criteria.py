@@ -7,7 +7,7 @@ import numpy as np
 
 from assessment.engine.covariance.matrix import Indices
 from assessment.engine.panel.gaps import average
-from assessment.engine.risk.results import FnCurve, FnRegion, FnStanding
+from assessment.engine.risk.results import FnCurve, FnStanding, Region
 from elicitation.fitting.scales import Array
 from elicitation.rounding import TIE
 from elicitation.tables.rows.settings import StudyInfo
@@ -112,7 +112,7 @@ class Criteria:
             levels.update(comparison.landmarks())
         return {name: _picked(curve, np.searchsorted(curve.n, sorted(levels))) for name, curve in refined.items()}
 
-    def _region(self, above_upper: bool, above_lower: bool) -> FnRegion | None:
+    def _region(self, above_upper: bool, above_lower: bool) -> Region | None:
         if above_upper:
             return "above"
         if self.lower and not above_lower:

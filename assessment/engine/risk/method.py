@@ -8,8 +8,13 @@ from assessment.engine.covariance import method as covariance
 from assessment.engine.injuries import method as injuries
 from assessment.engine.job import Job, Subtask, one_by_one
 from assessment.engine.method import Method
-from assessment.engine.panel import Member, pool_panel
+from assessment.engine.panel import Member, Panel, Subject, pool_panel
+from assessment.engine.panel.drivers import Influence
 from assessment.engine.panel.gaps import PANEL, average, who
+from assessment.engine.panel.pool import dropped_note, linear_scale_note
+from assessment.engine.panel.simulated import MAX_DROPPED
+from assessment.engine.panel.targets import with_study_target
+from assessment.engine.risk import drivers
 from assessment.engine.risk.blocks import STANDARD_ERRORS, Block, MeanAndVariance, block_sizes
 from assessment.engine.risk.exact import Moments
 from assessment.engine.risk.explanation import sources
@@ -62,10 +67,8 @@ def run(job: Job, notes: list[str]) -> RiskPanel:
     """Computes each panelist's risk, pools them, and explains the risk at the panel's average judgements."""
     job.progress(0, "Collecting the scenarios")
     setup = job.once(RiskSetup)
-    unit = setup.model.unit
     computed = _compute(job, setup)
-    distributions = {name: each.sample.distribution(unit, each.moments.mean) for name, each in computed.items()}
-    panel = pool_panel(job, distributions, result="risk", scale=Scale.LOG, target=job.snapshot.study.target)
+    panel = _pooled(job, setup, computed)
     fn = fn_panel(job, {name: each.analysis.fn for name, each in computed.items()})
     members = {name: _member(setup, name, member, computed[name], fn) for name, member in panel.panelists.items()}
     stated = _stated_risk(job, setup.model, [computed[name] for name in members])
@@ -86,6 +89,35 @@ def run(job: Job, notes: list[str]) -> RiskPanel:
         fn_standing=fn.pool_standings,
         stated_risk=stated,
     )
+
+
+def _pooled(job: Job, setup: RiskSetup, computed: dict[str, _Computed]) -> Panel:
+    """Normal rates can give a risk below zero. While that is rare, those samples are left out of the percentiles."""
+    lost = {name: each.sample.not_positive for name, each in computed.items() if each.sample.not_positive}
+    scale = Scale.LOG
+    notes = []
+    if too_often := [name for name, share in lost.items() if share >= MAX_DROPPED]:
+        scale = Scale.LINEAR
+        notes.append(linear_scale_note(too_often, Scale.LOG))
+    elif lost:
+        notes.append(f"{dropped_note(lost, Scale.LOG)} They still count in the means.")
+    unit = setup.model.unit
+    distributions = {
+        name: each.sample.distribution(scale, unit, each.analysis.moments) for name, each in computed.items()
+    }
+    influences = {name: _influence(setup, each, scale) for name, each in computed.items()}
+    subject = with_study_target(job.snapshot, Subject(TABLES.key, "", scale))
+    return pool_panel(job, distributions, subject, influences=influences, notes=notes)
+
+
+def _influence(setup: RiskSetup, computed: _Computed, scale: Scale) -> Influence:
+    analysis = computed.analysis
+    layout = setup.opinions.layout
+    shares = drivers.exact_shares(analysis.sources) if analysis.sources else analysis.sampled_shares
+    mean = computed.moments.mean * setup.model.unit
+    sd = math.sqrt(computed.moments.variance) * setup.model.unit
+    shifts = drivers.shifts(layout, scale, mean, sd, analysis.differences)
+    return drivers.influence(drivers.input_keys(setup.model, layout), shares, shifts)
 
 
 def _compute(job: Job, setup: RiskSetup) -> dict[str, _Computed]:

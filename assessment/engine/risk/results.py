@@ -6,10 +6,10 @@ from pydantic import Field
 
 from assessment.engine.job import Finite, Result
 from assessment.engine.panel import Member, Panel
-from elicitation.tables.rows.settings import FnCounting
+from assessment.engine.panel.results import Region
+from elicitation.tables.rows.settings import FnCounting, PoolKey
 
 Judgement = Literal["waiting_time", "injury_bound", "loadings", "family_loadings", "factor_correlations"]
-FnRegion = Literal["above", "below", "acceptable"]
 
 
 class Check(Result):
@@ -61,7 +61,7 @@ class FnCurve(Result):
 class FnStanding(Result):
     """A mean F–N curve against the criterion lines, tested at every whole N."""
 
-    region: FnRegion | None = Field(description="Null without lines, and above a lower line that has no upper one.")
+    region: Region | None = Field(description="Null without lines, and above a lower line that has no upper one.")
     above_intolerable: list[tuple[int, int]] = Field(description="The first and last N of each range above the line.")
     above_acceptable: list[tuple[int, int]]
     close_to_intolerable: bool = Field(description="Sampling error could decide whether the curve is ever above it.")
@@ -112,3 +112,8 @@ class RiskPanel(Panel):
     fn_pools: dict[str, FnCurve] = Field({}, description="The `weighted` and `agreed` curves, where there are any.")
     fn_standing: dict[str, FnStanding] = Field({}, description="By pool: `mixture`, `weighted` and `agreed`.")
     stated_risk: StatedRisk | None = None
+
+    def fn_region(self, pool: PoolKey) -> Region | None:
+        """The panel average has no curve of its own, so the full spread's stands in."""
+        standing = self.fn_standing.get(pool) or self.fn_standing.get("mixture")
+        return standing.region if standing else None

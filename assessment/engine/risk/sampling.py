@@ -19,7 +19,7 @@ _CELLS = 130_000
 _MAX_EXPANDED_ATOMS = 8
 # An atom is read from a table of its quantiles at evenly spaced normal scores. Linear interpolation in it moves the
 # atom's mean by under 0.01% of its standard deviation, far below the sampling error of the largest run.
-_MAX_SCORE = 6.0
+MAX_SCORE = 6.0
 _KNOTS = 513
 
 
@@ -70,7 +70,7 @@ class RiskSampler:
         done = negative_rates = negative_samples = 0
         for draw in self.batches(rng, count):
             size = draw.rates.shape[1]
-            risks[done : done + size] = self._risks(draw)
+            risks[done : done + size] = self.risks(draw)
             negative = draw.rates < 0
             if negative.any():
                 negative_rates += int(np.count_nonzero(negative))
@@ -117,13 +117,13 @@ class RiskSampler:
 
     def _atoms(self, scores: Array) -> Array:
         """Interpolates in the quantile tables. For speed, `place` and `knot` are changed in place."""
-        place = (scores.clip(-_MAX_SCORE, _MAX_SCORE) + _MAX_SCORE) * ((_KNOTS - 1) / (2 * _MAX_SCORE))
+        place = (scores.clip(-MAX_SCORE, MAX_SCORE) + MAX_SCORE) * ((_KNOTS - 1) / (2 * MAX_SCORE))
         knot = place.astype(np.intp)
         place -= knot
         knot += _KNOTS * np.arange(len(scores))[:, None]
         return self._quantiles.take(knot) + place * self._steps.take(knot)
 
-    def _risks(self, draw: Draw) -> Array:
+    def risks(self, draw: Draw) -> Array:
         if self._expanded_matrix is None:
             harm_by_term = self._matrix @ self.harms(draw)
         else:
@@ -185,7 +185,7 @@ def _multiplied(values: Array, rows: Indices) -> Array:
 @lru_cache(maxsize=1024)
 def quantile_table(atom: Beta) -> Array:
     """The atom's quantiles at evenly spaced normal scores. Each half comes from its own tail, to keep the digits."""
-    tails = ndtr(np.linspace(-_MAX_SCORE, 0, _KNOTS // 2 + 1))
+    tails = ndtr(np.linspace(-MAX_SCORE, 0, _KNOTS // 2 + 1))
     up_to_median = betaincinv(atom.alpha, atom.beta, tails)
     above_median = betainccinv(atom.alpha, atom.beta, tails[-2::-1])
     return np.concatenate([up_to_median, above_median])

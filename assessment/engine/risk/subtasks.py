@@ -6,9 +6,10 @@ from functools import partial
 from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.injuries.bounds import Bounds
 from assessment.engine.job import Job, Result, shareable
-from assessment.engine.panel.gaps import PANEL
+from assessment.engine.panel.gaps import PANEL, all_agreed
 from assessment.engine.risk import curves
 from assessment.engine.risk.blocks import Block, MeanAndVariance, block_sizes
+from assessment.engine.risk.drivers import sampled_shares
 from assessment.engine.risk.exact import Moments, MomentStructure, TooLargeError
 from assessment.engine.risk.explanation import differences, sources
 from assessment.engine.risk.fn import FnSampler
@@ -30,6 +31,8 @@ class RiskSetup:
         self.opinions = Opinions(snapshot)
         self.bounds = Bounds(snapshot)
         active = {*self.opinions.names, *self.bounds.names}
+        if not all_agreed(self.opinions.spreads, self.opinions.profiles, self.opinions.blocks, self.bounds.p99):
+            active.discard(AGREED)
         self.names = [name for name in (*snapshot.panelists, AGREED) if name in active]
         self.structure: MomentStructure | None = None
         self.why_not_exact = ""
@@ -43,11 +46,12 @@ class RiskSetup:
 
 
 class Analysis(Result):
-    """`moments` are the exact mean and variance, in the model's unit."""
+    """`moments` are the exact mean and variance, in the model's unit. Without them, drivers have `sampled_shares`."""
 
     moments: MeanAndVariance | None = None
     sources: Sources | None = None
     differences: list[Difference] = []
+    sampled_shares: dict[str, float] = {}
     fn: FnCurve
     density: Density | None
 
@@ -74,7 +78,8 @@ def analyse_risk(job: Job, member: int) -> Analysis:
     fn = fn_sampler(job, setup.names[member], during_curves).curve(curves.fatality_levels(setup.model))
     density = curves.density(sampler, job.rng("risk", "curves"), during_curves)
     if setup.structure is None:
-        return Analysis(fn=fn, density=density)
+        shares = sampled_shares(sampler, job.rng("risk", "drivers"), during_moments)
+        return Analysis(sampled_shares=shares, fn=fn, density=density)
     moments = Moments(setup.structure, belief, during_moments)
     return Analysis(
         moments=MeanAndVariance(moments.mean, moments.variance),

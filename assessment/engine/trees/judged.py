@@ -7,7 +7,7 @@ import numpy as np
 
 from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.covariance.sampling import RateSampler
-from assessment.engine.panel.gaps import Answers
+from assessment.engine.panel.gaps import Answers, all_agreed
 from assessment.engine.panel.inputs import Draws, Input
 from assessment.engine.risk.sampling import MAX_SCORE, quantile_table
 from elicitation.fitting.injury import fit_beta
@@ -22,7 +22,8 @@ class JointRates:
         self._opinions = opinions
         self._lognormal = lognormal
         self._samplers: dict[str, RateSampler] = {}
-        self.judged_by = [name for name in opinions.names if name != AGREED or not any(opinions.gaps(name))]
+        agreed = all_agreed(opinions.spreads, opinions.profiles, opinions.blocks)
+        self.judged_by = [name for name in opinions.names if name != AGREED or agreed]
 
     def values(self, name: str, draws: Draws) -> Array:
         """Precursors by samples."""
