@@ -33,7 +33,7 @@ from reports.panel.reading import WIDE_RATIO, axis_label
 from reports.panel.topic import PanelTopic
 
 MAX_SAMPLES = 100_000
-# For distributions that nobody stated at levels of their own: the full spread, and simulated ones.
+# For distributions that nobody stated at levels of their own: mixtures, and simulated ones.
 _LEVELS = np.array([5.0, 10, 25, 50, 75, 90, 95])
 _MAX_STATED = 50
 PANELIST = "panelist:"
@@ -81,7 +81,7 @@ def choices(topic: PanelTopic) -> dict[str, str]:
     pools: list[PoolKey] = []
     if len(panel.panelists) > 1:
         pools += ["mixture", "geometric"]
-        if getattr(panel, "weighted", None):
+        if panel.weighted:
             pools.append("weighted")
     if panel.agreed:
         pools.append("agreed")
@@ -122,13 +122,18 @@ class Fitting:
         """The levels, and the percentiles on the panel's scale."""
         panel = self.topic.panel
         if self.who == "spread":
-            members = list(panel.panelists.values())
-        else:
-            member = self._member()
-            if len(member.z) <= _MAX_STATED:
-                return np.round(100 * ndtr(member.z), 6), np.array(member.y)
-            members = [member]
-        pool = Pool([member.distribution(panel.scale) for member in members])
+            return self._of_mixture(list(panel.panelists.values()))
+        if self.who == "weighted":
+            return self._of_mixture([panel.panelists[name] for name in panel.weights], list(panel.weights.values()))
+        member = self._member()
+        # The knots that bounds have added were stated by nobody.
+        scores = member.stated_z or member.z
+        if len(scores) > _MAX_STATED:
+            return self._of_mixture([member])
+        return np.round(100 * ndtr(scores), 6), np.interp(scores, member.z, member.y)
+
+    def _of_mixture(self, members: Sequence[Member], weights: list[float] | None = None) -> tuple[Array, Array]:
+        pool = Pool([member.distribution(self.topic.panel.scale) for member in members], weights)
         return _LEVELS, pool.mixture_transformed(_LEVELS / 100)
 
     def _member(self) -> Member:

@@ -10,8 +10,8 @@ def legend_of(chart: Chart) -> list[Key]:
 
 
 def _as_drawn(key: Key, chart: Chart) -> Key:
-    # Against regions the mean decides, so it is one large dark triangle.
-    if isinstance(chart, Intervals) and chart.regions and key.shape == "mean":
+    # In a verdict the mean decides, so it is one large dark triangle.
+    if isinstance(chart, Intervals) and chart.is_verdict and key.shape == "mean":
         return replace(key, ink=Style.REFERENCE, shape="triangle")
     if isinstance(chart, Stacks) and key.ink.hatched:
         return replace(key, shape="hatched")

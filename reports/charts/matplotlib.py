@@ -13,7 +13,7 @@ from matplotlib.image import BboxImage
 
 from reports.charts.furniture import DASHES, Ruler, draw_dots, draw_legend, draw_marks, draw_x_axis
 from reports.charts.legends import legend_of
-from reports.charts.matplotlib_first_page import draw_regions, draw_span_against_regions, draw_stack, name_regions
+from reports.charts.matplotlib_first_page import draw_regions, draw_verdict_span, draw_stack, name_regions
 from reports.charts.shapes import Bar, Bars, Chart, Curve, Curves, HeatMap, Intervals, Span, Stack, Stacks, Style
 from reports.documents.canvas import EDGE, GRID, LEADING, MUTED, SIZE, Box, Canvas, Drawing, fitted, width_of
 
@@ -33,8 +33,8 @@ Row = TypeVar("Row", Span, Bar, Stack)
 def draw(chart: Chart, width: float = WIDTH) -> list[Drawing]:
     """One drawing, `width` points wide, or several when the rows would not fit on a page."""
     match chart:
-        case Intervals() if chart.regions:
-            return _rows(chart, chart.spans, partial(draw_span_against_regions, chart), width)
+        case Intervals() if chart.is_verdict:
+            return _rows(chart, chart.spans, partial(draw_verdict_span, chart), width)
         case Stacks():
             return _rows(chart, chart.stacks, draw_stack, width)
         case Intervals():
@@ -68,7 +68,7 @@ def _rows(
     width: float,
 ) -> list[Drawing]:
     texts = [_row_text(row, width, crowded=len(rows) > _MANY_ROWS) for row in rows]
-    if isinstance(chart, Intervals) and chart.regions:
+    if isinstance(chart, Intervals) and chart.is_verdict:
         texts = [replace(text, height=max(text.height, _ROW_WITH_MEAN)) for text in texts]
     left = max((_widest(text.left, text.size) for text in texts), default=0)
     right = max((_widest(text.right, text.size) for text in texts), default=0)

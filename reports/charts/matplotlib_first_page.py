@@ -33,7 +33,7 @@ def draw_regions(canvas: Canvas, ruler: Ruler, chart: Intervals, top: float, bot
         canvas.line([ruler.at_share(each.start)] * 2, [top, bottom], MUTED)
 
 
-def draw_span_against_regions(chart: Intervals, canvas: Canvas, ruler: Ruler, span: Span, middle: float) -> None:
+def draw_verdict_span(chart: Intervals, canvas: Canvas, ruler: Ruler, span: Span, middle: float) -> None:
     """The first span is the quoted one, and is the boldest."""
     quoted = span is chart.spans[0]
     y = middle - 3

@@ -16,7 +16,7 @@ _MANY_ROWS = 20
 def figure(chart: Chart) -> Json:
     """The `data` and `layout` that plotly.js takes."""
     match chart:
-        case Intervals() if chart.regions:
+        case Intervals() if chart.is_verdict:
             return plotly_first_page.verdict(chart)
         case Stacks():
             return plotly_first_page.stacks(chart)

@@ -83,8 +83,8 @@ def _rows(labels: Sequence[str], room: _Room, thickness: int) -> _Rows:
     return _Rows(annotations, middles, top + 2)
 
 
-def _framed(traces: list[Json], axis: Axis, rows: _Rows, margin: Json, **layout: object) -> Json:
-    across = axis_layout(axis)
+def _framed(traces: list[Json], axis: Axis, room: _Room, rows: _Rows, margin: Json, **layout: object) -> Json:
+    across = axis_layout(axis, title_width=(room.width - room.labels) // _CHARACTER - 2)
     across["automargin"] = False
     below = 50 + _LINE * across["title"]["text"].count("<br>")
     down = {"range": [rows.height, 0], "visible": False, "fixedrange": True}
@@ -99,11 +99,12 @@ def _verdict(chart: Intervals, room: _Room) -> Json:
         traces += _span_traces(span, chart.axis, middle - 6, quoted=at == 0)
     regions = stretches(chart)
     names = _region_names(regions, room)
-    above = max((name["yshift"] for name in names), default=0) + _LINE + 8
+    above = max((name["yshift"] + _LINE for name in names), default=0) + 8
     shapes = _region_shapes(regions) + mark_lines(chart.marks)
     margin = {"l": room.left_margin, "r": _EDGE, "t": above}
-    figure = _framed(traces, chart.axis, rows, margin, shapes=shapes, annotations=rows.labels + names)
-    figure["layout"]["xaxis"] |= {"showgrid": False, "ticks": "outside", "tickcolor": "#aab2bd"}
+    figure = _framed(traces, chart.axis, room, rows, margin, shapes=shapes, annotations=rows.labels + names)
+    if regions:
+        figure["layout"]["xaxis"] |= {"showgrid": False, "ticks": "outside", "tickcolor": "#aab2bd"}
     return figure
 
 
@@ -200,7 +201,7 @@ def _stacks(chart: Stacks, room: _Room) -> Json:
     zero = along(chart.axis, 0)
     shapes = [upright(zero, zero, type="line", xref="paper", line={"color": "#7c8796", "width": 1})]
     layout = {"shapes": shapes, "annotations": rows.labels + texts, "barmode": "overlay"}
-    return _framed(list(traces.values()), chart.axis, rows, margin, **layout)
+    return _framed(list(traces.values()), chart.axis, room, rows, margin, **layout)
 
 
 def _empty_bars(style: Style) -> Json:

@@ -33,13 +33,13 @@ def framed(traces: list[Json], height: int, **layout: Any) -> Json:
     }
 
 
-def axis_layout(axis: Axis) -> Json:
+def axis_layout(axis: Axis, title_width: int = 38) -> Json:
     ticks = axis.ticks()
     return {
         "type": "log" if axis.log else "linear",
         "range": [math.log10(end) if axis.log else end for end in (axis.low, axis.high)],
         "title": {
-            "text": wrapped(axis.label.replace("(log axis)", "(log\xa0axis)"), 38, lines=3),
+            "text": wrapped(axis.label.replace("(log axis)", "(log\xa0axis)"), title_width, lines=3),
             "standoff": 10,
             "font": {"size": 13},
         },

@@ -70,7 +70,7 @@ class Region:
 class Intervals:
     """One row for each span. `band` shades a range behind them all, and `marks` are vertical lines.
 
-    `regions` divide the axis by how tolerable a value is.
+    `regions` divide the axis by how tolerable a value is. `large_means` draws it as a verdict even without them.
     """
 
     axis: Axis
@@ -79,6 +79,12 @@ class Intervals:
     band: tuple[float, float] | None = None
     marks: Sequence[tuple[float, Style]] = ()
     regions: Sequence[Region] = ()
+    large_means: bool = False
+
+    @property
+    def is_verdict(self) -> bool:
+        """Whether it is drawn as on a first page, where the mean must be plain to see."""
+        return self.large_means or bool(self.regions)
 
 
 @dataclass(frozen=True)

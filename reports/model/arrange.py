@@ -8,6 +8,7 @@ from elicitation.text.wording import listing
 from reports import adopted
 from reports.blocks import Block, Figure, Points, Section, Table, Text, View
 from reports.charts.labels import shortened
+from reports.charts.shapes import Intervals
 from reports.model import first_page
 from reports.model.content import Content
 from reports.model.parts import Detail, Finding, Heading, Manuscript, Overview, Part, Remark
@@ -31,7 +32,9 @@ def manuscript(content: Content, paged: bool) -> Manuscript:
     body = [*_all_results(overview, paged), *_chapters(content, paged), *_appendix(content, paged)]
     if paged:
         body = [_cut(part) if isinstance(part, Table) else part for part in body]
-    return Manuscript(_opening(overview), asides(overview), body)
+    if overview.lead and overview.lead.drivers_figure:
+        return Manuscript(_opening(overview, asides(overview)), [], body)
+    return Manuscript(_opening(overview, []), asides(overview), body)
 
 
 def asides(overview: Overview) -> list[Part]:
@@ -62,16 +65,16 @@ def digest(content: Content) -> list[Heading | Block]:
     return parts
 
 
-def _opening(overview: Overview) -> list[Part]:
+def _opening(overview: Overview, before_drivers: list[Part]) -> list[Part]:
     lead = overview.lead
-    warnings = study_warnings(overview)
+    warnings = _study_warnings(overview)
     if lead is None:
         return [Text("The run gave no results."), *map(first_page.warning, warnings)]
     title = Heading(1, shortened(lead.heading, 2 * _LONG_TITLE), "lead")
-    return [title, *first_page.in_pictures(replace(lead, warnings=[*lead.warnings, *warnings]))]
+    return [title, *first_page.in_pictures(replace(lead, warnings=[*lead.warnings, *warnings]), before_drivers)]
 
 
-def study_warnings(overview: Overview) -> list[str]:
+def _study_warnings(overview: Overview) -> list[str]:
     """Those on the whole study, and one that points to the other results' own."""
     warnings = list(overview.notes)
     lead = overview.lead
@@ -141,8 +144,10 @@ def _chapter_opening(finding: Finding, is_lead: bool, in_full: bool, paged: bool
     yield from first_page.in_words(finding)
     if in_full:
         # Without regions, the picture would only repeat a part of the section on intervals.
-        pictures = [finding.picture if finding.region else None, finding.drivers_figure]
-        yield from filter(None, pictures)
+        if finding.picture and isinstance(finding.picture.chart, Intervals) and finding.picture.chart.regions:
+            yield finding.picture
+        if finding.drivers_figure:
+            yield finding.drivers_figure
     elif not paged:
         yield from _tables_behind(finding)
 

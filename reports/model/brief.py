@@ -76,8 +76,8 @@ def _brief(overview: Overview, lead: Finding, length: _Length) -> Brief:
         shown = replace(shown, warnings=[*shown.warnings, more])
 
     title = shortened(lead.heading, min(_LONGEST_TITLE, length.text))
-    opening = [Heading(1, title, "lead"), *first_page.in_pictures(shown)]
-    closing = [*_table_of(others[: length.results]), *asides(about)]
+    opening = [Heading(1, title, "lead"), *first_page.in_pictures(shown, asides(about))]
+    closing = _table_of(others[: length.results])
     closing.append(Remark("aside", "This is a brief.", " ".join([_FULL_RECORD, *left_out])))
     return Brief(opening, length.summary, closing)
 
@@ -113,6 +113,6 @@ def _left_out(others: Sequence[Finding], unlisted: Sequence[Finding]) -> Iterato
     if unlisted:
         yield f"It also has {counted(len(unlisted), 'further result')}."
     if above := sum(each.region == "above" for each in unlisted):
-        yield f"Further results above their target: {above}."
+        yield f"Further results above their target or F–N line: {above}."
     if warned := sum(bool(each.warnings) for each in others):
         yield f"Read it for the warnings on {counted(warned, 'other result')}."

@@ -1,12 +1,15 @@
 """A finding as the parts of a document."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from reports.model.parts import Badge, Finding, KeyFigures, Part, Picture, Remark, Statements
 
 
-def in_pictures(finding: Finding) -> Iterator[Part]:
-    """The verdict, its warnings, its figures and its drivers. The picture comes first, so that it is on page 1."""
+def in_pictures(finding: Finding, asides: Sequence[Part] = ()) -> Iterator[Part]:
+    """The verdict, its warnings, its figures and its drivers. The picture comes first, so that it is on page 1.
+
+    `asides` come before the chart of drivers, which often moves on to page 2.
+    """
     if finding.picture is None:
         yield from in_words(finding)
     else:
@@ -14,6 +17,7 @@ def in_pictures(finding: Finding) -> Iterator[Part]:
         yield Picture("", finding.picture)
         yield from warnings_of(finding)
         yield from figures_of(finding)
+    yield from asides
     if finding.drivers_figure:
         yield Picture(finding.drivers_label, finding.drivers_figure)
 

@@ -28,7 +28,7 @@ def left_out(study: StudyInfo) -> str:
         return ""
     return (
         f"The facilitator chose to leave out any {listing(names, 'or')}. "
-        "The verdict, the warnings and the dissent are complete."
+        "No verdict, warning or section on who disagrees is left out."
     )
 
 

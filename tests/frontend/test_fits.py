@@ -47,8 +47,8 @@ def test_an_outsider_gets_nothing(browsing, calling, address):
         assert calling(outsider).get(f"/api/v1{address}{part}", query).status_code == 404
 
 
-def test_the_api_gives_the_parameters_of_the_consensus(api, fits_of):
-    reply = api.get("/api/v1" + fits_of({"A": (0.1, 1, 10), "B": (10, 100, 1000)})).json()
+def test_the_api_gives_the_parameters_of_the_panel_average(api, fits_of):
+    reply = api.get("/api/v1" + fits_of({"A": (0.1, 1, 10), "B": (10, 100, 1000)}) + "&who=consensus").json()
     assert reply["stated"] == close({"p5": 1, "p50": 10, "p95": 100})
     lognormal = next(each for each in reply["fits"] if each["family"] == "lognormal")
     assert lognormal["parameters"] == close({"mean_log": np.log(10), "sd_log": np.log(10) / 1.6448536}, 1e-6)

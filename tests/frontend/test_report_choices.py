@@ -129,7 +129,7 @@ def test_with_every_tick_the_verdict_warnings_and_dissent_stay():
     assert least.content.overview.findings == whole.overview.findings
     for topic in whole.report.panel_topics:
         kept = anchors(least.content, topic.key)
-        assert {"intervals", "dissent"} <= set(kept)
+        assert {"intervals", "dissent"} & set(anchors(whole, topic.key)) <= set(kept)
         assert not {"curves", "means", "sequences"} & set(kept)
     assert not {"set-up", "judgements"} & {section.anchor for section in least.content.appendix()}
     for suffix in (".docx", ".html", ".xlsx", ".txt"):
@@ -210,3 +210,36 @@ def test_the_report_says_when_an_adopted_family_fails_or_fits_worse(row, words):
 def test_an_adopted_fit_names_one_distribution():
     [problem] = problems(one_question, ANSWERS, adopted_fits="question,family\nQ,gamma")
     assert problem.endswith("Give either a pool or a panelist.")
+
+
+def fits_of(api, owner, finish, snapshot, who=""):
+    study = import_study(owner, snapshot)
+    finish(study)
+    return api.get(f"/api/v1/studies/{study.pk}/runs/1/fits/?topic=questions:Q&who={who}").json()
+
+
+@pytest.mark.parametrize(
+    ("tables", "who"),
+    [
+        ({}, "spread"),
+        ({"study": "key,value\nlead_pool,geometric"}, "consensus"),
+        ({"panelists": "name,weight\nA,1\nB,3"}, "weighted"),
+    ],
+)
+def test_the_fits_open_on_the_quoted_pool(api, owner, finish, tables, who):
+    assert fits_of(api, owner, finish, one_question(ANSWERS, **tables))["who"] == who
+
+
+def test_the_weighted_pool_is_fitted_at_its_own_percentiles(api, owner, finish):
+    snapshot = one_question({"A": (-1, 0, 1), "B": (1, 3, 5)}, "linear", panelists="name,weight\nA,1\nB,3")
+    stated = fits_of(api, owner, finish, snapshot, "weighted")["stated"]
+    unit = 1 / norm.ppf(0.95)
+    chances = [0.25 * norm.cdf(value, 0, unit) + 0.75 * norm.cdf(value, 3, 2 * unit) for value in stated.values()]
+    assert chances == pytest.approx([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95], abs=1e-6)
+
+
+@pytest.mark.parametrize(("who", "values"), [("panelist:A", [1, 2, 4]), ("consensus", [1, 2.5, 6.5])])
+def test_a_bounded_answer_is_fitted_at_the_percentiles_that_were_stated(api, owner, finish, who, values):
+    snapshot = one_question(ANSWERS, questions="code,scale,lower,upper\nQ,linear,0,10")
+    stated = fits_of(api, owner, finish, snapshot, who)["stated"]
+    assert stated == pytest.approx(dict(zip(["p5", "p50", "p95"], values, strict=True)))

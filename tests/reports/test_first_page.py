@@ -80,6 +80,13 @@ def test_a_mean_beyond_the_axis_points_outwards_from_its_end():
         assert (mean["x"], mean["marker"]["symbol"]) == ([pytest.approx(1e-3, rel=0.02)], ["triangle-right"])
 
 
+def test_a_verdict_without_regions_can_have_large_means_too():
+    chart = replace(PICTURE.chart, regions=(), large_means=True)
+    for figure in layouts(chart):
+        assert figure["data"][2]["marker"]["size"] > figure["data"][1]["marker"]["size"]
+    assert len(matplotlib.draw(chart)) == 1
+
+
 def test_regions_are_cut_to_the_axis_and_their_names_never_collide():
     regions = [Region("Low", "acceptable", -9, -1), Region("Mid", "below", -1, 1), Region("High", "above", 1, 1e400)]
     chart = replace(PICTURE.chart, axis=Axis("", 0, 4), regions=regions)
@@ -131,7 +138,7 @@ def test_a_brief_holds_to_two_pages_and_says_what_it_leaves_out(monkeypatch, wor
         f"Read the full record for {30 - shown} more warnings.",
         "The summary goes on in the full record.",
         "are cut short here",
-        "It also has 13 further results. Further results above their target: 13.",
+        "It also has 13 further results. Further results above their target or F–N line: 13.",
         "the warnings on 13 other results",
     ):
         assert squeezed(said) in text
