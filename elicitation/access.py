@@ -9,6 +9,7 @@ from django.utils import timezone
 from accounts.models import User
 from accounts.tokens import digest
 from elicitation.models import Invitation, Panelist, Role, Study
+from elicitation.queries import panelist_by_hash
 
 Visitor = User | AnonymousUser
 
@@ -64,8 +65,10 @@ def creator(user: Visitor) -> User:
 
 def panelist_with(token: str) -> Panelist:
     """The panelist whose personal link holds this token."""
-    present = Panelist.objects.filter(removed=False, study__deleted=None)
-    return get_object_or_404(present.select_related("study"), token_hash=digest(token))
+    panelist = panelist_by_hash(digest(token))
+    if panelist is None:
+        raise Http404
+    return panelist
 
 
 def invitation_with(token: str) -> Invitation:

@@ -14,6 +14,7 @@ from django.db.models import Max, QuerySet
 from elicitation.errors import or_not_found
 from elicitation.history import note
 from elicitation.models import Item, ItemChange, Judgement, Panelist, Study
+from elicitation.queries import latest_judgements, study_by_id
 from elicitation.tables import Snapshot
 from elicitation.tables.amendments import Amended, Amendment, amended
 from elicitation.tables.registry import JUDGEMENTS, SETUP
@@ -140,7 +141,7 @@ def locked(study: Study, only: Panelist | None = None) -> Iterator[None]:
 
 
 def _stored_study(pk: int) -> Study:
-    return or_not_found(Study.objects.filter(pk=pk).first())
+    return or_not_found(study_by_id(pk))
 
 
 def revise(study: Study, what: str | None) -> None:
@@ -209,8 +210,17 @@ def snapshot_with(study: Study, judgements: QuerySet[Judgement]) -> Snapshot:
     setup = setup_of(study)
     slots = judgements.order_by().values("panelist", "table", "subject", "second_subject", "round")
     latest = list(slots.annotate(last=Max("id")).values_list("last", flat=True))
-    _parse_unread(setup, latest)
-    rows = [setup.parsed[pk] for pk in latest]
+    return _snapshot_from(setup, latest)
+
+
+def own_snapshot(panelist: Panelist) -> Snapshot:
+    """The set-up with this panelist's judgements and nobody else's."""
+    return _snapshot_from(setup_of(panelist.study), latest_judgements(panelist))
+
+
+def _snapshot_from(setup: Setup, ids: list[int]) -> Snapshot:
+    _parse_unread(setup, ids)
+    rows = [setup.parsed[pk] for pk in ids]
     return setup.snapshot.with_judgements(row for row in rows if row is not None)
 
 

@@ -24,6 +24,8 @@ _TERM = re.compile(
 _RATIO = re.compile(r" ?/ ?| in ")
 # In 1,234 and 1.234 the mark may be a decimal mark or may separate thousands.
 _EITHER_WAY = re.compile(r"(?P<before>[1-9][0-9]{0,2})(?P<mark>[.,])(?P<after>[0-9]{3})")
+# Any number with two readings holds this.
+_MARK_BEFORE_THREE_DIGITS = re.compile(r"[.,][0-9]{3}(?![0-9])")
 # Such as 1 in 10,000 and 1/10.000, which nobody means as one in ten.
 _PLAIN_ODDS = re.compile(r"[0-9]+(?: ?/ ?| in )[0-9]+(?:\.000|,[0-9]{3})")
 
@@ -78,7 +80,7 @@ def reads_either_way(cell: object) -> bool:
 
 def readings(text: str) -> dict[str, float]:
     """What a number such as `20.000` or `2,500%` is under each decimal mark. Empty unless they differ."""
-    if _PLAIN_ODDS.fullmatch(_tidy(text)):
+    if not _MARK_BEFORE_THREE_DIGITS.search(text) or _PLAIN_ODDS.fullmatch(_tidy(text)):
         return {}
     try:
         with_point = read_number(text, ".")

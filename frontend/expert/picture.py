@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from django.utils.safestring import SafeString, mark_safe
 
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array, Scale
@@ -52,6 +53,15 @@ class DotPlot:
     ticks: list[Tick]
     label: str
 
+    @property
+    def circles(self) -> SafeString:
+        """The dots as SVG. In Python, because they are drawn for every save and a template loop is slow."""
+        circles = []
+        for dot in self.dots:
+            style = "" if dot.inside else ' class="outside"'
+            circles.append(f'<circle cx="{dot.x}" cy="{dot.y}" r="{self.radius}"{style} />')
+        return mark_safe("".join(circles))
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -96,18 +106,18 @@ class RangePlot:
 def dot_plot(distribution: Distribution, stated: Mapping[float, float], unit: str) -> DotPlot:
     """An answer as twenty equally likely dots, which people read more accurately than a density curve."""
     levels = (np.arange(_DOTS) + 0.5) / _DOTS
-    values = _finite_quantiles(distribution, levels)
+    values = _finite_quantiles(distribution, levels).tolist()
     low = stated[min(stated)]
     high = stated[max(stated)]
     log = _needs_log_axis(distribution.scale, low, high)
     axis = Axis.around(unit, [*values, low, high], log, pad=0.06)
 
-    columns = [int(np.clip(axis.share(value) * _DOT_COLUMNS, 0, _DOT_COLUMNS - 1)) for value in values]
+    columns = [_column(axis, value) for value in values]
     tallest_stack = max(Counter(columns).values())
     spacing = min(_WIDTH / _DOT_COLUMNS, (_DOT_FLOOR - 6) / tallest_stack)
     stacked: Counter[int] = Counter()
     dots = []
-    for column, level in zip(columns, 100 * levels, strict=True):
+    for column, level in zip(columns, (100 * levels).tolist(), strict=True):
         stacked[column] += 1
         x = round(_LEFT + (column + 0.5) * _WIDTH / _DOT_COLUMNS, 1)
         y = round(_DOT_FLOOR - (stacked[column] - 0.5) * spacing, 1)
@@ -171,6 +181,10 @@ def _needs_log_axis(scale: Scale, low: float, high: float) -> bool:
 
 def _axis_label(title: str, log: bool) -> str:
     return f"{title} (log axis)" if log else title
+
+
+def _column(axis: Axis, value: float) -> int:
+    return int(min(max(axis.share(value) * _DOT_COLUMNS, 0), _DOT_COLUMNS - 1))
 
 
 def _x(axis: Axis, value: float) -> float:

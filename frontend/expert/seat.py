@@ -17,8 +17,9 @@ from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from elicitation.access import panelist_with
 from elicitation.models import Conflict, Draft, Judgement, LateAnswer, Panelist, Phase, Study
+from elicitation.queries import conflicts_of, drafts_of
 from elicitation.services import answers, drafts
-from elicitation.storage import Setup, locked, setup_of, snapshot_with
+from elicitation.storage import Setup, locked, own_snapshot, setup_of
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import JudgementRow
 from frontend.ambiguity import DECIMAL_MARK
@@ -48,16 +49,16 @@ class Seat:
     @cached_property
     def snapshot(self) -> Snapshot:
         """Holds nobody else's answers, so no page built from it can leak one."""
-        return snapshot_with(self.study, self.panelist.judgements.filter(late=None))
+        return own_snapshot(self.panelist)
 
     @cached_property
     def drafts(self) -> dict[str, Draft]:
         """By the key of their card."""
-        return {draft.form: draft for draft in self.panelist.drafts.all()}
+        return {draft.form: draft for draft in drafts_of(self.panelist)}
 
     @cached_property
     def conflicts(self) -> list[Conflict]:
-        return list(self.panelist.conflicts.all())
+        return conflicts_of(self.panelist)
 
     @cached_property
     def late_answers(self) -> list[LateAnswer]:

@@ -1,9 +1,13 @@
+import re
+
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from elicitation.models import Study
 from elicitation.storage import setup_of
 from elicitation.tables.rows.questions import Question
-from elicitation.text.numbers import readings
+from elicitation.text.numbers import read_number, readings
 from tests.frontend.forms import Device, OpenForm, numbers, words
 
 
@@ -12,6 +16,18 @@ from tests.frontend.forms import Device, OpenForm, numbers, words
 )
 def test_these_read_only_one_way(text):
     assert readings(text) == {}
+
+
+@settings(max_examples=400)
+@given(st.from_regex(r"-?[0-9]{1,4}([.,][0-9]{2,4}){0,2}(%| ?e-2|/[1-9][.,]5[0-9]{1,3})?", fullmatch=True))
+def test_every_number_that_the_two_marks_read_differently_has_two_readings(text):
+    try:
+        values = {mark: read_number(text, mark) for mark in ".,"}
+    except ValueError:
+        values = {}
+    is_plain_odds = re.fullmatch("[0-9]+/[0-9],[0-9]{3}", text)
+    in_doubt = len(set(values.values())) == 2 and not is_plain_odds
+    assert readings(text) == (values if in_doubt else {})
 
 
 @pytest.mark.parametrize(

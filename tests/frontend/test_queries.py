@@ -9,6 +9,7 @@ from elicitation.services.studies import import_study
 from elicitation.storage import setup_of
 from publishing.editions import Edition
 from publishing.services import publish
+from tests.frontend.forms import Device
 from tests.support import study_of
 
 PAGES = """panel/ panel/cards/ answers/ projector/ history/ runs/ results/ reports/1/ reports/1/appendix/
@@ -69,3 +70,16 @@ def queries(owner, pages, api, finish):
 def test_a_larger_study_takes_no_more_queries(queries):
     for (path, in_small), (_, in_large) in zip(queries(3), queries(9), strict=True):
         assert in_large <= in_small, path
+
+
+def test_a_save_reads_five_times_and_writes_twice_and_a_poll_reads_once(cracks, client):
+    device = Device(cracks, "A", "DEPTH")
+    with CaptureQueriesContext(connection) as captured:
+        assert device.save(p95=50)["status"] == "Saved"
+    verbs = [query["sql"].split()[0] for query in captured if "pg_advisory" not in query["sql"]]
+    assert (verbs.count("SELECT"), verbs.count("INSERT")) == (5, 2)
+
+    room = f"/e/{cracks.panel.first().token}/room/"
+    with CaptureQueriesContext(connection) as captured:
+        assert client.get(room).status_code == 200
+    assert len(captured) == 1
