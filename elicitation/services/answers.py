@@ -1,6 +1,6 @@
 """Recording judgements."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from django.db import transaction
 
@@ -11,7 +11,7 @@ from elicitation.storage import Setup, judgements_of, locked, rows_of, setup_of,
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.checks import problems_of
 from elicitation.tables.problems import refuse, suggestion
-from elicitation.tables.rows import JudgementRow
+from elicitation.tables.rows import JudgementRow, Row
 
 # A table and a row's key: one panelist's answer on one subject in one round.
 _Slot = tuple[str, tuple[object, ...]]
@@ -24,10 +24,12 @@ def record(
     withdrawn: Sequence[JudgementRow] = (),
     entered_by: str = "",
     locate: Locate = unnumbered,
+    held: bool = False,
 ) -> list[JudgementRow]:
     """Add the rows that change something, all or none. A row that names no round goes into the current one.
 
-    `withdrawn` rows stop counting. `entered_by` names whoever typed for the panelists.
+    `withdrawn` rows stop counting. `entered_by` names whoever typed for the panelists. Rows that were `held` as late
+    were given under the bounds of their time.
     """
     with locked(study):
         panel = _by_name(study.panelists.filter(removed=False))
@@ -35,7 +37,7 @@ def record(
         rows = [_normalised(study, panel, row) for row in rows]
         concerned = {panel[row.panelist.casefold()] for row in (*rows, *withdrawn)}
         before = snapshot_with(study, judgements_of(study).filter(panelist__in=concerned))
-        check_answers(before, rows, withdrawn, locate)
+        check_answers(before, rows, withdrawn, locate, held)
         _set_drafts_aside(study, before, rows)
         append(study, concerned, before, rows, withdrawn, entered_by)
         return stamped(rows, entered_by)
@@ -87,13 +89,30 @@ def to_store(setup: Setup, panelist: Panelist, row: JudgementRow) -> Judgement:
 
 
 def check_answers(
-    before: Snapshot, rows: Sequence[JudgementRow], withdrawn: Sequence[JudgementRow], locate: Locate = unnumbered
+    before: Snapshot,
+    rows: Sequence[JudgementRow],
+    withdrawn: Sequence[JudgementRow],
+    locate: Locate = unnumbered,
+    held: bool = False,
 ) -> None:
     """Raises InputError if the rows are invalid alone or beside the other answers."""
     submission = Submission(rows, locate)
     tables = sorted({row.table for row in (*rows, *withdrawn)})
-    found = problems_of(_after(before, rows, withdrawn), tables)
+    found = list(problems_of(_after(before, rows, withdrawn), tables))
+    if not held:
+        found += _newly_out_of_bounds(before, rows)
     refuse(submission.placed(row, problem) for row, problem in found)
+
+
+def _newly_out_of_bounds(before: Snapshot, rows: Sequence[JudgementRow]) -> Iterator[tuple[Row, Problem]]:
+    """Numbers that are already stored may be given again, as they are with new reasons or in the next round."""
+    outside = [row for row in rows if any(row.check_bounds(before))]
+    stored = _by_slot(before) if outside else {}
+    for row in outside:
+        earlier = stored.get(_slot(row)) or before.answer(type(row), row.panelist, *row.subject)
+        if earlier is None or earlier.value() != row.value():
+            for problem in row.check_bounds(before):
+                yield row, problem
 
 
 def _set_drafts_aside(study: Study, before: Snapshot, rows: Sequence[JudgementRow]) -> None:

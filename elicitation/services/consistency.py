@@ -8,7 +8,10 @@ from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treat
 from elicitation.storage import Setup, judgements_of, setup_of, snapshot_of, stamped
 from elicitation.tables import InputError, Problem, Snapshot
 from elicitation.tables.checks import problems_of
+from elicitation.tables.outside import Outside, answers_outside
+from elicitation.tables.problems import refuse
 from elicitation.tables.rows import JudgementRow, Row
+from elicitation.tables.rows.questions import Question
 from elicitation.text.wording import counted
 
 # Gives a problem its place, from the position of its row among those submitted.
@@ -77,6 +80,35 @@ def check_change(
     except AnswersAffectedError as error:
         error.items = answered
         raise
+    # Last, because converting the answers also converts the bounds and the realization.
+    _check_bounds(study, before, edited, locate)
+    for outside in left_outside(study, before):
+        note(study, str(outside))
+
+
+def left_outside(study: Study, before: Setup) -> list[Outside]:
+    """The answers that lie outside bounds which have changed since the set-up was `before`. They still count."""
+    now = setup_of(study)
+    changed = set()
+    for pk, row in now.table(Question).items():
+        old = before.rows.get(pk)
+        if isinstance(row, Question) and isinstance(old, Question) and row.bounds != old.bounds:
+            changed.add(row.code)
+    if not changed:
+        return []
+    return [outside for outside in answers_outside(snapshot_of(study)) if outside.question.code in changed]
+
+
+def _check_bounds(study: Study, before: Setup, edited: Sequence[int], locate: Locate) -> None:
+    """Only a problem that the change brings refuses it, so that a row with an old one can still be edited."""
+    now = setup_of(study)
+    problems = []
+    for position, pk in enumerate(edited):
+        old = list(before.rows[pk].check_bounds(before.snapshot)) if pk in before.rows else []
+        for problem in now.rows[pk].check_bounds(now.snapshot):
+            if problem not in old:
+                problems.append(locate(position, problem))
+    refuse(problems)
 
 
 def check_study(study: Study, edited: Sequence[int] = (), locate: Locate = unnumbered, withdraw: bool = False) -> None:

@@ -121,7 +121,7 @@ def _record_late(study: Study, late: LateAnswer) -> None:
             withdrawn.append(row)
         else:
             rows.append(row)
-    record(study, rows, withdrawn=withdrawn)
+    record(study, rows, withdrawn=withdrawn, held=True)
 
 
 def is_superseded(late: LateAnswer) -> bool:

@@ -84,6 +84,11 @@ class Card:
         return any(row.unconfirmed for row in self.stored)
 
     @property
+    def is_outside_bounds(self) -> bool:
+        """An answer can be, if it is older than its question's bounds."""
+        return any(any(row.check_bounds(self.seat.snapshot)) for row in self.stored)
+
+    @property
     def fits(self) -> bool:
         """Whether the fields can show the answer. They cannot once a roulette's bins have changed."""
         return not self.answered or self.task.fits(self.subject, self.stored)

@@ -90,7 +90,11 @@ class DisplayedCard(Card):
     @property
     def can_be_kept(self) -> bool:
         """Whether the card offers to confirm the answer as it is."""
-        return self.unconfirmed or (self._is_from_an_earlier_round and self.seat.may_answer)
+        if self.unconfirmed:
+            return True
+        # A draft becomes valid without a keystroke when the bounds that refused it are widened.
+        is_valid_draft = self.unfinished and bool(self.validation.rows) and not self._shows_late_answer
+        return self.seat.may_answer and (self._is_from_an_earlier_round or is_valid_draft)
 
     @property
     def status(self) -> str:

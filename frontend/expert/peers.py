@@ -24,6 +24,7 @@ class Peer:
     rows: list[JudgementRow]
     answer: str
     is_own: bool
+    is_outside_bounds: bool
 
     @property
     def is_agreed(self) -> bool:
@@ -91,7 +92,8 @@ def panel_answers(snapshot: Snapshot, assignment: Assignment, own_letter: str = 
         rows = task.stored(snapshot, subject, letter)
         if rows:
             answer = "Outside their expertise" if rows[0].declined else task.describe(snapshot, subject, rows)
-            peers.append(Peer(letter, rows, answer, is_own=letter == own_letter))
+            outside = any(rows[0].check_bounds(snapshot))
+            peers.append(Peer(letter, rows, answer, is_own=letter == own_letter, is_outside_bounds=outside))
     return PanelAnswers(peers, _ranges(assignment, peers))
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array, Scale
+from elicitation.tables.rows.bounds import Bounds
 from reports.charts.axes import Axis
 
 # In the units of the templates' viewBox, where y runs downwards.
@@ -103,14 +104,14 @@ class RangePlot:
     label: str
 
 
-def dot_plot(distribution: Distribution, stated: Mapping[float, float], unit: str) -> DotPlot:
+def dot_plot(distribution: Distribution, stated: Mapping[float, float], unit: str, bounds: Bounds) -> DotPlot:
     """An answer as twenty equally likely dots, which people read more accurately than a density curve."""
     levels = (np.arange(_DOTS) + 0.5) / _DOTS
     values = _finite_quantiles(distribution, levels).tolist()
     low = stated[min(stated)]
     high = stated[max(stated)]
     log = _needs_log_axis(distribution.scale, low, high)
-    axis = Axis.around(unit, [*values, low, high], log, pad=0.06)
+    axis = _ending_at(bounds, Axis.around(unit, [*values, low, high], log, pad=0.06))
 
     columns = [_column(axis, value) for value in values]
     tallest_stack = max(Counter(columns).values())
@@ -181,6 +182,13 @@ def _needs_log_axis(scale: Scale, low: float, high: float) -> bool:
 
 def _axis_label(title: str, log: bool) -> str:
     return f"{title} (log axis)" if log else title
+
+
+def _ending_at(bounds: Bounds, axis: Axis) -> Axis:
+    """Or else the column that a dot is put in could lie beyond a bound."""
+    low = axis.low if bounds.lower is None else max(axis.low, bounds.lower)
+    high = axis.high if bounds.upper is None else min(axis.high, bounds.upper)
+    return replace(axis, low=low, high=high)
 
 
 def _column(axis: Axis, value: float) -> int:

@@ -12,6 +12,7 @@ from elicitation.storage import rows_of, setup_of
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import JudgementRow
 from frontend.expert.assignments import Assignment, assignment_named
+from frontend.facilitator.bounds import bounds_notices
 from frontend.facilitator.live import render_live
 from frontend.facilitator.progress import PanelProgress
 from frontend.guards import facilitator
@@ -36,6 +37,7 @@ def answers(request: HttpRequest, study: Study) -> HttpResponse:
         "progress": progress,
         "agreed": agreed_seat(study),
         "late": _held_answers(study, progress.snapshot),
+        "bounds": bounds_notices(study, progress.snapshot),
     }
     return render_live(request, "facilitator/answers.html", "facilitator/answers_live.html", context)
 
@@ -59,4 +61,7 @@ def _described(
     said = "outside their expertise" if rows[0].declined else task.describe(snapshot, subject, rows)
     if is_superseded(late):
         return HeldAnswer(late, subject.label, said, "They have given a newer answer since.")
-    return HeldAnswer(late, subject.label, said, rows[0].amendment or "", acceptable=True)
+    remarks = [rows[0].amendment or ""]
+    if any(rows[0].check_bounds(snapshot)):
+        remarks.append("It lies outside the question’s bounds.")
+    return HeldAnswer(late, subject.label, said, " ".join(remarks).strip(), acceptable=True)

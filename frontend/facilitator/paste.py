@@ -19,6 +19,7 @@ from elicitation.tables.rows.fields import as_text
 from elicitation.text.numbers import convention_of
 from elicitation.text.wording import counted
 from frontend.ambiguity import DECIMAL_MARK, MARKS, Ambiguity
+from frontend.facilitator.bounds import telling_of_answers_outside
 from frontend.facilitator.setup import table_as_seen, table_named
 from frontend.forms import Files, Form
 from frontend.guards import facilitator
@@ -76,7 +77,7 @@ def paste(request: HttpRequest, study: Study, table: str) -> HttpResponse:
         del form.fields["whole"]
     form.opened_on = table_as_seen(study, kind)
     if form.is_valid():
-        with form.showing_problems():
+        with form.showing_problems(), telling_of_answers_outside(request, study):
             messages.success(request, _save(study, found, form))
             return redirect("rows", study.pk, table)
         study.refresh_from_db()

@@ -17,6 +17,7 @@ from elicitation.storage import judgements_of, locked, setup_of
 from elicitation.tables import Snapshot
 from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.rows import Row
+from frontend.facilitator.bounds import telling_of_answers_outside
 from frontend.facilitator.unconfirmed import telling_of_unconfirmed
 from frontend.fingerprints import fingerprint
 from frontend.guards import facilitator
@@ -81,7 +82,7 @@ def edit(request: HttpRequest, study: Study, table: str, row: int | None = None)
     columns = [*found.kind.model_fields, *found.kind.extra_columns(snapshot)]
     form = RecordForm(request, found.kind, current, columns, _options(found, snapshot, current))
     if form.is_valid():
-        with form.showing_problems(), locked(study):
+        with form.showing_problems(), locked(study), telling_of_answers_outside(request, study):
             _save(study, found, row, form)
             messages.success(request, f"The {found.noun} is saved.")
             return redirect("add-row" if "another" in request.POST else "rows", study.pk, table)

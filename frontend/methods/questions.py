@@ -11,9 +11,9 @@ METHOD = MethodPages(
         SetupTable(
             questions.Question,
             "Experts answer in this order. A question with a formula is computed from their other answers.",
-            ("code", "text", "unit", "scale", "method", "formula"),
-            rare=("lower", "upper", "bins", "target", "acceptable", "realization", "formula", "dependence"),
-            rare_title="Roulette bins, target, realization or formula",
+            ("code", "text", "unit", "scale", "lower", "upper", "method", "formula"),
+            rare=("bins", "target", "acceptable", "realization", "formula", "dependence"),
+            rare_title="Number of roulette bins, target, realization or formula",
         ),
     ),
     tasks=(PercentilesTask(), RouletteTask()),

@@ -217,7 +217,9 @@ class Workshop:
     def change_the_levels(self):
         """To a roulette and back, with a keystroke in between."""
         url = f"/api/v1{self.base}setup/questions/{self.item}/"
-        self.api.patch(url, {"method": "roulette", "lower": 1, "upper": 100})
+        # The answers may lie outside these bounds, and a realization may not.
+        roulette = {"method": "roulette", "lower": 1, "upper": 100, "realization": None}
+        assert self.api.patch(url, roulette).status_code == 200
         if Study.objects.get().phase == "open":
             Device(self.study, "B", "DEPTH", "roulette").save(rationale=f"Thought {next(self.serials)}")
         assert self.counts("B")

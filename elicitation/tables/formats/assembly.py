@@ -57,6 +57,10 @@ def assemble(grids: Sequence[Grid], title: str, notes: Iterable[Problem], proble
 
     snapshot = Snapshot.of(study, [entry.row for entry in placed])
     problems += _problems_across_rows(snapshot, placed, unread)
+    if _is_export(grids):
+        notes += _notes_on_bounds(snapshot, placed)
+    else:
+        problems += _problems_with_bounds(snapshot, placed)
     refuse(sorted(problems, key=_file_order))
     return Reading(snapshot, tuple(map(str, notes)))
 
@@ -208,6 +212,30 @@ def _problems_across_rows(snapshot: Snapshot, placed: list[PlacedRow], unread: U
     # By identity, because a row that repeats another is equal to it and still has a place of its own.
     places = {id(entry.row): entry for entry in placed}
     return [places[id(row)].locate(problem) for row, problem in found]
+
+
+def _is_export(grids: Sequence[Grid]) -> bool:
+    """An export holds a stored study, which must come back whole. It names its format, and the template does not."""
+    for grid in grids:
+        if grid.table == SETTINGS_TABLE:
+            for _, cells in grid.rows:
+                if StudyInfo.column_for(as_text(cells.get("key", ""))) == "format":
+                    return True
+    return False
+
+
+def _problems_with_bounds(snapshot: Snapshot, placed: list[PlacedRow]) -> list[Problem]:
+    return [entry.locate(problem) for entry in placed for problem in entry.row.check_bounds(snapshot)]
+
+
+def _notes_on_bounds(snapshot: Snapshot, placed: list[PlacedRow]) -> list[Problem]:
+    """One for each row."""
+    notes = []
+    for entry in placed:
+        if problem := next(entry.row.check_bounds(snapshot), None):
+            message = f"{problem.message} The row is kept as it is, because it comes from an exported study."
+            notes.append(entry.locate(problem.at(message=message)))
+    return notes
 
 
 def _file_order(problem: Problem) -> tuple[str, str, int]:

@@ -112,6 +112,13 @@ class Row(Record):
         """Problems that involve several cells or other rows. Every reference is known to exist."""
         yield from ()
 
+    def check_bounds(self, study: Lookup) -> Iterator[Problem]:
+        """Problems with a question's bounds. They refuse what is entered now, but a stored row may have them.
+
+        Release 0.1.0 ignored bounds, and a facilitator may narrow them past the answers that were given.
+        """
+        yield from ()
+
     def too_thin(self) -> str | None:
         """Why an importer leaves this row out with a note, where a form would refuse it."""
         return None

@@ -14,6 +14,7 @@ from elicitation.fitting.roulette import bin_edges
 from elicitation.fitting.scales import Scale
 from elicitation.tables.problems import Problem
 from elicitation.tables.rows import Asked, JudgementRow, Lookup, MethodTables, Reference, Row
+from elicitation.tables.rows.bounds import Bounds
 from elicitation.tables.rows.fields import (
     NUMBER_SEPARATOR,
     Code,
@@ -42,6 +43,10 @@ FIXED_LEVELS = {
     "tertiles": (1, 33.3333, 50, 66.6667, 99),
     "roulette": (5, 25, 50, 75, 95),
 }
+_EXACTLY_0_OR_1 = (
+    "On the probability scale a value is above 0 and below 1. If it may be exactly 0 or 1, choose the linear scale "
+    "and give those bounds."
+)
 _LEVEL = re.compile(
     r"(?P<prefix>p ?_?)?(?P<number>[0-9]{1,2}(?:[._,][0-9]{1,4})?) ?(?P<suffix>%|th|st|nd|rd)?(?: ?percentile)?"
 )
@@ -60,6 +65,11 @@ def read_level(name: object, marked: bool = False) -> float | None:
 def level_column(level: float) -> str:
     """Such as `p97.5`."""
     return f"p{level:g}"
+
+
+def level_ordinal(level: float) -> str:
+    """As people read it. A tertile loses the decimals that it is stored with."""
+    return ordinal(round(level, 1) if level in FIXED_LEVELS["tertiles"] else level)
 
 
 def _column_level(column: str) -> float:
@@ -107,7 +117,8 @@ class Question(Row):
     scale: Annotated[Scale, choice(*Scale, also={"logarithmic": "log", "uni": "linear"})] = Field(
         title="Scale",
         description="Log for positive amounts that could be off by a factor, linear for amounts that could be "
-        "off by a difference, probability for values between 0 and 1.",
+        "off by a difference, probability for values between 0 and 1. For a probability that may be exactly 0 or 1, "
+        "choose linear and give those bounds.",
     )
     levels: Annotated[tuple[float, ...], BeforeValidator(_read_levels)] = Field(
         USUAL_LEVELS,
@@ -119,8 +130,18 @@ class Question(Row):
         title="Way of answering",
         description="Quartiles and tertiles ask for limits and equally likely parts. Roulette asks for chips in bins.",
     )
-    lower: OptionalNumber = Field(None, title="Roulette: lowest value")
-    upper: OptionalNumber = Field(None, title="Roulette: highest value")
+    lower: OptionalNumber = Field(
+        None,
+        title="Lower bound",
+        description="The lowest possible value, such as 0 for a duration. Experts see it, and cannot answer below it. "
+        "Roulette’s bins start here.",
+    )
+    upper: OptionalNumber = Field(
+        None,
+        title="Upper bound",
+        description="The highest possible value, such as 100 for a percentage. Experts see it, and cannot answer "
+        "above it. Roulette’s bins end here.",
+    )
     bins: Annotated[int, whole(2, 40)] = Field(10, title="Roulette: number of bins")
     target: OptionalNumber = Field(None, title="Target", description="Results give the chance of exceeding this value.")
     acceptable: OptionalNumber = Field(
@@ -151,6 +172,11 @@ class Question(Row):
         return [{"wording": row.text, "unit": row.unit, "scale": row.scale.value} for row in rows]
 
     @property
+    def bounds(self) -> Bounds:
+        """Those that apply to its answers. A stored question may hold others, which `check_bounds` names."""
+        return Bounds(self.lower, self.upper).in_force_on(self.scale)
+
+    @property
     def edges(self) -> list[float]:
         """Of the roulette's bins."""
         return bin_edges(self.scale, self.lower or 0, self.upper or 0, self.bins)
@@ -173,19 +199,35 @@ class Question(Row):
         for column, value in levels.items():
             if value is None:
                 continue
-            if objection := self.scale.objection(value):
+            if self.scale is Scale.PROBABILITY and value in (0, 1):
+                yield Problem(_EXACTLY_0_OR_1, column)
+            elif objection := self.scale.objection(value):
                 yield Problem(objection, column)
         if self.acceptable is not None and (self.target is None or self.acceptable >= self.target):
             yield Problem("The broadly acceptable level needs a target above it.", "acceptable")
         if self.method == "roulette":
             yield from self._check_bins()
 
+    def check_bounds(self, study: Lookup) -> Iterator[Problem]:
+        if self.method != "roulette":  # whose bins have stricter rules
+            yield from Bounds(self.lower, self.upper).problems_on(self.scale)
+        if self.realization is not None:
+            yield from self.check_within_bounds({"realization": self.realization})
+
+    def check_within_bounds(self, values: Mapping[str, float]) -> Iterator[Problem]:
+        """`values` are by column. One that is not even on the scale has been refused for that."""
+        bounds = self.bounds
+        for column, value in values.items():
+            objection = bounds.objection(value)
+            if objection and not self.scale.objection(value):
+                yield Problem(objection, column)
+
     def _check_bins(self) -> Iterator[Problem]:
         if self.lower is None or self.upper is None:
             column = "lower" if self.lower is None else "upper"
-            yield Problem("Roulette needs a lowest and a highest value.", column)
+            yield Problem("Roulette needs a lower and an upper bound, between which its bins lie.", column)
         elif self.upper - self.lower <= 1e-9 * abs(self.upper):
-            yield Problem(f"This must be above the lowest value, {exact(self.lower)}.", "upper")
+            yield Problem(f"The upper bound must be above the lower bound, {exact(self.lower)}.", "upper")
         elif self.scale is Scale.LOG and self.lower <= 0:
             yield Problem("On a log scale the bins must start above zero.", "lower")
         elif self.scale is Scale.PROBABILITY and not 0 <= self.lower < self.upper <= 1:
@@ -280,6 +322,12 @@ class Percentiles(JudgementRow):
     def distribution(self, scale: Scale) -> Distribution:
         return Distribution.from_percentiles(scale, self.stated)
 
+    def bounded(self, question: Question) -> Distribution:
+        """Its distribution, with the tails cut at those of the question's bounds that it keeps."""
+        distribution = self.distribution(question.scale)
+        kept = question.bounds.kept_by(self.stated.values())
+        return distribution.within(kept.lower, kept.upper) if kept else distribution
+
     def too_thin(self) -> str | None:
         if not self.declined and len(self.stated) < 2:
             return "it has fewer than two percentiles"
@@ -296,6 +344,13 @@ class Percentiles(JudgementRow):
             yield Problem("Give a whole number of chips for each bin, and one more edge than there are bins.", "chips")
         yield from self._check_values(question.scale)
 
+    def check_bounds(self, study: Lookup) -> Iterator[Problem]:
+        question = study.get(Question, self.question)
+        if question and question.bounds:
+            yield from question.check_within_bounds(
+                {level_column(level): value for level, value in self.stated.items()}
+            )
+
     def _chips_fit_bins(self) -> bool:
         chips = self.chips or ()
         edges = self.edges or ()
@@ -311,7 +366,7 @@ class Percentiles(JudgementRow):
         for (lower_level, lower_value), (level, value) in pairwise(on_scale.items()):
             if value < lower_value:
                 yield Problem(
-                    f"{exact(value)} is below {exact(lower_value)}, the {ordinal(lower_level)} percentile. "
+                    f"{exact(value)} is below {exact(lower_value)}, the {level_ordinal(lower_level)} percentile. "
                     "Values must rise, or stay equal, from the lowest percentile to the highest.",
                     level_column(level),
                 )

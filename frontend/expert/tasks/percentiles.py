@@ -1,6 +1,6 @@
 """Asking for a few percentiles of an unknown quantity."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +12,9 @@ from elicitation.fitting.scales import Scale
 from elicitation.storage import Setup
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import Row
-from elicitation.tables.rows.questions import Percentiles, Question, level_column, read_level
-from elicitation.text.wording import chance, digits_for, ordinal, rounded
+from elicitation.tables.rows.bounds import Bounds
+from elicitation.tables.rows.questions import Percentiles, Question, level_column, level_ordinal, read_level
+from elicitation.text.wording import chance, digits_for, rounded
 from frontend.expert.picture import DotPlot, dot_plot
 from frontend.expert.tasks.base import Task, Typed
 
@@ -22,6 +23,8 @@ _EXAMPLES = {
     Scale.LINEAR: "Any numbers, written like 12, −3.5 or 1200.",
     Scale.PROBABILITY: "Probabilities, written like 0.05, 5% or 1 in 20.",
 }
+# For a question with bounds, which does not take just any number.
+_SPELLINGS = "Numbers may be written like 12, 0.25, 2.5e-3 or 1 in 400."
 
 # Quartiles and tertiles are asked as equally likely parts.
 _PARTS = {
@@ -49,6 +52,7 @@ class PercentilesContent:
     unit: str
     fields: list[PercentileField]
     examples: str
+    bounds: str
 
 
 @dataclass(frozen=True)
@@ -87,25 +91,19 @@ class PercentilesTask(Task[Question, Percentiles]):
                 label, meaning = _PARTS[level]
             else:
                 label, meaning = _label(level, levels), _meaning(level)
-            shown_level = round(level, 1) if level in _PARTS else level
-            described.append(PercentileField(name, label, ordinal(shown_level), meaning))
-        return PercentilesContent(subject.unit, described, _EXAMPLES[subject.scale])
+            described.append(PercentileField(name, label, level_ordinal(level), meaning))
+        examples = _EXAMPLES[subject.scale]
+        if subject.bounds and subject.scale is Scale.LINEAR:
+            examples = _SPELLINGS
+        return PercentilesContent(subject.unit, described, examples, subject.bounds.in_words(subject.unit))
 
     def feedback(self, snapshot: Snapshot, subject: Question, rows: Sequence[Percentiles]) -> PercentilesFeedback:
         stated = rows[0].stated
         digits = digits_for(stated.values(), least=2 if self.roulette else 4)
         said = {level: f"{rounded(value, digits)} {subject.unit}".strip() for level, value in stated.items()}
-        low, high = min(stated), max(stated)
-        if stated[low] == stated[high]:
-            sentences = [f"You are saying that it is certainly {said[low]}, with no room for surprise."]
-        else:
-            sentences = [
-                f"You are saying that there is {chance(low / 100)} that it is below {said[low]}, "
-                f"and {chance(1 - high / 100)} that it is above {said[high]}."
-            ]
-            if 50 in stated:
-                sentences.append(f"It is as likely to be above {said[50]} as below.")
-        return PercentilesFeedback(sentences, dot_plot(self.distribution(subject, rows), stated, subject.unit))
+        kept = subject.bounds.kept_by(stated.values())
+        picture = dot_plot(self.distribution(subject, rows), stated, subject.unit, kept)
+        return PercentilesFeedback(_said_back(stated, said, kept), picture)
 
     def describe(self, snapshot: Snapshot, subject: Question, rows: Sequence[Percentiles]) -> str:
         stated = rows[0].stated
@@ -113,7 +111,7 @@ class PercentilesTask(Task[Question, Percentiles]):
         values = ", ".join(rounded(value, digits) for value in stated.values())
         if tuple(stated) == subject.levels:
             return values
-        levels = ", ".join(ordinal(level) for level in stated)
+        levels = ", ".join(level_ordinal(level) for level in stated)
         return f"{values} (at {levels})"
 
     def spelled_out(self, values: Typed) -> str:
@@ -122,24 +120,46 @@ class PercentilesTask(Task[Question, Percentiles]):
         parts = []
         for name in in_order:
             level = levels[name]
-            label = f"{ordinal(round(level, 1))} percentile" if level else name.replace("_", " ")
+            label = f"{level_ordinal(level)} percentile" if level else name.replace("_", " ")
             parts.append(f"{label}: {values[name]}")
         return "; ".join(parts)
 
     def dispute(self, snapshot: Snapshot, subject: Question, answers: Sequence[Sequence[Percentiles]]) -> float:
-        """The share of the full spread's 90% interval that the consensus's does not account for."""
-        pool = Pool([rows[0].distribution(subject.scale) for rows in answers])
+        """The share of the full spread's 90% interval that the panel average's does not account for."""
+        pool = Pool([self.distribution(subject, rows) for rows in answers])
         spread = np.ptp(pool.mixture_transformed([0.05, 0.95]))
         if not spread:
             return 0
-        consensus = np.ptp(pool.consensus.transformed(Z_5_50_95))
-        return float(1 - consensus / spread)
+        average = np.ptp(pool.consensus.transformed(Z_5_50_95))
+        return float(1 - average / spread)
 
     def distribution(self, subject: Question, rows: Sequence[Percentiles]) -> Distribution:
-        return rows[0].distribution(subject.scale)
+        return rows[0].bounded(subject)
 
     def unit(self, subject: Question) -> str:
         return subject.unit
+
+
+def _said_back(stated: Mapping[float, float], said: Mapping[float, str], kept: Bounds) -> list[str]:
+    """What an answer means. `said` has each stated value in words, and `kept` the bounds that they all keep.
+
+    Nothing lies beyond a bound, so all the chance up to a value that is on one belongs to the bound itself.
+    """
+    low, high = min(stated), max(stated)
+    if stated[low] == stated[high]:
+        return [f"You are saying that it is certainly {said[low]}, with no room for surprise."]
+    on_lower = [level for level, value in stated.items() if value == kept.lower]
+    on_upper = [level for level, value in stated.items() if value == kept.upper]
+    low_end = f"{chance(low / 100)} that it is below {said[low]}"
+    if on_lower:
+        low_end = f"{chance(max(on_lower) / 100)} that it is exactly {said[low]}"
+    high_end = f"{chance(1 - high / 100)} that it is above {said[high]}"
+    if on_upper:
+        high_end = f"{chance(1 - min(on_upper) / 100)} that it is exactly {said[high]}"
+    sentences = [f"You are saying that there is {low_end}, and {high_end}."]
+    if 50 in stated and 50 not in on_lower + on_upper:
+        sentences.append(f"It is as likely to be above {said[50]} as below.")
+    return sentences
 
 
 def _is_roulette(row: Row) -> bool:
@@ -147,7 +167,7 @@ def _is_roulette(row: Row) -> bool:
 
 
 def _outside_in(levels: Sequence[float]) -> list[float]:
-    """Rising levels in the order of asking, with the median last, because a middle value anchors the bounds."""
+    """Rising levels in the order of asking, with the median last, because a middle value anchors the others."""
     last = len(levels) - 1
 
     def turn(position: int) -> tuple[bool, int, int]:

@@ -23,6 +23,7 @@ class RouletteContent:
 
     unit: str
     bins: dict[str, str]
+    bounds: str
 
 
 class RouletteTask(PercentilesTask):
@@ -64,7 +65,9 @@ class RouletteTask(PercentilesTask):
 
     def content(self, snapshot: Snapshot, subject: Question, fields: Sequence[str]) -> RouletteContent:
         labels = [f"{rounded(low, 8)} to {rounded(high, 8)}" for low, high in pairwise(subject.edges)]
-        return RouletteContent(subject.unit, dict(zip(fields, labels, strict=True)))
+        return RouletteContent(
+            subject.unit, dict(zip(fields, labels, strict=True)), subject.bounds.in_words(subject.unit)
+        )
 
     def feedback(self, snapshot: Snapshot, subject: Question, rows: Sequence[Percentiles]) -> PercentilesFeedback:
         feedback = super().feedback(snapshot, subject, rows)
