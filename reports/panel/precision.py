@@ -7,7 +7,7 @@ from reports.panel.reading import PanelReading
 
 _NOTE = (
     "Each is two standard errors, so about 19 seeds in 20 come that close to the figure that endless sampling would "
-    "give. No figure is shown with digits that its error does not support."
+    "give. A figure is shown only down to the place of its standard error."
 )
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import ClassVar, get_args
 
 from assessment.engine.panel import Panel, Summary
+from assessment.engine.panel.simulated import STANDARD_ERRORS
 from elicitation.fitting.scales import Scale
 from elicitation.tables.rows.settings import PoolKey
 from elicitation.text.wording import digits_for, percent
@@ -44,6 +45,11 @@ class Line:
     style: Style
     summary: Summary
     pool: str = ""
+
+
+def _supported_digits(value: float, error: float | None) -> int:
+    """Those whose last place is at least one standard error."""
+    return supported_digits(value, None if error is None else error / STANDARD_ERRORS)
 
 
 def axis_label(unit: str, scale: Scale, log: bool = False) -> str:
@@ -102,8 +108,17 @@ class PanelReading:
         return getattr(summary, low), getattr(summary, high)
 
     def numbers(self, values: Iterable[float | None]) -> list[str]:
-        """In one notation, for reading side by side."""
-        return together(values, self.digits)
+        """In one notation, which is the same throughout the panel unless a value lies far outside it."""
+        values = list(values)
+        return together([*values, *self._extremes], self.digits)[: len(values)]
+
+    @cached_property
+    def _extremes(self) -> list[float]:
+        """On a linear scale an end may lie near zero by chance, which says nothing of the panel's size."""
+        if self.panel.scale is Scale.LINEAR:
+            return []
+        ends = [end for member in self.panel.panelists.values() for end in self.ends(member) if end]
+        return [min(ends), max(ends)] if ends else []
 
     def number(self, value: float | None) -> str:
         return self.numbers([value])[0]
@@ -113,7 +128,7 @@ class PanelReading:
         value: float | None = getattr(summary, key)
         if not value or summary.sampling_error is None:
             return value
-        digits = supported_digits(value, getattr(summary.sampling_error, key))
+        digits = _supported_digits(value, getattr(summary.sampling_error, key))
         if digits >= self.digits:
             return value
         rough = float(f"{value:.{digits - 1}e}")
@@ -141,7 +156,7 @@ class PanelReading:
         # The nearer end is rounded, so that rounding never makes a certainty.
         nearer = min(chance, 1 - chance)
         if error and nearer:
-            nearer = float(f"{nearer:.{supported_digits(nearer, error) - 1}e}")
+            nearer = float(f"{nearer:.{_supported_digits(nearer, error) - 1}e}")
         return percent(nearer if chance <= 0.5 else 1 - nearer)
 
     def means(self, summary: Summary) -> list[float | None]:

@@ -145,4 +145,4 @@ def _disagreement(pool: Pool) -> float:
         full_width = np.ptp(pool.mixture_transformed([0.05, 0.95]))
         if not full_width:
             return 1.0
-        return full_width / np.ptp(pool.consensus.transformed(Z_5_50_95))
+        return full_width / np.ptp(pool.average.transformed(Z_5_50_95))

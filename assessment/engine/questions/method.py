@@ -70,11 +70,8 @@ def _derived(job: Job, question: Question, notes: list[str], step: str) -> Panel
 
 
 def _passes_bounds(question: Question, panel: Panel) -> bool:
-    low = panel.mixture.low
-    high = panel.mixture.high
-    below = question.lower is not None and (low is None or low < question.lower)
-    above = question.upper is not None and (high is None or high > question.upper)
-    return below or above
+    ends = (panel.mixture.low, panel.mixture.high)
+    return any(end is not None and question.bounds.objection(end) for end in ends)
 
 
 def _subject(snapshot: Snapshot, question: Question) -> Subject:

@@ -60,6 +60,10 @@ def assemble(grids: Sequence[Grid], title: str, notes: Iterable[Problem], proble
     problems += _problems_across_rows(snapshot, placed, unread)
     if not unread:  # a refused row may be the one that the setting names
         problems += _problems_of_lead_result(snapshot, grids)
+    if _is_export(grids):
+        notes += _notes_on_bounds(snapshot, placed)
+    else:
+        problems += _problems_with_bounds(snapshot, placed)
     refuse(sorted(problems, key=_file_order))
     return Reading(snapshot, tuple(map(str, notes)))
 
@@ -227,6 +231,26 @@ def _problems_of_lead_result(snapshot: Snapshot, grids: Sequence[Grid]) -> list[
 
 def _setting_in(cells: Mapping[str, object]) -> str | None:
     return StudyInfo.column_for(as_text(cells.get("key", "")))
+
+
+def _is_export(grids: Sequence[Grid]) -> bool:
+    """An export holds a stored study, which must come back whole. It names its format, and the template does not."""
+    settings = [grid for grid in grids if grid.table == SETTINGS_TABLE]
+    return any(_setting_in(cells) == "format" for grid in settings for _, cells in grid.rows)
+
+
+def _problems_with_bounds(snapshot: Snapshot, placed: list[PlacedRow]) -> list[Problem]:
+    return [entry.locate(problem) for entry in placed for problem in entry.row.check_bounds(snapshot)]
+
+
+def _notes_on_bounds(snapshot: Snapshot, placed: list[PlacedRow]) -> list[Problem]:
+    """One for each row."""
+    notes = []
+    for entry in placed:
+        if problem := next(entry.row.check_bounds(snapshot), None):
+            message = f"{problem.message} The row is kept as it is, because it comes from an exported study."
+            notes.append(entry.locate(problem.at(message=message)))
+    return notes
 
 
 def _file_order(problem: Problem) -> tuple[str, str, int]:
