@@ -9,52 +9,46 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 from assessment.models import Run
-
-
-@dataclass(frozen=True)
-class StoredRun:
-    """A run's inputs and results as its own release wrote them, which today's classes might not accept."""
-
-    inputs: dict[str, Any]
-    results: dict[str, Any]
+from publishing.faults import BEFORE_THE_VERDICT, Fault, StoredRun, has_a_bootstrap
 
 
 @dataclass(frozen=True)
 class Notice:
     """It concerns the reports whose runs one of the `releases` computed, or with `affects` only some of those.
 
-    `text` says in whole sentences what is wrong and what the reader should do.
+    `text` says in whole sentences what is wrong and what the reader should do. With `faults`, it concerns only the runs
+    that have one of those, and their sentences follow it.
     """
 
     text: str
     releases: tuple[str, ...]
     affects: Callable[[StoredRun], bool] | None = None
-
-
-def _has_a_bootstrap(run: StoredRun) -> bool:
-    panels = [run.results.get("bias"), run.results.get("risk")]
-    for section in ("questions", "models"):
-        panels += run.results.get(section, {}).values()
-    return any(panel and panel.get("mean_confidence") for panel in panels)
+    faults: Sequence[Fault] = ()
 
 
 NOTICES: tuple[Notice, ...] = (
     Notice(
+        "The version that computed these results had faults that affect them. Ask the facilitator to run the study "
+        "again before you rely on them.",
+        releases=("0.1.0", "0.2.0.dev0"),
+        faults=BEFORE_THE_VERDICT,
+    ),
+    Notice(
         "The confidence intervals for the pooled means in this report depended on the computer that made it, most of "
-        "all in a small panel, so a new run may give others. The credibility intervals, the means themselves and the "
-        "verdict are not affected. If you rely on those confidence intervals, ask the facilitator to run it again.",
+        "all in a small panel, so a new run may give others. That did not affect the credibility intervals, the means "
+        "themselves or the verdict.",
         releases=("0.1.0",),
-        affects=_has_a_bootstrap,
+        affects=has_a_bootstrap,
     ),
 )
 
 
 def notices_on(run: Run) -> list[str]:
-    """For a published report of this run."""
-    return [notice.text for notice in NOTICES if run.version in notice.releases and _affected(notice, run)]
+    """For a report of this run, or its draft."""
+    texts = [_text(notice, run) for notice in NOTICES if run.version in notice.releases]
+    return [text for text in texts if text]
 
 
 def fingerprint(notices: Sequence[str]) -> str:
@@ -62,12 +56,19 @@ def fingerprint(notices: Sequence[str]) -> str:
     return hashlib.sha256(json.dumps(notices).encode()).hexdigest() if notices else ""
 
 
-def _affected(notice: Notice, run: Run) -> bool:
-    return notice.affects is None or _passes(notice.affects, run.pk, run.created)
+def _text(notice: Notice, run: Run) -> str:
+    """Empty if the notice does not concern this run."""
+    if notice.affects is None and not notice.faults:
+        return notice.text
+    return _text_for_stored(notice, run.pk, run.created)
 
 
 @lru_cache(maxsize=10_000)
-def _passes(affects: Callable[[StoredRun], bool], pk: int, created: datetime.datetime) -> bool:
+def _text_for_stored(notice: Notice, pk: int, created: datetime.datetime) -> str:
     """A finished run never changes. `created` is in the key because ids can be reused after a restore."""
     snapshot, results = Run.objects.values_list("snapshot", "results").get(pk=pk)
-    return affects(StoredRun(json.loads(snapshot), json.loads(results)))
+    run = StoredRun(json.loads(snapshot), json.loads(results))
+    found = [fault.text for fault in notice.faults if fault.affects(run)]
+    if (notice.faults and not found) or (notice.affects and not notice.affects(run)):
+        return ""
+    return " ".join([notice.text, *found])

@@ -1,8 +1,10 @@
 """The verdict as a picture: the quoted pool and its rivals, against the regions of tolerability."""
 
+from dataclasses import replace
+
 from reports.blocks import Figure, View
 from reports.charts.axes import Axis
-from reports.charts.shapes import Intervals, Key, Region, Span, Style
+from reports.charts.shapes import Intervals, Key, Region, Style
 from reports.panel.reading import Line, PanelReading, axis_label
 from reports.panel.verdict import VerdictWords
 
@@ -24,7 +26,9 @@ def picture(words: VerdictWords) -> Figure:
     marks = [] if panel.target is None else [(panel.target, Style.REFERENCE)]
     if marks:
         keys.append(Key("Target", Style.REFERENCE))
-    spans = [_span(read, line) for line in lines]
+    # Only the mean that decides the verdict is given here, and not its range.
+    read = replace(read, mean_is_range=False)
+    spans = [read.span(line) for line in lines]
     chart = Intervals(axis, spans, keys, marks=marks, regions=_regions(read, axis))
     return Figure(chart, read.table("The verdict" if marks else "The result", lines))
 
@@ -45,13 +49,6 @@ def _lines(words: VerdictWords) -> list[Line]:
         style = Style.OUTLIER if worst in panel.outliers else Style.PANELIST
         lines.append(Line(f"Least favourable: {worst}", style, panel.panelists[worst]))
     return lines
-
-
-def _span(read: PanelReading, line: Line) -> Span:
-    """With only the mean that decides the verdict, and not its range."""
-    span = read.span(line)
-    mean = line.summary.mean
-    return Span(span.label, span.ink, span.low, span.middle, span.high, [] if mean is None else [mean], span.tip)
 
 
 def _regions(read: PanelReading, axis: Axis) -> list[Region]:

@@ -131,7 +131,16 @@ def _if_right(words: VerdictWords) -> list[str]:
         return float("inf") if value is None else value
 
     furthest = [max(panel.outliers, key=size), min(panel.outliers, key=size)]
-    return _each_if_right(words, list(dict.fromkeys(furthest)))
+    sentences = []
+    for name in dict.fromkeys(furthest):
+        # The figure of the least favourable panelist stands just above.
+        if name == words.verdict.least_favourable:
+            sentences.append(
+                f"If {named([name])} is right, the {words.mean_name} is {words.place(panel.panelists[name])}."
+            )
+        else:
+            sentences += _each_if_right(words, [name])
+    return sentences
 
 
 def _each_if_right(words: VerdictWords, names: list[str]) -> list[str]:

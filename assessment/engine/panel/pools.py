@@ -34,7 +34,7 @@ class Pool:
         self.y = np.array([member.transformed(self.z) for member in members])
 
     @cached_property
-    def consensus(self) -> Distribution:
+    def average(self) -> Distribution:
         """The average of the quantile functions on the transformed scale.
 
         On a log scale these are the geometric means of the percentiles. Its mean is that distribution's own,

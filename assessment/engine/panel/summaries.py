@@ -85,7 +85,7 @@ class Summariser:
         """These panelists, pooled in each way. `weights` add up to 1, or are empty."""
         return Group(
             members=names,
-            geometric=self.merged(names, lambda pool: pool.consensus),
+            geometric=self.merged(names, lambda pool: pool.average),
             mixture=self.mixture(dict.fromkeys(names, 1 / len(names))),
             weighted=self.mixture(weights) if weights else None,
         )

@@ -42,7 +42,7 @@ class Derivation:
         self.inputs = {
             code: StatedInput(
                 f"{Question.table}:{code}",
-                Answers.of(stated[code].distributions, lambda answers: Pool(answers).consensus),
+                Answers.of(stated[code].distributions, lambda answers: Pool(answers).average),
                 stream=streams[code],
             )
             for code in asked

@@ -1,6 +1,5 @@
 """Asked questions: the distribution behind each panelist's percentiles."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,7 +36,8 @@ def _stated(snapshot: Snapshot, question: Question) -> QuestionBeliefs:
         distributions.update(widened)
         if widened:
             notes.append(f"Widened to adjust for overconfidence: {listing(list(widened))}.")
-    if outside := _outside_bounds(question, answers):
+    bounds = question.bounds
+    if outside := [name for name, answer in answers.items() if bounds and any(answer.check_bounds(snapshot))]:
         notes.append(
             f"Answers lie outside the question’s bounds ({listing(outside, limit=8)}). They are used as they were "
             "given, so the result can lie outside those bounds too."
@@ -46,26 +46,12 @@ def _stated(snapshot: Snapshot, question: Question) -> QuestionBeliefs:
     return QuestionBeliefs(bounded, notes)
 
 
-def _outside_bounds(question: Question, answers: Mapping[str, Percentiles]) -> list[str]:
-    return [
-        name for name, answer in answers.items() if _bounds_kept(question, answer) != (question.lower, question.upper)
-    ]
-
-
-def _bounds_kept(question: Question, answer: Percentiles) -> tuple[float | None, float | None]:
-    """The bounds that an answer respects. One from before they were enforced may lie beyond them."""
-    lower, upper = question.lower, question.upper
-    if lower is not None and min(answer.stated.values()) < lower:
-        lower = None
-    if upper is not None and max(answer.stated.values()) > upper:
-        upper = None
-    return lower, upper
-
-
 def _bounded(question: Question, answer: Percentiles, distribution: Distribution) -> Distribution:
-    lower, upper = _bounds_kept(question, answer)
-    if lower is None and upper is None:
+    """Within those of the bounds that the answer keeps. One from before they were enforced may lie beyond them."""
+    if not question.bounds:
         return distribution
+    kept = question.bounds.kept_by(answer.stated.values())
+    lower, upper = kept.lower, kept.upper
     # The adjustment for overconfidence may have moved a percentile past a bound.
     ends = question.scale.forward([-np.inf if lower is None else lower, np.inf if upper is None else upper])
     return replace(distribution, y=distribution.y.clip(*ends)).within(lower, upper)
