@@ -36,7 +36,7 @@ def assemble(report: ReportCopy, paged: bool, caution: str = "") -> AssembledDoc
     """`caution` is a warning about this file rather than about the report, such as that a font is missing."""
     manuscript = report.content.manuscript(paged)
     findings = [*manuscript.opening, *_cautions(caution), *manuscript.origin]
-    return _document(report, _with_summary(findings, report.publication), manuscript.body)
+    return _document(report, [*_with_summary(findings, report.publication), *manuscript.drivers], manuscript.body)
 
 
 def assemble_brief(report: ReportCopy, brief: Brief, caution: str) -> AssembledDocument:

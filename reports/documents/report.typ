@@ -157,8 +157,12 @@
 #for part in data.opening { setters.at(part.kind)(part) }
 // A brief has no body, and so no contents.
 #if data.body != () {
-  if data.entries > 30 { pagebreak(weak: true) }
-  block(above: 26pt, breakable: data.entries > 30, outline(title: "Contents", indent: 1.4em))
+  // Where the first page has run over, the contents fill the rest of the second.
+  context {
+    let first-page = here().page() == 1
+    if first-page and data.entries > 30 { pagebreak(weak: true) }
+    block(above: 26pt, breakable: data.entries > 30 or not first-page, outline(title: "Contents", indent: 1.4em))
+  }
   pagebreak(weak: true)
   for part in data.body { setters.at(part.kind)(part) }
 }

@@ -32,9 +32,7 @@ def manuscript(content: Content, paged: bool) -> Manuscript:
     body = [*_all_results(overview, paged), *_chapters(content, paged), *_appendix(content, paged)]
     if paged:
         body = [_cut(part) if isinstance(part, Table) else part for part in body]
-    if overview.lead and overview.lead.drivers_figure:
-        return Manuscript(_opening(overview, asides(overview)), [], body)
-    return Manuscript(_opening(overview, []), asides(overview), body)
+    return Manuscript(_opening(overview), asides(overview), body, first_page.drivers_of(overview.lead))
 
 
 def asides(overview: Overview) -> list[Part]:
@@ -65,13 +63,13 @@ def digest(content: Content) -> list[Heading | Block]:
     return parts
 
 
-def _opening(overview: Overview, before_drivers: list[Part]) -> list[Part]:
+def _opening(overview: Overview) -> list[Part]:
     lead = overview.lead
     warnings = _study_warnings(overview)
     if lead is None:
         return [Text("The run gave no results."), *map(first_page.warning, warnings)]
     title = Heading(1, shortened(lead.heading, 2 * _LONG_TITLE), "lead")
-    return [title, *first_page.in_pictures(replace(lead, warnings=[*lead.warnings, *warnings]), before_drivers)]
+    return [title, *first_page.in_pictures(replace(lead, warnings=[*lead.warnings, *warnings]))]
 
 
 def _study_warnings(overview: Overview) -> list[str]:

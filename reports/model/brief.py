@@ -76,8 +76,8 @@ def _brief(overview: Overview, lead: Finding, length: _Length) -> Brief:
         shown = replace(shown, warnings=[*shown.warnings, more])
 
     title = shortened(lead.heading, min(_LONGEST_TITLE, length.text))
-    opening = [Heading(1, title, "lead"), *first_page.in_pictures(shown, asides(about))]
-    closing = _table_of(others[: length.results])
+    opening = [Heading(1, title, "lead"), *first_page.in_pictures(shown), *asides(about)]
+    closing = [*first_page.drivers_of(shown), *_table_of(others[: length.results])]
     closing.append(Remark("aside", "This is a brief.", " ".join([_FULL_RECORD, *left_out])))
     return Brief(opening, length.summary, closing)
 

@@ -1,25 +1,25 @@
 """A finding as the parts of a document."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from reports.model.parts import Badge, Finding, KeyFigures, Part, Picture, Remark, Statements
 
 
-def in_pictures(finding: Finding, asides: Sequence[Part] = ()) -> Iterator[Part]:
-    """The verdict, its warnings, its figures and its drivers. The picture comes first, so that it is on page 1.
-
-    `asides` come before the chart of drivers, which often moves on to page 2.
-    """
+def in_pictures(finding: Finding) -> Iterator[Part]:
+    """The verdict, its warnings and its figures. The picture comes before the warnings, so that it is on page 1."""
     if finding.picture is None:
         yield from in_words(finding)
-    else:
-        yield from verdict_of(finding)
-        yield Picture("", finding.picture)
-        yield from warnings_of(finding)
-        yield from figures_of(finding)
-    yield from asides
-    if finding.drivers_figure:
-        yield Picture(finding.drivers_label, finding.drivers_figure)
+        return
+    yield from verdict_of(finding)
+    yield Picture("", finding.picture)
+    yield from warnings_of(finding)
+    yield from figures_of(finding)
+
+
+def drivers_of(finding: Finding | None) -> list[Part]:
+    if finding is None or finding.drivers_figure is None:
+        return []
+    return [Picture(finding.drivers_label, finding.drivers_figure)]
 
 
 def in_words(finding: Finding) -> Iterator[Part]:

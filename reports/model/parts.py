@@ -202,11 +202,15 @@ Part = Block | Heading | Remark | KeyFigures | Badge | Picture | Statements
 
 @dataclass(frozen=True)
 class Manuscript:
-    """What a document says, in order. The `opening` and then the `origin` make its first page."""
+    """What a document says, in order. The `opening` and then the `origin` make its first page.
+
+    The chart of `drivers` follows them, on the next page if need be.
+    """
 
     opening: Sequence[Part]
     origin: Sequence[Part]
     body: Sequence[Part]
+    drivers: Sequence[Part] = ()
 
 
 @dataclass(frozen=True)
