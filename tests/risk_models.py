@@ -93,3 +93,11 @@ def copied_to(*names, **changes):
             lines.append(text)
         tables[table] = "\n".join(lines)
     return tables
+
+
+def as_first_released(results):
+    """Results as JSON, without the fields that 0.1.0 did not store."""
+    later = {"error", "fn_standing", "fn_counting", "fn_pools", "gamma_families", "stated_risk", "spreads"}
+    if not isinstance(results, dict):
+        return results
+    return {key: as_first_released(value) for key, value in results.items() if key not in later}

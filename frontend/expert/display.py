@@ -55,7 +55,8 @@ class DisplayedCard(Card):
         state = self.validation.state
         feedback = None
         if state is Validity.ANSWERED:
-            feedback = self.task.feedback(self.seat.snapshot, self.subject, self.validation.rows)
+            snapshot = with_public_wording(self.seat.study, self.seat.snapshot)
+            feedback = self.task.feedback(snapshot, self.subject, self.validation.rows)
         return render_to_string(self.task.feedback_template, {"card": self, "state": state, "feedback": feedback})
 
     @property

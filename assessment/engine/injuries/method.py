@@ -9,6 +9,7 @@ from assessment.engine.injuries.bounds import Bounds
 from assessment.engine.injuries.moments import mean_levels
 from assessment.engine.injuries.results import FittedAtom, Injuries, InjuryModel
 from assessment.engine.injuries.rules import Rules
+from assessment.engine.injuries.spreads import chances_of_injury, spread_of
 from assessment.engine.job import Job
 from assessment.engine.method import Method
 from elicitation.fitting.scales import Array
@@ -58,7 +59,8 @@ def _model(bounds: Bounds, rules: Rules, name: str) -> InjuryModel:
             casualty[code] = chances[1:].sum()
         else:
             casualty[code] = two_level_means[rule_set]
-    return InjuryModel(atoms=fitted, rule_sets=casualty, levels=levels)
+    spreads = {code: spread_of(chances_of_injury(rules, rule_set, atoms)) for code, rule_set in rules.codes.items()}
+    return InjuryModel(atoms=fitted, rule_sets=casualty, levels=levels, spreads=spreads)
 
 
 def _two_level_means(rules: Rules) -> Array:

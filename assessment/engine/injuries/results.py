@@ -13,10 +13,19 @@ class FittedAtom(Result):
     p99: float
 
 
+class RuleSetSpread(Result):
+    """Percentiles of the chance that a person is injured or killed."""
+
+    p5: float
+    p50: float
+    p95: float
+
+
 class InjuryModel(Result):
     atoms: dict[str, FittedAtom]
     rule_sets: dict[str, float] = Field(description="The mean chance that a person is injured or killed.")
     levels: dict[str, dict[str, float]] = Field(description="For four-level rule sets, the mean chance of each level.")
+    spreads: dict[str, RuleSetSpread] = Field({}, description="How uncertain each rule set’s chance is.")
 
 
 class Injuries(Result):

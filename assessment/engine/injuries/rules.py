@@ -1,5 +1,7 @@
 """Rule sets: the chance of each injury level, given the atoms (Cheng 2009, chapter 4)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from elicitation.fitting.scales import Array
@@ -15,10 +17,10 @@ class Rules:
     `steps` has, for each four-level rule set, its hazards as (atom, G): a person's levels are multiplied by I + A·G.
     """
 
-    def __init__(self, snapshot: Snapshot) -> None:
+    def __init__(self, snapshot: Snapshot, only: Sequence[RuleSet] | None = None) -> None:
         self.means = atom_means(snapshot)
         self.atoms = {code: index for index, code in enumerate(self.means)}
-        rule_sets = snapshot.rows(RuleSet)
+        rule_sets = snapshot.rows(RuleSet) if only is None else only
         self.codes = {row.code: index for index, row in enumerate(rule_sets)}
         weights = [[row.numbers.get(atom, 0) for atom in self.atoms] for row in rule_sets]
         self.weights = np.array(weights, dtype=float).reshape(len(rule_sets), len(self.atoms))
@@ -38,6 +40,17 @@ class Rules:
 
     def has_four_levels(self, rule_set: int) -> bool:
         return rule_set in self.steps
+
+    def atoms_in(self, rule_set: int) -> list[int]:
+        if self.has_four_levels(rule_set):
+            return sorted({atom for atom, _ in self.steps[rule_set]})
+        return np.flatnonzero(self.weights[rule_set]).tolist()
+
+    def any_injury(self, rule_set: int, atoms: Array) -> Array:
+        """The chance of being injured or killed, for atoms by samples."""
+        if self.has_four_levels(rule_set):
+            return self.levels(rule_set, atoms)[1:].sum(axis=0)
+        return self.casualty(rule_set, atoms)
 
     def casualty(self, rule_set: int, atoms: Array) -> Array:
         """π = 1 − Π(1 − weight·A), for atoms by samples.

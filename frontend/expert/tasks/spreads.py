@@ -13,9 +13,11 @@ from elicitation.tables.rows import Row
 from elicitation.tables.rows.coded import valid_range
 from elicitation.tables.rows.injuries import Atom, InjuryBound, atom_means
 from elicitation.tables.rows.precursors import Family, Precursor, WaitingTime, events_per_year, valid_waits
+from elicitation.text.chances import chances_as_text
 from elicitation.text.wording import exact, rounded
 from frontend.expert.picture import CurvePlot, curve_plot
 from frontend.expert.tasks.base import Task, Typed
+from frontend.expert.tasks.rule_sets import Review, review
 
 _MEMBERS_SHOWN = 12
 # A rate with a smaller coefficient of variation is said to be known exactly.
@@ -126,6 +128,7 @@ class AtomFeedback:
     p99: str
     interval: str
     picture: CurvePlot
+    review: Review | None
 
 
 class AtomTask(Task[Atom, InjuryBound]):
@@ -154,6 +157,7 @@ class AtomTask(Task[Atom, InjuryBound]):
         marked = {"Mean": mean, "Your value": p99}
         return AtomFeedback(
             p99=exact(p99),
-            interval=" and ".join(rounded(fitted.quantile(level)) for level in (0.05, 0.95)),
+            interval=" and ".join(chances_as_text(fitted.quantile(0.05), fitted.quantile(0.95))),
             picture=curve_plot(stats.beta(fitted.alpha, fitted.beta), marked, "chance of harm"),
+            review=review(snapshot, rows[0]),
         )
