@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -142,6 +143,17 @@ def looped(model: RiskModel, belief: Belief) -> Array:
     return risks
 
 
+def with_crowds(snapshot: Snapshot, spread: float) -> Snapshot:
+    """Twenty times the people, with this standard deviation over their mean, and criterion lines that they cross."""
+    rows: list[Row] = []
+    for row in chain.from_iterable(snapshot.tables.values()):
+        if isinstance(row, Consequence):
+            rows.append(row.model_copy(update={"people": 20 * row.people, "people_sd": 20 * row.people * spread}))
+        else:
+            rows.append(row)
+    return Snapshot.of(StudyInfo(fn_intolerable=30, fn_acceptable=1), rows)
+
+
 def peak_megabytes() -> float:
     assess(generated(), samples=1_000_000)
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
@@ -175,6 +187,11 @@ def main() -> None:
         big = RiskSetup(larger)
         big_moments, big_sampling = seconds(partial(exact, big), partial(simulated, big), repeat=2)
         print(f"  exact moments {big_moments / moments:.1f} times, samples {big_sampling / sampling:.1f} times")
+    for label, spread in (("known", 0), ("uncertain", 0.25)):
+        (crowded,) = seconds(partial(assess, with_crowds(snapshot, spread)), repeat=1)
+        print(
+            f"Crowds of up to {20 * PEAK_PEOPLE:,}, of {label} size, with F–N lines: a whole run takes {crowded:.1f} s"
+        )
 
 
 if __name__ == "__main__":
