@@ -4,11 +4,11 @@ from dataclasses import fields
 from functools import cached_property
 
 from reports.blocks import Point
-from reports.first_release import injuries, unpooled
+from reports.first_release import injuries, risk_model, unpooled
 from reports.report import Report
 from reports.topic import Topic
 
-_REWORDED = (injuries, unpooled)
+_REWORDED = (injuries, risk_model, unpooled)
 _TOPICS = {kind.__name__: kind for module in _REWORDED for kind in module.TOPICS}
 
 

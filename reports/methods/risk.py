@@ -73,10 +73,13 @@ class RiskModelTopic(RiskTopic):
             self._variance(),
             self._factors(),
             self._scenarios(),
-            risk_curves.fn_section(self.panel, self.snapshot.study),
-            risk_curves.density_section(self.panel, self.reading),
+            *self._curves(),
         )
         return [*self.opening(view), *own, *self.closing(view), self._check()]
+
+    def _curves(self) -> list[Section | None]:
+        fn = risk_curves.fn_section(self.panel, self.snapshot.study, self.pool)
+        return [fn, risk_curves.density_section(self.panel, self.reading)]
 
     def why_means_are_ranges(self) -> str:
         """The usual word on unstated tails does not apply, because these means are computed."""
