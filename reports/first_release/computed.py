@@ -6,9 +6,10 @@ from functools import cached_property
 from elicitation import rounding
 from elicitation.tables.rows.questions import Percentiles
 from elicitation.text.wording import times
-from reports.blocks import Point
+from reports.blocks import Point, Section
 from reports.first_release import derived
 from reports.first_release.panels import FirstReleasePanel, FirstReleaseRisk
+from reports.first_release.risk_curves import density_section, fn_section
 from reports.methods import questions, risk, trees
 from reports.methods.reasons import with_rationale
 from reports.methods.risk import as_share
@@ -44,6 +45,9 @@ class RiskModelTopic(FirstReleaseRisk, risk.RiskModelTopic):
         parts += [("the uncertain events", sources.events), ("the number of people exposed", sources.people)]
         ranked = rounding.ranked(parts, key=lambda part: part[1])
         return [f"{name} ({as_share(share)} of the variance)" for name, share in ranked if share >= 0.01]
+
+    def curves(self) -> list[Section | None]:
+        return [fn_section(self.panel, self.snapshot.study), density_section(self.panel, self.reading)]
 
     def about_means(self) -> str:
         how = "exact" if self.panel.exact else "simulated"

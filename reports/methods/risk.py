@@ -80,12 +80,22 @@ class RiskModelTopic(RiskTopic):
             self._variance(),
             self._factors(),
             self._scenarios(),
-            self.fn_section(),
-            risk_curves.density_section(self.panel, self.reading),
+            *self.curves(),
         )
 
-    def fn_section(self) -> Section:
-        return risk_curves.fn_section(self.panel, self.snapshot.study)
+    def curves(self) -> list[Section | None]:
+        fn = risk_curves.fn_section(self.panel, self.snapshot.study, self.pool)
+        return [fn, risk_curves.density_section(self.panel, self.reading)]
+
+    def own_statements(self) -> list[Point]:
+        study = self.snapshot.study
+        points = []
+        if text := risk_curves.fn_statement(self.panel, study, self.pool):
+            points.append(Point("F–N lines", text))
+        # A stated risk that does not match is among the warnings.
+        if self.panel.stated_risk and self.panel.stated_risk.matches:
+            points.append(Point("Model check", risk_curves.stated_risk_statement(self.panel, study)))
+        return points
 
     def last_sections(self) -> list[Section]:
         return [self._check()]
@@ -169,6 +179,8 @@ class RiskModelTopic(RiskTopic):
         """The simulated moments, beside the exact ones where those could be computed."""
         panel = self.panel
         note = "Rates are lognormal." if panel.lognormal else "Rates are normal, and negative ones are kept."
+        if not panel.lognormal and any(member.gamma_families for member in panel.panelists.values()):
+            note = "Rates are lognormal where a panelist chose a positive rate. Others are normal, and may be negative."
         if panel.exact:
             moments = ["Exact mean", "Simulated mean", "Exact sd", "Simulated sd", "Agree"]
             note += f" The two are computed apart, and agree if they lie within {STANDARD_ERRORS} standard errors."

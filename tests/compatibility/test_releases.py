@@ -34,6 +34,9 @@ CORRECTED = {
     ("0.1.0", 5, "questions>OPERATOR>mean_confidence>mixture>low"): 0.07,
     ("0.1.0", 5, "questions>OPERATOR>mean_confidence>mixture>high"): 0.18,
 }
+# 0.1.0 compared each panelist with the panel average, which an outlier drags towards itself. The typical panelist has
+# taken its place.
+OUTLIERS_NOW = {("0.1.0", 5, "questions>DIESEL>outliers"): ["D"]}
 OPEN_EVERYTHING = """
 import json
 from django.test import Client
@@ -76,7 +79,7 @@ def assert_same_results(release, study, snapshot, stored):
             assert now[path] != same, f"{path} is listed as corrected, but has its stored value."
             assert now[path] == pytest.approx(value, rel=bound, abs=0), path
         else:
-            assert now[path] == same, path
+            assert now[path] == OUTLIERS_NOW.get((release.name, study, path), same), path
 
 
 @pytest.mark.parametrize("source", ["database", "backup"])

@@ -22,8 +22,10 @@ from elicitation.tables import InputError
 # In inputs × samples: the most values that are held at once.
 _MAX_CELLS = 8_000_000
 _LARGEST_BLOCK = 131_072
-# The share of the plain samples that lies below the tail.
-_TAIL_START = 0.985
+# The shares of the plain samples that lie below the tail, and below the band before it.
+_TAIL_START = 0.993
+_BAND_START = 0.978
+_LIGHTEST_BAND = 0.1
 # How many samples are sorted by each input.
 SORTED_SAMPLES = 32_768
 # For the swaps: the most samples for one input, and for all of them together.
@@ -48,20 +50,24 @@ class Samples:
     def weighted(self, code: str) -> tuple[Array, Array | None]:
         """One output's samples, the plain ones first, with their weights unless those are all equal.
 
-        The tail's samples only refine what lies beyond nearly all the plain ones, and share the weight of that part.
-        So they move none of the percentiles that are reported.
+        The tail's samples only refine what lies beyond nearly all the plain ones. They put the chance of that part a
+        little higher or lower, and a band just below it makes up the difference. So no reported percentile moves.
         """
         values = self.values[code]
         plain = values[: self.plain]
         if self.weights is None:
             return plain, None
         sizes = np.nan_to_num(np.abs(values), nan=0, posinf=np.inf)
-        in_tail = sizes > np.quantile(sizes[: self.plain], _TAIL_START, method="lower") * (1 + TIE)
-        plain_in_tail = in_tail[: self.plain].sum()
-        if not plain_in_tail:
+        band_start, tail_start = np.quantile(sizes[: self.plain], [_BAND_START, _TAIL_START], method="lower") * (1 + TIE)
+        is_plain = np.arange(len(values)) < self.plain
+        in_tail = sizes > tail_start
+        in_band = is_plain & (sizes > band_start) & ~in_tail
+        if not in_band.any():
             return plain, None
-        weights = np.where(in_tail, self.weights * plain_in_tail / self.weights[in_tail].sum(), 1)
-        used = in_tail | (np.arange(len(values)) < self.plain)
+        weights = np.where(in_tail, self.weights * self.plain, 1)
+        surplus = weights[in_tail].sum() - in_tail[: self.plain].sum()
+        weights[in_band] = max(1 - surplus / in_band.sum(), _LIGHTEST_BAND)
+        used = in_tail | is_plain
         return values[used], weights[used]
 
 

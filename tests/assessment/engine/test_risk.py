@@ -163,13 +163,14 @@ def test_a_risk_of_zero_and_a_model_without_precursors():
     )
 
 
-def test_negative_rates_are_counted_and_move_the_pool_to_a_linear_scale():
+def test_negative_rates_are_counted_and_rare_negative_risks_keep_the_log_scale():
     loadings = SMALL["loadings"].replace("P,X,S", "P,X,VW")
     results = assess(small(loadings=loadings, scenarios="cut_set,consequence\nP,FEW"))
     risk, sd = results.risk, results.covariance.panelists["A"].sd
     check = risk.panelists["A"].check
     assert (check.negative_samples, 3 * check.negative_rates) == close((stats.norm.cdf(-0.1 / sd["P"]),) * 2, rel=0.05)
-    assert (risk.scale, "negative rate" in risk.notes[0]) == ("linear", True)
+    assert (risk.scale, "negative rate" in risk.notes[0], "were dropped" in risk.notes[1]) == ("log", True, True)
+    assert 0.01 < check.negative_samples < 0.05
 
 
 def test_a_gamma_rate_is_never_negative_and_has_no_smooth_density():
@@ -293,4 +294,6 @@ def test_blocks_merge_to_the_whole_sample():
     parts = np.split(sample, blocks.block_sizes(len(sample))[:1])
     merged, whole = blocks.Block.merged([blocks.Block.of(part, 0, 0) for part in parts]), blocks.Block.of(sample, 0, 0)
     assert (merged.count, merged.mean, merged.central[2:]) == (len(sample), close(whole.mean), close(whole.central[2:]))
-    assert merged.y[10:-10] == close(whole.y[10:-10], rel=0.002)
+    scores = np.linspace(-2.7, 2.7, 55)
+    merged_values, values = (np.interp(scores, each.values.z, each.values.y) for each in (merged, whole))
+    assert merged_values == close(values, rel=0.002)
