@@ -177,7 +177,7 @@ class ClassicalTopic(Topic):
         return [poor, *self.scores.notes]
 
     def sections(self, view: View) -> list[Section]:
-        weights = Section("weights", "Weights", [self._weights(), *self._reach()])
+        weights = Section("weights", "Weights", [*self._reach(), self._weights()])
         if not self.scores.calibration_questions:
             return [weights]
         checks = self._robustness("panelist", self.scores.without_panelists)

@@ -1,6 +1,6 @@
 """An Open-PSA model on its own: every top gate and sequence, with the values that its files give."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -66,8 +66,13 @@ class ModelTopic(Topic):
         return " ".join(sentences)
 
     def key_figures(self) -> list[KeyFigure]:
-        first_few = list(self.figures.items())[:4]
-        return [KeyFigure(name, each.at_means, shortened(each.output.label, 120)) for name, each in first_few]
+        key_figures = []
+        for name, figures in list(self.figures.items())[:4]:
+            if label := shortened(figures.output.label, _LONGEST_LABEL):
+                key_figures.append(KeyFigure(label, figures.at_means, name))
+            else:
+                key_figures.append(KeyFigure(name, figures.at_means))
+        return key_figures
 
     def drivers(self) -> list[str]:
         """The events that matter most to the first result."""
@@ -112,11 +117,12 @@ class ModelTopic(Topic):
             tip = f"{figures.median} ({figures.interval})"
             spans.append(Span(labels[name], Style.CONSENSUS, output.p5 or None, output.p50, output.p95, tip=tip))
         values = [value for span in spans for value in (span.low, span.middle, span.high)]
-        return Intervals(Axis.around(f"{self._quantity(names)} (log axis)", values, log=True), spans)
+        quantity = "probability" if self.sequences.isdisjoint(names) else "result"
+        return Intervals(Axis.around(f"{quantity} (log axis)", values, log=True), spans)
 
     def _output_table(self, outputs: dict[str, Quantified]) -> Table:
         uncertain = any(figures.varies for figures in self.figures.values())
-        head = ["Gate or sequence", "Description", self._quantity(outputs).capitalize()]
+        head = ["Gate or sequence", "Description", "Probability or frequency" if self.sequences else "Probability"]
         if uncertain:
             head += ["Mean", "Error of the mean", "90% interval", "Error of the percentiles"]
         rows = []
@@ -155,9 +161,6 @@ class ModelTopic(Topic):
             yield "An unreliable mean rests on too few samples, and may be off by much more than its error."
         if any(figures.exact_is_outside or figures.mean_is_outside for figures in varying):
             yield "A mean, or a figure at the inputs’ means, need not be typical, and so can lie outside the interval."
-
-    def _quantity(self, names: Iterable[str]) -> str:
-        return "probability" if self.sequences.isdisjoint(names) else "probability or frequency"
 
 
 def _in_words(name: str, label: str) -> str:
