@@ -61,10 +61,10 @@ def download(pages):
 
 def install_a_later_release(monkeypatch):
     """It differs in its wording, lead, pool, numbers, appendix, shortening and columns."""
-    monkeypatch.setattr(topic.PanelTopic, "agreement", lambda self: "Later words.")
-    monkeypatch.setattr(verdict, "FIRM", 0.49)
+    monkeypatch.setattr(topic.PanelTopic, "headline", lambda self: "Later words.")
+    monkeypatch.setattr(verdict.VerdictWords, "standing", lambda self: "A later badge")
     monkeypatch.setattr(report.Report, "_usual_lead", lambda self: self.topics[-1])
-    monkeypatch.setattr(report, "USUAL_POOL", "mixture")
+    monkeypatch.setattr(topic.PanelTopic, "pool", "geometric")
     monkeypatch.setattr(reading.PanelReading, "number", lambda self, value: f"about {value}")
     monkeypatch.setattr(wording, "_trim", lambda text: text.replace(".", ","))
     monkeypatch.setattr(appendix, "MAX_ROWS", 1)
@@ -87,7 +87,7 @@ def test_a_later_release_changes_no_format(pages, api, owner, finish, download, 
 
     before = shown()
     install_a_later_release(monkeypatch)
-    assert "about 0." in pages.get(f"{address}runs/1/").text
+    assert "Later words." in pages.get(f"{address}runs/1/").text
     editions._composed.cache_clear()
     monkeypatch.setattr(Results, "model_validate_json", None)
     assert shown() == before

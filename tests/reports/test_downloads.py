@@ -78,7 +78,7 @@ def test_the_percentiles_read_back_to_their_printed_precision(suffix):
         except ValueError:
             continue
     for each in published("pipe-break").content.report.results.questions.values():
-        pooled = {"Consensus": each.geometric} if len(each.panelists) > 1 else {}
+        pooled = {"Panel average": each.geometric, "Full spread": each.mixture} if len(each.panelists) > 1 else {}
         for name, member in (each.panelists | pooled).items():
             assert (name, close([member.p5, member.p50, member.p95], rel=0.05)) in rows
 
@@ -121,8 +121,9 @@ def test_the_first_page_is_enough_to_act_on(summary):
     report = published("air-traffic").content.report
     results = report.results.model_copy(update={"notes": ["Two items were not rated."]})
     found = pages(WRITERS[".pdf"](copy_of(replace(report, results=results), replace(PUBLICATION, summary=summary))))
-    lead = report.lead
-    wanted = [lead.headline(), lead.verdict(), *lead.drivers()[:3], *results.notes, results.origin, summary[:15]]
+    lead = published("air-traffic").content.overview.lead
+    wanted = [lead.standing, lead.headline, *(each.text for each in lead.statements), "Above the target"]
+    wanted += [*results.notes, results.origin, summary[:15]]
     for text in [*wanted, "Report 3 · 9 March 2026 · The facilitator", f"Page 1 of {len(found)}"]:
         assert squeezed(text) in found[0]
 
@@ -197,7 +198,7 @@ def test_many_questions_are_shortened_on_paper_but_keep_their_dissent():
         return sum(isinstance(part, Heading) and part.text == title for part in parts)
 
     assert (count("The mean", True), count("The mean", False)) == (arrange.IN_FULL, arrange.MANY + 1)
-    assert count("Who disagrees", True) == count("Three views of the panel", True) == arrange.MANY + 1
+    assert count("Who disagrees", True) == count("Ways to pool the panel", True) == arrange.MANY + 1
 
 
 def test_a_table_that_is_cut_on_paper_says_so(monkeypatch):
