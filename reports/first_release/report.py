@@ -5,6 +5,7 @@ from functools import cached_property
 
 from reports.blocks import Point
 from reports.first_release import bias, computed, injuries, unpooled
+from reports.first_release.classical import weighted_view
 from reports.first_release.panels import POOLING
 from reports.report import Report
 from reports.topic import Topic
@@ -16,7 +17,11 @@ _TOPICS = {kind.__name__: kind for module in _REWORDED for kind in module.TOPICS
 class FirstReleaseReport(Report):
     @cached_property
     def topics(self) -> list[Topic]:
-        return [_as_first_released(topic) for topic in super().topics]
+        topics = [_as_first_released(topic) for topic in super().topics]
+        for topic in topics:
+            if isinstance(topic, computed.QuestionTopic):
+                topic.weighted = weighted_view(self.results, topic.code)
+        return topics
 
     @property
     def descriptions(self) -> dict[str, Point]:

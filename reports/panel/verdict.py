@@ -1,5 +1,6 @@
 """A pooled result against its target: the badge, the headline and the key figures."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -127,7 +128,9 @@ class VerdictWords:
         read = self.read
         low, high = read.ends(read.quoted)
         if low is not None and low == high:
-            return "with no uncertainty" if read.quoted.mean == low else f"and so is the whole {read.level} interval"
+            if read.quoted.mean is not None and math.isclose(read.quoted.mean, low):
+                return "with no uncertainty"
+            return f"with a {read.level} interval that is the single value {read.number(low)}"
         _, start, end = read.figures(read.quoted, beside, *read.end_keys)
         return f"with a {read.level} credibility interval from {start} to {end}"
 

@@ -36,7 +36,7 @@ CORRECTED = {
 }
 # 0.1.0 compared each panelist with the panel average, which an outlier drags towards itself. The typical panelist has
 # taken its place.
-OUTLIERS_NOW = {("0.1.0", 5, "questions>DIESEL>outliers"): ["D"]}
+OUTLIERS_NOW = {("0.1.0", 5, f"questions>{code}>outliers"): ["D"] for code in ("DIESEL", "OPERATOR")}
 OPEN_EVERYTHING = """
 import json
 from django.test import Client

@@ -58,7 +58,9 @@ class Samples:
         if self.weights is None:
             return plain, None
         sizes = np.nan_to_num(np.abs(values), nan=0, posinf=np.inf)
-        band_start, tail_start = np.quantile(sizes[: self.plain], [_BAND_START, _TAIL_START], method="lower") * (1 + TIE)
+        band_start, tail_start = np.quantile(sizes[: self.plain], [_BAND_START, _TAIL_START], method="lower") * (
+            1 + TIE
+        )
         is_plain = np.arange(len(values)) < self.plain
         in_tail = sizes > tail_start
         in_band = is_plain & (sizes > band_start) & ~in_tail
