@@ -12,6 +12,7 @@ from elicitation.models import Study
 from elicitation.services.studies import change_settings, import_study
 from publishing.editions import Edition, report_of
 from publishing.services import publish
+from reports.downloads import BRIEF_WRITERS
 from tests.support import one_question, public_file, public_files
 
 
@@ -22,7 +23,7 @@ def figures(page):
 def test_a_reader_sees_the_dissenter_and_why(browsing, reader, study, run):
     publish(Edition(study, run), {})
     page = browsing(reader).get(f"/studies/{study.pk}/results/?topic=questions:OVERFILL").text
-    assert "D is far above the consensus" in page
+    assert "D is far above the typical panelist" in page
     assert "Their 90% interval, 0.08 to 0.6, lies wholly above" in page
     assert "The gauges stick in cold weather" in page
     assert "Invented for illustration" in page
@@ -30,14 +31,16 @@ def test_a_reader_sees_the_dissenter_and_why(browsing, reader, study, run):
 
 def test_dissent_on_a_formula_is_traced_to_the_answer_behind_it(run):
     first, *_ = report_of(run).topic("questions:FIRE").causes["D"]
-    assert first.startswith("Their median for OVERFILL is 0.2, against the consensus’s 0.0078.")
-    assert "to 0.024. “The gauges stick" in first
+    assert first.startswith("Their judgement of OVERFILL, ")
+    # D's median is 0.2, and the panel average's is 0.0078.
+    assert f"against the panel average: ×{0.2 / 0.0078:.0f}. “The gauges stick" in first
 
 
 def test_the_axis_can_be_switched(pages, study, run):
     url = f"/studies/{study.pk}/results/?topic=questions:DETECT"
     for query, kind in (("", "linear"), ("&axis=log&curve=density", "log")):
-        assert {figure["layout"]["xaxis"]["type"] for figure in figures(pages.get(url + query))} == {kind}
+        _, *in_sections = figures(pages.get(url + query))  # the verdict's picture has no switch
+        assert {figure["layout"]["xaxis"]["type"] for figure in in_sections} == {kind}
 
 
 def test_the_page_says_when_it_is_out_of_date(pages, study, run):
@@ -62,16 +65,20 @@ def test_users_text_stays_text(pages, owner, finish):
     finish(study)
     page = pages.get(f"/studies/{study.pk}/results/")
     assert "<i>" not in page.text + json.dumps(figures(page))
-    assert "&lt;i&gt;x&lt;/i&gt;" in figures(page)[0]["layout"]["yaxis"]["ticktext"]
+    assert "&lt;i&gt;x&lt;/i&gt;" in figures(page)[1]["layout"]["yaxis"]["ticktext"]
 
 
 @pytest.mark.parametrize("answer", [(5, 5, 5), (1e-300, 1, 1e300), (1, 1 + 1e-15, 1 + 2e-15)])
 @pytest.mark.parametrize("scale", ["log", "linear"])
-def test_extreme_answers_still_draw(pages, owner, finish, answer, scale):
-    study = import_study(owner, one_question(dict.fromkeys("ABC", answer), scale))
-    finish(study)
+@pytest.mark.parametrize("target", ["", "5"])
+def test_extreme_answers_still_draw(pages, owner, finish, answer, scale, target):
+    questions = f"code,scale,target\nQ,{scale},{target}"
+    study = import_study(owner, one_question(dict.fromkeys("ABC", answer), questions=questions))
+    edition = Edition(study, finish(study))
+    assert bool(publish(edition, {}).picture) == bool(target)
+    assert BRIEF_WRITERS[".pdf"](edition.copy).startswith(b"%PDF")
     for query in ("", "?axis=linear&curve=density", "?axis=log"):
-        assert len(figures(pages.get(f"/studies/{study.pk}/results/{query}"))) == 2
+        assert len(figures(pages.get(f"/studies/{study.pk}/results/{query}"))) == 3
 
 
 @pytest.mark.one_database

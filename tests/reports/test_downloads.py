@@ -66,7 +66,8 @@ def printed_rows(suffix, content):
         return [[str(cell) for cell in row] for row in sheets(content)["Tables"]]
     text = "\n".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(content)).pages)
     text = re.sub(r"\s*×\s*10\s*", "×10", text)
-    return [re.sub(r"^(\S+) \(outlier\)", r"\1", line).split() for line in text.splitlines()]
+    text = re.sub(r"(?m)^(\S+) \(outlier\)", r"\1", text)
+    return [re.findall(r"Panel average|Full spread|\S+", line) for line in text.splitlines()]
 
 
 @pytest.mark.parametrize("suffix", DOCUMENTS)
