@@ -137,5 +137,9 @@ BEFORE_THE_VERDICT = (
     Fault("Who dissents was judged wrongly.", _has_other_outliers),
     Fault("Weights did not reach the computed results.", _has_unused_weights),
     Fault("Performance weights scored answers that were given after seeing the others’.", _scored_later_answers),
+    Fault(
+        "The small sample’s interval rests on a fit that was not tested.",
+        lambda run: bool(run.results.get("simulation", {}).get("small_sample")),
+    ),
     Fault("The “largest drivers” may be in the wrong order.", lambda run: bool(run.computed)),
 )

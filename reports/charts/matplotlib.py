@@ -13,7 +13,7 @@ from matplotlib.image import BboxImage
 
 from reports.charts.furniture import DASHES, Ruler, draw_dots, draw_legend, draw_marks, draw_x_axis
 from reports.charts.legends import legend_of
-from reports.charts.matplotlib_first_page import draw_regions, draw_verdict_span, draw_stack, name_regions
+from reports.charts.matplotlib_first_page import draw_regions, draw_stack, draw_verdict_span, name_regions
 from reports.charts.shapes import Bar, Bars, Chart, Curve, Curves, HeatMap, Intervals, Span, Stack, Stacks, Style
 from reports.documents.canvas import EDGE, GRID, LEADING, MUTED, SIZE, Box, Canvas, Drawing, fitted, width_of
 

@@ -33,7 +33,7 @@ def test_readers_see_only_what_is_published(browsing, reader, pages, study, run)
     assert "also closes and reveals round 1" in pages.get(url + "runs/1/publish/").text
     pages.post(url + "runs/1/publish/", {"summary": "Fit the second trip."})
     assert "Fit the second trip." in client.get(url, follow=True).text
-    assert "More likely below target" in client.get("/").text
+    assert "Mean above the target" in client.get("/").text
     pages.post(url + "reports/1/share/", {"withdraw": ""})
     assert client.get(url + "reports/1/").status_code == 404
 
@@ -53,10 +53,10 @@ def test_the_first_screen_gives_the_verdict_and_whether_outliers_change_it(pages
     page = pages.get(f"/studies/{study.pk}/reports/1/").text.partition('id="intervals"')[0]
     for words in (
         "expected risk is 0.49",
-        "11%",
-        "Full spread: 21%",
-        "if D is right, it is very likely above",
-        "Assumption ROUTE, “Routes are not used semi-circularly”",
+        "Expected risk above the target",
+        "The chance of exceeding the target is 21%.",
+        "If D is right, the expected risk is above the target.",
+        "Routes are not used semi-circularly",
         "invented",
     ):
         assert words in page

@@ -1,13 +1,12 @@
-from assessment.engine import assess
-from reports.report import Report
-from tests.simulators import rated
+import numpy as np
+
+from assessment.engine.panel.drivers import Influence, drivers
+from elicitation.fitting.distribution import Distribution
+from elicitation.fitting.scales import Scale
 
 
 def test_the_last_bits_of_equal_drivers_do_not_order_them():
-    study = rated(6, rating="1,2,1", study="key,value\nmodel_risk,1e-6")
-    results = assess(study, samples=1000)
-    before = Report(study, results).topic("bias").drivers()
-    for at, (code, effect) in enumerate(results.bias.parameters.items()):
-        results.bias.parameters[code] = effect.model_copy(update={"bias_factor": effect.bias_factor * (1 + at * 1e-15)})
-    assert len(before) == 6
-    assert Report(study, results).topic("bias").drivers() == before
+    keys = [f"parameters:V{number}" for number in range(6)]
+    members = {"A": Distribution.from_percentiles(Scale.LOG, {5: 1, 95: 9})}
+    influence = Influence(keys, (1 + np.arange(6) * 1e-15) / 6, np.zeros(6))
+    assert list(drivers(members, {"A": influence})[1]) == keys

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from assessment.engine.covariance.matrix import Layout, Opinion, Rates
-from assessment.engine.panel.gaps import Answers, average, borrowing, who
+from assessment.engine.panel.gaps import Answers, all_agreed, average, borrowing, who
 from elicitation.fitting.correlation import Profile, class_matrix
 from elicitation.fitting.scales import Array
 from elicitation.rounding import merge_ties
@@ -49,6 +49,17 @@ class Opinions:
     def gamma_families(self, name: str) -> list[str]:
         """The families that have a gamma rate for this panelist, by their own choice or by one that stands in."""
         return [family.code for family in self.layout.families if self._holds_gamma(name, family.code)]
+
+    @property
+    def all_agreed(self) -> bool:
+        """Whether the group agreed on everything that anyone judged. A panelist's silence is no judgement here."""
+        everyone = self._beliefs.values()
+        profiles = {code: each for code, each in self.profiles.items() if any(own.about(code) for own in everyone)}
+        blocks = {}
+        for name, factors in self.layout.classes.items():
+            if any(list(own.within(factors)) for own in everyone):
+                blocks[name] = self.blocks[name]
+        return all_agreed(self.spreads, profiles, blocks)
 
     def missing(self) -> Iterator[Problem]:
         """What nobody has judged, so that nothing can stand in for it."""

@@ -31,7 +31,7 @@ class RiskSetup:
         self.opinions = Opinions(snapshot)
         self.bounds = Bounds(snapshot)
         active = {*self.opinions.names, *self.bounds.names}
-        if not all_agreed(self.opinions.spreads, self.opinions.profiles, self.opinions.blocks, self.bounds.p99):
+        if not (self.opinions.all_agreed and all_agreed(self.bounds.p99)):
             active.discard(AGREED)
         self.names = [name for name in (*snapshot.panelists, AGREED) if name in active]
         self.structure: MomentStructure | None = None

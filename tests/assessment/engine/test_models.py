@@ -10,6 +10,7 @@ from assessment.engine import assess
 from elicitation.examples import FOLDER, example
 from elicitation.tables import export, read_files
 from elicitation.tables.files import File
+from tests import panels
 from tests.support import close, files, problems, riskpanel
 
 BOTH = """<opsa-mef><define-fault-tree name="T">
@@ -48,7 +49,7 @@ def test_the_models_own_results_ignore_the_ties():
     assert results.models["Top"].geometric.p50 == close(3e-4, 0.02)
 
 
-def test_a_skipped_question_gets_the_consensus_and_says_so():
+def test_a_skipped_question_takes_the_others_answer_and_says_so():
     found = top("A,X\nB,Y", ANSWERS + "\nQ,X,0.01,0.03,0.09")
     assert found.panelists["Q"].p50 == close(10 * found.panelists["P"].p50, 1e-3)
     assert "Q gave no answer on Y" in found.notes[0]
@@ -111,3 +112,30 @@ def test_the_command_line_takes_xml_and_names_a_bad_line(tmp_path):
     (tmp_path / "model.xml").write_text(BOTH.replace('"0"', '"5"'))
     done = riskpanel("assess", tmp_path / "model.xml")
     assert (done.returncode, done.stderr[:18]) == (2, "model.xml, line 4:")
+
+
+def test_a_trees_mean_is_exact_after_clipping_at_one():
+    found = top("A,X\nB,Y", "panelist,question,p5,p50,p95\nP,X,0.01,0.1,1\nP,Y,0.001,0.003,0.009").panelists["P"]
+    sigma = math.log(10) / norm.ppf(0.95)
+    clipped = 0.1 * math.exp(sigma**2 / 2) * norm.cdf(norm.ppf(0.95) - sigma) + 0.05
+    assert (found.mean, found.sampling_error.mean) == (close(clipped * 0.003 * math.exp(SIGMA**2 / 2)), 0)
+
+
+def test_a_mean_is_not_called_exact_where_events_share_a_question():
+    assert top("A,X\nB,X").mixture.sampling_error.mean > 0
+
+
+def test_two_tied_formulas_share_the_question_behind_them():
+    tied = study(
+        questions="code,scale,formula\nX,log,\nY,log,\nU,log,2*X\nV,log,X/2",
+        percentiles=ANSWERS,
+        model_inputs="input,question\nA,U\nB,V",
+    )
+    found = assess(tied).models["Top"]
+    assert (list(found.drivers), found.mixture.mean) == (["questions:X"], close(9e-6 * math.exp(2 * SIGMA**2), 0.02))
+
+
+def test_a_result_that_no_judgement_reaches_is_marked_and_does_not_lead():
+    results = assess(panels.study(panels.tree({"A": 1, "B": 2})), samples=1000)
+    assert {key: panel.reached for key, panel in results.models.items()} == {"Top": True, "Apart": False}
+    assert (results.verdict.result, results.models["Apart"].mixture.mean) == ("models:Top", close(5e-5))

@@ -31,7 +31,7 @@ def test_atwood_two_camps():
     assert (found.outliers, found.no_consensus, found.central) == (["A", "B", "C", "D"], True, None)
 
 
-def test_the_consensus_mean_is_not_the_geometric_mean_of_the_means():
+def test_the_panel_averages_mean_is_not_the_geometric_mean_of_the_means():
     found = panel({"A": lognormal(1, 2), "B": lognormal(1, 200)})
     assert found.geometric.mean == close(math.exp((math.log(20) / Z95) ** 2 / 2))
 
@@ -57,13 +57,14 @@ def test_panelists_with_different_levels_pool_at_the_union():
         ((100, 101, 102), ["above", "mean_over_others"]),
         (lognormal(1e-4, 2), ["below"]),
         ((0.5, 1, 1e4), ["mean_over_consensus", "mean_over_others"]),
-        (lognormal(10, 3), ["mean_over_others"]),  # exactly ten times
+        (lognormal(10, 3), ["above", "mean_over_others"]),  # exactly ten times
+        (lognormal(9, 3), []),  # the intervals touch
     ],
 )
 def test_each_outlier_rule(answer, rules):
     found = panel({**{name: lognormal(1, 3) for name in "ABCDEFG"}, "X": answer})
-    assert {name: entry.rules for name, entry in found.dissent.items()} == {"X": rules}
-    assert found.central.geometric.p50 == close(1)
+    assert {name: entry.rules for name, entry in found.dissent.items()} == ({"X": rules} if rules else {})
+    assert not rules or found.central.geometric.p50 == close(1)
 
 
 def test_two_panelists_have_no_outliers():
