@@ -96,6 +96,11 @@ def _has_bounds(run: StoredRun) -> bool:
     return any("lower" in row or "upper" in row for row in assessed)
 
 
+def _has_tied_formulas(run: StoredRun) -> bool:
+    tied = {row.get("question") for row in run.rows("model_inputs")} - {None, ""}
+    return len(tied) > 1 and any(row["code"] in tied and row.get("formula") for row in run.rows("questions"))
+
+
 def _has_unused_weights(run: StoredRun) -> bool:
     return bool(run.computed) and (
         "classical" in run.results or any(row.get("weight") for row in run.rows("panelists"))
@@ -134,6 +139,7 @@ BEFORE_THE_VERDICT = (
     ),
     Fault("Rates that were meant to stay positive were sampled as normal.", _has_gamma_rates),
     Fault("Questions’ bounds were ignored.", _has_bounds),
+    Fault("Questions behind several inputs of the model were sampled apart for each.", _has_tied_formulas),
     Fault("Who dissents was judged wrongly.", _has_other_outliers),
     Fault("Weights did not reach the computed results.", _has_unused_weights),
     Fault("Performance weights scored answers that were given after seeing the others’.", _scored_later_answers),

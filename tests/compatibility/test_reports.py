@@ -175,3 +175,14 @@ page, brief = (client.get(f"/studies/1/reports/1/{path}") for path in ("", "down
 print(json.dumps(["download/pdf" in page.text, "download/brief" in page.text, brief.status_code]))
 """
     assert printed_by(script, request.getfixturevalue(folder)) == [True, False, 404]
+
+
+def test_each_report_is_told_only_of_the_faults_that_it_has(tmp_path):
+    script = "import json\nprint(json.dumps({each.study_id: each.notices for each in Publication.objects.all()}))"
+    notices = printed_by(script, upgraded(tmp_path), with_notices=True)
+
+    def told(words):
+        return "".join(sorted(study for study, own in notices.items() if words in "".join(own)))
+
+    assert told("called below its target") == "125"
+    assert (told("F–N curve"), told("Who dissents"), told("bounds were ignored")) == ("3", "5", "")
