@@ -81,8 +81,11 @@ def _has_other_outliers(run: StoredRun) -> bool:
         members = panel["panelists"]
         if len(members) == 2 and _apart(*members.values()):
             return True
-        flagged = {name for name, entry in panel["dissent"].items() if {"above", "below"} & set(entry["rules"])}
-        if len(members) > 2 and flagged != {name for name in members if _apart(members[name], panel["typical"])}:
+        apart = {name for name in members if _apart(members[name], panel["typical"])}
+        only_by_interval = {
+            name for name, entry in panel["dissent"].items() if entry["rules"] in (["above"], ["below"])
+        }
+        if len(members) > 2 and (apart - panel["dissent"].keys() or only_by_interval - apart):
             return True
     return False
 

@@ -185,4 +185,4 @@ def test_each_report_is_told_only_of_the_faults_that_it_has(tmp_path):
         return "".join(sorted(study for study, own in notices.items() if words in "".join(own)))
 
     assert told("called below its target") == "125"
-    assert (told("F–N curve"), told("Who dissents"), told("bounds were ignored")) == ("3", "5", "")
+    assert (told("F–N curve"), told("Who dissents"), told("bounds were ignored")) == ("4", "5", "")
