@@ -15,7 +15,7 @@ from frontend.facilitator.studies import SETTINGS
 from frontend.methods.all import METHODS as SHOWN
 from reports.methods.all import METHODS as REPORTED
 
-ABOUT_THE_RUN = {"title", "origin", "version", "snapshot_sha256", "samples", "seed", "notes", "rounds"}
+ABOUT_THE_RUN = {"title", "origin", "version", "snapshot_sha256", "samples", "seed", "notes", "verdict", "rounds"}
 
 
 def key(method):
