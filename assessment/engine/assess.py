@@ -12,6 +12,8 @@ from assessment.engine.classical.method import METHOD as CLASSICAL
 from assessment.engine.classical.results import Classical
 from assessment.engine.covariance.method import METHOD as COVARIANCE
 from assessment.engine.covariance.results import Covariances
+from assessment.engine.decision.method import METHOD as DECISION
+from assessment.engine.decision.results import Decision, Learning
 from assessment.engine.injuries.method import METHOD as INJURIES
 from assessment.engine.injuries.results import Injuries
 from assessment.engine.job import Gather, Job, Progress, Result, ignore_progress, one_by_one, part_of
@@ -32,7 +34,7 @@ from assessment.engine.unconfirmed import unconfirmed_notes
 from elicitation.tables import InputError, Problem, Snapshot
 
 # In the order in which they are run.
-METHODS = (QUESTIONS, CLASSICAL, BIAS, SIMULATOR, COVARIANCE, INJURIES, RISK, TREES)
+METHODS = (QUESTIONS, CLASSICAL, BIAS, SIMULATOR, COVARIANCE, INJURIES, RISK, TREES, DECISION)
 
 
 class Results(Result):
@@ -59,6 +61,8 @@ class Results(Result):
     models: dict[str, ModelPanel] | None = Field(
         None, description="The panel’s view of each `GATE`, each `INITIATOR/SEQUENCE` and the `total risk`."
     )
+    decision: Decision | None = Field(None, description="The options, compared on the lead result.")
+    learning: Learning | None = Field(None, description="What could change the verdict against the target.")
     rounds: dict[str, list[Standing]] | None = Field(
         None, description="With several rounds: each pooled result, such as `bias` or `questions:CODE`, after each."
     )
@@ -76,7 +80,7 @@ class Results(Result):
 
 def obstacles(snapshot: Snapshot) -> list[Problem]:
     """Everything that keeps a run from starting. One method that is ready is enough."""
-    methods = [method for method in METHODS if method.applies(snapshot)]
+    methods = [method for method in METHODS if method.applies(snapshot) and not method.follows_others]
     if not methods:
         message = "The study has nothing to assess yet. Add a question, or set up another method."
         return [Problem(message, table="questions")]
@@ -171,7 +175,7 @@ def _sections(job: Job, methods: Sequence[Method], notes: list[str]) -> Sections
             notes.extend(f"Part of the study was not assessed. {problem.message}" for problem in missing)
         else:
             progress = part_of(job.progress, start=effort_done, size=method.effort, total=total_effort)
-            sections.update(method.compute(replace(job, progress=progress), notes))
+            sections.update(method.compute(replace(job, progress=progress, sections=sections), notes))
         effort_done += method.effort
     return sections
 

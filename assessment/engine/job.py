@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, TypeVar, cast
 
@@ -101,7 +101,8 @@ class _Prepared:
 class Job:
     """A study to assess, with the run's settings.
 
-    `gather` is for work that is large enough to be worth sharing with other processes.
+    `gather` is for work that is large enough to be worth sharing with other processes. `sections` holds what the
+    methods before this one have computed.
     """
 
     snapshot: Snapshot
@@ -109,6 +110,7 @@ class Job:
     seed: int
     progress: Progress
     gather: Gather = one_by_one
+    sections: Mapping[str, object] = field(default_factory=dict, repr=False, compare=False)
     _prepared: dict[object, _Prepared] = field(default_factory=dict, repr=False, compare=False)
 
     def rng(self, *purpose: str) -> np.random.Generator:
@@ -116,11 +118,12 @@ class Job:
         checksums = [zlib.crc32(word.encode()) for word in purpose]
         return np.random.default_rng([self.seed, *checksums])
 
-    def once(self, prepare: Callable[[Snapshot], T]) -> T:
-        """What several subtasks need, made once in each process."""
-        prepared = self._prepared.get(prepare)
+    def once(self, prepare: Callable[[Snapshot], T], key: object = None) -> T:
+        """What several steps need, made once in each process. Give a `key` if `prepare` is made anew for each call."""
+        key = key or prepare
+        prepared = self._prepared.get(key)
         # A copy of the job shares this cache, and may have another snapshot.
         if prepared is None or prepared.snapshot is not self.snapshot:
             prepared = _Prepared(self.snapshot, prepare(self.snapshot))
-            self._prepared[prepare] = prepared
+            self._prepared[key] = prepared
         return cast(T, prepared.value)

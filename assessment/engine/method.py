@@ -27,6 +27,8 @@ class Method:
     effort: int = 1
     # The keys of the sections that it fills beside its own.
     other_sections: tuple[str, ...] = ()
+    # Whether it only builds on other methods' results, and so is not enough for a run.
+    follows_others: bool = False
 
     @property
     def sections(self) -> tuple[str, ...]:

@@ -122,8 +122,8 @@ class _BiasStudy:
             # Each term stands in for its Δ, since taking off the average judgement's would change no covariance.
             shares = terms.variances / (terms.variances.sum() or 1)
             influences[name] = drivers.Influence(inputs, shares[rated], terms.means[rated])
-        subject = with_study_target(job.snapshot, Subject(TABLES.key, "", Scale.LOG))
-        return pool_panel(job, distributions, subject, influences=influences, bootstrap=not either_or)
+        subject = with_study_target(job.snapshot, Subject(TABLES.key, "", Scale.LOG, bootstrap=not either_or))
+        return pool_panel(job, distributions, subject, influences=influences)
 
     def contributions(self, snapshot: Snapshot) -> dict[str, ContributionShare]:
         """Each one's share of the risk, before and after the panel's ratings."""

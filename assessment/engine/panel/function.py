@@ -9,6 +9,9 @@ from assessment.engine.panel.pool import Subject
 from assessment.engine.panel.simulated import Limits
 from elicitation.fitting.scales import Array
 
+# How many samples are sorted by each input, to find the drivers.
+SORTED_SAMPLES = 32_768
+
 
 @dataclass(frozen=True)
 class Output:
@@ -18,6 +21,8 @@ class Output:
     inputs: Collection[str]
     # Values that it cannot go beyond, such as 1 for a probability.
     limits: Limits = (None, None)
+    # Who is in its panel, if that is not simply whoever judged its inputs.
+    names: Sequence[str] | None = None
 
     @property
     def code(self) -> str:
@@ -29,6 +34,7 @@ class Evaluation:
     """Samples of each output by its code, with NaN where it is undefined.
 
     `clipped` names whatever had to be moved into its possible range, with the share of the samples in which it was.
+    `values` may hold further arrays, which are kept with the outputs' samples.
     """
 
     values: Mapping[str, Array]
@@ -40,18 +46,24 @@ class ResultFunction(ABC):
 
     inputs: Sequence[Input]
     outputs: Sequence[Output]
+    # For how many samples the inputs' own values are kept.
+    kept_samples = SORTED_SAMPLES
 
     @abstractmethod
     def evaluate(self, values: Mapping[str, Array], draws: Draws) -> Evaluation:
         """From each input's values by its key. `draws` is for any uncertainty that the panel does not judge."""
 
     @abstractmethod
-    def exact_means(self, name: str, clipped: Collection[str]) -> Mapping[str, float]:
+    def exact_means(self, name: str, clipped: Mapping[str, float]) -> Mapping[str, float]:
         """By code, the means that follow exactly from a panelist's inputs, given what was `clipped` in any sample."""
 
     @abstractmethod
     def gaps(self, name: str, output: Output) -> Iterator[str]:
         """Says which of the output's inputs the panelist skipped, and what stands in."""
+
+    def clipped_in(self, output: Output, clipped: Mapping[str, float]) -> Mapping[str, float]:
+        """Those of an evaluation's clippings that concern this output."""
+        return clipped
 
     @property
     def width(self) -> int:

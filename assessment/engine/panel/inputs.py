@@ -86,6 +86,10 @@ class Input(ABC):
     def values(self, name: str, draws: Draws) -> Array:
         """By a panelist's judgement, or for PANEL by the average one. Samples run along the last axis."""
 
+    def as_one(self, values: Array) -> Array:
+        """What its samples are sorted by. One in several parts, such as a family of precursors, takes their sum."""
+        return values if values.ndim == 1 else values.sum(axis=0)
+
 
 @dataclass
 class StatedInput(Input):

@@ -39,6 +39,8 @@ class Subject:
     scale: Scale
     target: float | None = None
     acceptable: float | None = None
+    # Whether to bootstrap the pooled means, which is slow and says nothing new about a variant of another panel.
+    bootstrap: bool = True
 
 
 def pool_panel(
@@ -48,7 +50,6 @@ def pool_panel(
     *,
     influences: Mapping[str, Influence] | None = None,
     notes: Iterable[str] = (),
-    bootstrap: bool = True,
 ) -> Panel:
     """Pool distributions that are on the subject's scale. A computed result gives each panelist's `influences`.
 
@@ -93,7 +94,7 @@ def pool_panel(
         typical=summarise.merged(names, lambda pool: pool.typical),
         agreed=summarise.individual(AGREED) if has_agreed else None,
         mean_confidence=mean_confidence(pool, job.rng("bootstrap", subject.result, subject.code))
-        if bootstrap
+        if subject.bootstrap
         else None,
         diversity=_diversity(pool),
         disagreement=_disagreement(pool),

@@ -1,6 +1,6 @@
 """The shared path from a function of uncertain inputs to a panel for each of its results."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,9 +11,9 @@ from assessment.engine.panel.function import Output, ResultFunction
 from assessment.engine.panel.outcomes import Losses, Outcome, OutputSamples
 from assessment.engine.panel.pool import dropped_note, linear_scale_note, pool_panel
 from assessment.engine.panel.results import Panel
-from assessment.engine.panel.sampling import sample, swapped_samples
+from assessment.engine.panel.sampling import Samples, sample, swapped_samples
 from assessment.engine.panel.simulated import MAX_DROPPED
-from elicitation.fitting.scales import Scale
+from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import largest_first
 from elicitation.tables.rows import AGREED
 from elicitation.text.wording import listing, percent
@@ -22,6 +22,9 @@ _CLIPPING_WORTH_A_NOTE = 0.001
 # With more who skipped something, they share one note.
 _MAX_GAP_NOTES = 4
 _MAX_EFFECTS = 6
+
+# Is shown a panelist's samples, their swapped samples and their exact means, before those are dropped.
+Watcher = Callable[[str, Samples, Mapping[str, Array], Mapping[str, float]], None]
 
 
 @dataclass
@@ -41,7 +44,9 @@ class _Gathered:
         return [name for name, losses in self.failed.items() if losses.undefined < MAX_DROPPED]
 
 
-def propagate(job: Job, function: ResultFunction, notes: list[str], step: str) -> dict[str, Panel]:
+def propagate(
+    job: Job, function: ResultFunction, notes: list[str], step: str, watch: Watcher | None = None
+) -> dict[str, Panel]:
     """A panel for each output, by its code. If nobody's judgements give one, `notes` says why.
 
     `step` is what the progress bar says meanwhile.
@@ -50,9 +55,9 @@ def propagate(job: Job, function: ResultFunction, notes: list[str], step: str) -
         output.code: _Gathered(output, _names_in(job, function, output), output.subject.scale)
         for output in function.outputs
     }
-    _gather(job, function, list(gathered.values()), step)
+    _gather(job, function, list(gathered.values()), step, watch)
     again = [_on_linear_scale(each) for each in gathered.values() if each.off_scale]
-    _gather(job, function, again, step)
+    _gather(job, function, again, step, None)
     gathered |= {each.output.code: each for each in again}
 
     panels = {}
@@ -66,6 +71,8 @@ def propagate(job: Job, function: ResultFunction, notes: list[str], step: str) -
 
 def _names_in(job: Job, function: ResultFunction, output: Output) -> list[str]:
     """Whoever judged one of its inputs, and the group if it agreed on them all."""
+    if output.names is not None:
+        return list(output.names)
     # A result that no judgement reaches is the same for everyone.
     inputs = [each for each in function.inputs if each.key in output.inputs] or function.inputs
     names = [name for name in job.snapshot.panelists if any(name in each.judged_by for each in inputs)]
@@ -78,7 +85,7 @@ def _on_linear_scale(first: _Gathered) -> _Gathered:
     return _Gathered(first.output, first.names, Scale.LINEAR, notes=[linear_scale_note(first.off_scale, first.scale)])
 
 
-def _gather(job: Job, function: ResultFunction, outputs: Sequence[_Gathered], step: str) -> None:
+def _gather(job: Job, function: ResultFunction, outputs: Sequence[_Gathered], step: str, watch: Watcher | None) -> None:
     """Samples one panelist at a time, and keeps only what their samples amount to."""
     names = [name for name in (*job.snapshot.panelists, AGREED) if any(name in each.names for each in outputs)]
     for done, name in enumerate(names):
@@ -89,6 +96,8 @@ def _gather(job: Job, function: ResultFunction, outputs: Sequence[_Gathered], st
         samples = sample(job, function, name, progress)
         swapped = swapped_samples(job, function, name)
         exact = function.exact_means(name, samples.clipped)
+        if watch:
+            watch(name, samples, swapped, exact)
         for each in outputs:
             if name not in each.names:
                 continue
@@ -96,7 +105,7 @@ def _gather(job: Job, function: ResultFunction, outputs: Sequence[_Gathered], st
             own = OutputSamples(samples, each.output, each.scale)
             if own.usable:
                 each.outcomes[name] = own.outcome(exact.get(code), swapped[code])
-                each.notes += _clipping_note(name, samples.clipped)
+                each.notes += _clipping_note(name, function.clipped_in(each.output, samples.clipped))
             else:
                 each.failed[name] = own.losses
 

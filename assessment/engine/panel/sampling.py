@@ -1,17 +1,18 @@
 """One panelist's judgements put through a function, in blocks of bounded memory."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from assessment.engine.job import Job
 from assessment.engine.masks import Indices
 from assessment.engine.panel.drivers import blocks_by
-from assessment.engine.panel.function import ResultFunction
+from assessment.engine.panel.function import SORTED_SAMPLES, ResultFunction
 from assessment.engine.panel.gaps import PANEL
 from assessment.engine.panel.inputs import Draws
 from assessment.engine.panel.tails import Tails, find_tails
@@ -26,26 +27,30 @@ _LARGEST_BLOCK = 131_072
 _TAIL_START = 0.993
 _BAND_START = 0.978
 _LIGHTEST_BAND = 0.1
-# How many samples are sorted by each input.
-SORTED_SAMPLES = 32_768
 # For the swaps: the most samples for one input, and for all of them together.
 _SWAP_SAMPLES = 2048
-_ALL_SWAP_SAMPLES = 32_768
+_ALL_SWAP_SAMPLES = 16_384
 
 
 @dataclass
 class Samples:
     """Each output's samples, by its code. If any from a tail follow the first `plain`, all have `weights`.
 
-    `blocks` has, by input, the block of each of the first samples when those are sorted by it. `clipped` has the share
-    of plain samples in which something was moved into its range, which is 0 if that happened only in a tail.
+    `inputs` has each input's values in the first plain samples, and `tail_inputs` in those from a tail. `clipped` has
+    the share of plain samples in which something was moved into its range, which is 0 if that happened only in a tail.
     """
 
     values: dict[str, Array]
     plain: int = 0
     weights: Array | None = None
-    blocks: dict[str, Indices] = field(default_factory=dict)
+    inputs: dict[str, Array] = field(default_factory=dict)
+    tail_inputs: dict[str, Array] = field(default_factory=dict)
     clipped: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def blocks(self) -> dict[str, Indices]:
+        """By input, the block of each of the first samples when those are sorted by it."""
+        return {key: blocks_by(values[:SORTED_SAMPLES]) for key, values in self.inputs.items()}
 
     def weighted(self, code: str) -> tuple[Array, Array | None]:
         """One output's samples, the plain ones first, with their weights unless those are all equal.
@@ -77,29 +82,37 @@ def sample(job: Job, function: ResultFunction, name: str, progress: Callable[[fl
     """The run's number of plain samples, followed by any that a wide result needs in its tail."""
     tails, in_tails = _tail_samples(job, function, name)
     extra = len(in_tails.weights) if in_tails.weights is not None else 0
-    samples = Samples({output.code: np.empty(job.samples + extra) for output in function.outputs}, job.samples)
+    parts: dict[str, list[Array]] = defaultdict(list)
+    inputs: dict[str, list[Array]] = defaultdict(list)
     weights = []
     clipped = Counter[str]()
     done = 0
+    to_keep = min(function.kept_samples, _MAX_CELLS // max(len(function.inputs), 1))
     for draws in _plain_blocks(job, function):
         progress(done / job.samples)
         values = function.values(name, draws)
         evaluation = function.evaluate(values, draws)
-        for code, kept in samples.values.items():
-            kept[done : done + draws.size] = evaluation.values[code]
-        if not done:
-            samples.blocks = {key: blocks_by(_as_one(each)[:SORTED_SAMPLES]) for key, each in values.items()}
+        for code, block in evaluation.values.items():
+            parts[code].append(block)
+        if done < to_keep:
+            for each in function.inputs:
+                inputs[each.key].append(each.as_one(values[each.key])[: to_keep - done])
         if tails:
             weights.append(tails.weights(draws, job.samples, extra))
         clipped.update({what: round(share * draws.size) for what, share in evaluation.clipped.items()})
         done += draws.size
 
-    samples.clipped = in_tails.clipped | {what: count / job.samples for what, count in clipped.items()}
-    if in_tails.weights is not None:
-        samples.weights = np.concatenate([*weights, in_tails.weights])
-        for code, kept in samples.values.items():
-            kept[done:] = in_tails.values[code]
-    return samples
+    for code, block in in_tails.values.items():
+        parts[code].append(block)
+    return Samples(
+        # Popped, so that no output is held twice.
+        values={code: np.concatenate(parts.pop(code)) for code in list(parts)},
+        plain=job.samples,
+        weights=None if in_tails.weights is None else np.concatenate([*weights, in_tails.weights]),
+        inputs={key: np.concatenate(blocks) for key, blocks in inputs.items()},
+        tail_inputs=in_tails.inputs,
+        clipped=in_tails.clipped | {what: count / job.samples for what, count in clipped.items()},
+    )
 
 
 def _block_size(function: ResultFunction) -> int:
@@ -116,17 +129,17 @@ def _tail_samples(job: Job, function: ResultFunction, name: str) -> tuple[Tails 
     # A model may refuse values this far out, which no plain sample would reach. It then has to do without.
     with suppress(InputError):
         if tails := find_tails(job, function, name):
-            each = max(1, min(job.samples // 2, _block_size(function)) // len(tails.centres))
-            draws = tails.draws(job, each * len(tails.centres))
-            evaluation = function.evaluate(function.values(name, draws), draws)
-            weights = tails.weights(draws, job.samples, draws.size)
-            return tails, Samples(dict(evaluation.values), 0, weights, clipped=dict.fromkeys(evaluation.clipped, 0.0))
+            per_centre = max(1, min(job.samples // 2, _block_size(function)) // len(tails.centres))
+            draws = tails.draws(job, per_centre * len(tails.centres))
+            values = function.values(name, draws)
+            evaluation = function.evaluate(values, draws)
+            return tails, Samples(
+                values=dict(evaluation.values),
+                weights=tails.weights(draws, job.samples, draws.size),
+                inputs={each.key: each.as_one(values[each.key]) for each in function.inputs},
+                clipped=dict.fromkeys(evaluation.clipped, 0.0),
+            )
     return None, Samples({})
-
-
-def _as_one(values: Array) -> Array:
-    """An input with several parts, such as a family of precursors, is sorted by their sum."""
-    return values if values.ndim == 1 else values.sum(axis=0)
 
 
 def swapped_samples(job: Job, function: ResultFunction, name: str) -> dict[str, Array]:

@@ -1,7 +1,8 @@
 """Derived questions: formulas over one panelist's answers (Atwood 2004, section 4)."""
 
 import graphlib
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from elicitation.tables import Snapshot
 from elicitation.tables.rows.questions import Question
 from elicitation.text.formula import Variables, parse_formula
 from elicitation.text.wording import listing
+
+T = TypeVar("T")
+Changer = Callable[[str, Array], Array]
+
+
+def _unchanged(code: str, value: T) -> T:
+    return value
 
 
 class Derivation:
@@ -49,24 +57,27 @@ class Derivation:
             if stated[code].distributions
         }
 
-    def evaluate(self, values: Mapping[str, Array]) -> dict[str, Array]:
-        """Every question's values by its code, from those of the inputs by their keys."""
-        by_code = {code: values[each.key] for code, each in self.inputs.items()}
+    def evaluate(self, values: Mapping[str, Array], change: Changer = _unchanged) -> dict[str, Array]:
+        """Every question's values by its code, from those of the inputs by their keys.
+
+        `change` is given each question's code and values before any formula uses them.
+        """
+        by_code = {code: change(code, values[each.key]) for code, each in self.inputs.items()}
         for code, formula in self.formulas.items():
-            by_code[code] = formula.evaluate(by_code)
+            by_code[code] = change(code, formula.evaluate(by_code))
         return by_code
 
-    def linear_in(self) -> dict[str, Variables]:
+    def linear_in(self, change: Callable[[str, Variables], Variables] = _unchanged) -> dict[str, Variables]:
         """By question: the scores behind it, if its mean is its formula of the inputs' means, and otherwise None."""
-        linear: dict[str, Variables] = {code: frozenset([each.stream]) for code, each in self.inputs.items()}
+        linear = {code: change(code, frozenset([each.stream])) for code, each in self.inputs.items()}
         for code, formula in self.formulas.items():
-            linear[code] = formula.linear_in(linear)
+            linear[code] = change(code, formula.linear_in(linear))
         return linear
 
-    def at_means(self, name: str) -> dict[str, float]:
+    def at_means(self, name: str, change: Changer = _unchanged) -> dict[str, float]:
         """Every question's value, with each input at a panelist's mean."""
         means = {each.key: np.array(each.mean(name)) for each in self.inputs.values()}
-        return {code: float(value) for code, value in self.evaluate(means).items()}
+        return {code: float(value) for code, value in self.evaluate(means, change).items()}
 
     def notes(self) -> Iterator[str]:
         if self.overruled:

@@ -14,8 +14,8 @@ from assessment.engine.job import Job
 from assessment.engine.panel.inputs import Draws, Input
 from assessment.engine.questions.derived import Derivation
 from assessment.engine.questions.stated import stated_beliefs
+from assessment.engine.risk.judged import AtomInput, FamilyInput, JointRates
 from assessment.engine.trees.compiled import Output
-from assessment.engine.trees.judged import AtomInput, FamilyInput, JointRates
 from elicitation.fitting.scales import Array
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.injuries import Atom

@@ -1,6 +1,6 @@
 """Every method's tables, in the order in which files and reports list them."""
 
-from elicitation.tables.rows import bias, classical, covariance, injuries, questions, risk, simulator, trees
+from elicitation.tables.rows import bias, classical, covariance, decision, injuries, questions, risk, simulator, trees
 
 METHODS = (
     questions.METHOD,
@@ -11,4 +11,5 @@ METHODS = (
     injuries.METHOD,
     risk.METHOD,
     trees.METHOD,
+    decision.METHOD,
 )

@@ -108,6 +108,19 @@ class StudyInfo(Record):
     mission_time: Annotated[Number, within(lambda hours: hours >= 0, "zero or more hours")] = Field(
         8760, title="Mission time", description="In hours, for the failure rates of an Open-PSA model."
     )
+    harm_value: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Value of harm", description="What it is worth to prevent one unit of the lead result, in money."
+    )
+    currency: Line | None = Field(None, title="Currency", description="Of costs and of the value of harm.")
+    years: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Years", description="How long an option goes on lowering a yearly risk. Blank is 1."
+    )
+    discount_rate: Annotated[
+        OptionalNumber, within(lambda rate: 0 <= rate < 1, "a rate from 0 up to 1, such as 3.5%")
+    ] = Field(None, title="Discount rate", description="Per year, such as 3.5%. Blank is none.")
+    disproportion: Annotated[OptionalNumber, ABOVE_ZERO] = Field(
+        None, title="Disproportion factor", description="How many times the benefit a cost may be. Blank is 1."
+    )
     probability_typical: Probability = Field(1, title="Typical")
     probability_regular: Probability = Field(0.5, title="Regular")
     probability_occasional: Probability = Field(0.2, title="Occasional")
