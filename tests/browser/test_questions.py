@@ -50,10 +50,10 @@ def test_from_the_first_account_to_the_dissenter(visit):
     fill(reader, name="The reader", password=PASSWORD, again=PASSWORD)
     press(reader, "Create account")
     drawn(reader)
-    expect(reader.locator(".headline")).to_contain_text("C dissents.")
-    expect(reader.locator("#dissent")).to_contain_text("C is far above the consensus")
+    expect(reader.locator(".headline")).to_contain_text("C is an outlier.")
+    expect(reader.locator("#dissent")).to_contain_text("C is far above the typical panelist")
     expect(reader.locator("#dissent")).to_contain_text("Reasons of C")
-    expect(reader.locator("#intervals .ytick")).to_have_text(["Consensus", "Full spread", "C", "B", "A"])
+    expect(reader.locator("#intervals .ytick")).to_have_text(["Full spread", "Panel average", "C", "B", "A"])
 
 
 def test_a_dropped_connection_loses_nothing(visit, study):

@@ -25,6 +25,7 @@ def test_from_the_scatter_plots_to_the_dashboard(visit, owner):
     accessible(expert)
     press(expert, "Next")
 
+    expect(expert.locator(".grid-row")).to_have_count(3)
     first, second, third = expert.locator(".grid-row").all()
     first.get_by_label("X •").fill("s")
     first.get_by_label("Y", exact=True).fill("M")

@@ -44,5 +44,5 @@ def test_from_a_models_upload_to_the_panels_dashboard(visit, owner):
     press(page, "Start a run")
     drawn(page)
     page.locator("#topics").get_by_role("link", name="The high temperature is not detected").click()
-    expect(page.locator("#dissent")).to_contain_text("C is far above the consensus")
-    expect(page.locator("#dissent ol li").first).to_contain_text("Their answer on")
+    expect(page.locator("#dissent")).to_contain_text("C is far above the typical panelist")
+    expect(page.locator("#dissent ol li").first).to_contain_text("Their judgement of")
