@@ -1,6 +1,6 @@
 """Every method, in the order in which the pages present them, and what follows from that list."""
 
-from frontend.methods import bias, classical, covariance, injuries, questions, risk, simulator, trees
+from frontend.methods import bias, classical, covariance, decision, injuries, questions, risk, simulator, trees
 
 METHODS = (
     questions.METHOD,
@@ -11,6 +11,7 @@ METHODS = (
     injuries.METHOD,
     risk.METHOD,
     trees.METHOD,
+    decision.METHOD,
 )
 
 # By the table's name.
