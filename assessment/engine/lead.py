@@ -6,7 +6,7 @@ from assessment.engine.panel import Panel
 from assessment.engine.panel.verdict import Verdict, verdict_on
 from assessment.engine.trees.results import TOTAL, ModelPanel
 from elicitation.tables import Snapshot
-from elicitation.tables.rows.questions import Question
+from elicitation.tables.reach import usual_questions
 
 _MISSING_POOL = {"weighted": "nobody in its panel has a weight", "agreed": "it has no agreed answer"}
 
@@ -30,9 +30,5 @@ def notes_on_lead(snapshot: Snapshot, verdict: Verdict) -> Iterator[str]:
 def _usual_order(snapshot: Snapshot, panels: Mapping[str, Panel]) -> Iterator[str]:
     yield from (f"models:{TOTAL}", "risk", "bias")
     yield from (key for key, panel in panels.items() if isinstance(panel, ModelPanel) and panel.reached)
-    questions = snapshot.rows(Question)
-    derived = [row for row in reversed(questions) if row.formula and row.realization is None]
-    with_target = [row for row in questions if row.target is not None]
-    uncalibrated = [row for row in questions if row.realization is None]
-    yield from (f"questions:{row.code}" for row in (*derived, *with_target, *uncalibrated, *questions))
+    yield from usual_questions(snapshot)
     yield from panels

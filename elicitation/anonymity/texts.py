@@ -20,7 +20,7 @@ T = TypeVar("T", bound=Record)
 # Every prose column is free text. So are these single lines.
 _FREE_LINES: dict[type[Record], tuple[str, ...]] = {StudyInfo: ("title",), Override: ("group",), ModelRun: ("failure",)}
 # Masking these would change what a number means, or merge two things into one.
-_FIXED_COLUMNS = ("code", "unit", "type", "class", "group", "name")
+_FIXED_COLUMNS = ("code", "unit", "currency", "type", "class", "group", "name")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from elicitation.history import note
 from elicitation.models import Judgement, Study
 from elicitation.services.amendments import NEEDS_CONFIRMING, ChangedItem, Treatment, amend, changed_items, labels_of
+from elicitation.services.effects import follow_inputs, follow_units
 from elicitation.services.lead_result import forget_if_gone
 from elicitation.storage import Setup, judgements_of, setup_of, snapshot_of, stamped
 from elicitation.tables import InputError, Problem, Snapshot
@@ -69,17 +70,20 @@ def check_change(
     With no `treatment`, a change to what an answered item asks is refused, so that the facilitator can be asked.
     So is a list that has `left_out` answered rows.
     """
+    follow_inputs(study, before)
     changed = changed_items(study, before)
     answered = [item for item in changed if item.answers]
     amend(study, before, changed, treatment or NEEDS_CONFIRMING)
+    spoilt_effects = follow_units(study, before, changed)
     try:
         check_study(study, edited, locate, withdraw)
         if left_out:
             _check_unanswered(study, left_out)
-        if answered and treatment is None:
-            raise AnswersAffectedError([])
+        if spoilt_effects or (answered and treatment is None):
+            raise AnswersAffectedError(spoilt_effects)
     except AnswersAffectedError as error:
-        error.items = answered
+        # An effect can be converted even where there are no answers.
+        error.items = [item for item in changed if item.answers or (spoilt_effects and item.units)]
         raise
     # Last, because converting the answers also converts the bounds and the realization.
     _check_bounds(study, before, edited, locate)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from elicitation.models import Item, Study
 from elicitation.services.consistency import check_study
-from elicitation.storage import locked, revise
+from elicitation.services.effects import follow_inputs
+from elicitation.storage import locked, revise, setup_of
 from elicitation.tables import InputError
 from elicitation.tables.files import File
 from elicitation.tables.rows.trees import ModelFile, ModelInput, ModelSequence
@@ -18,6 +19,7 @@ def set_model(study: Study, files: Sequence[File]) -> None:
         raise InputError.of("None of the files ends in .xml. Choose the model’s Open-PSA files, or a zip of them.")
     rows = ModelFile.of(xml_files) if xml_files else []
     with locked(study):
+        before = setup_of(study)
         study.items.filter(table=ModelFile.table).delete()
         if rows:
             items = [
@@ -29,6 +31,7 @@ def set_model(study: Study, files: Sequence[File]) -> None:
         else:
             study.items.filter(table__in=(ModelInput.table, ModelSequence.table)).update(removed=True)
             revise(study, "Removed the model")
+        follow_inputs(study, before)
         check_study(study)
 
 

@@ -61,7 +61,10 @@ class _Checker:
                 continue
             all_exist = False
             if (table, code) not in self._unread and (table, WHOLE_TABLE) not in self._unread:
-                problems.append(Problem(self._unknown(table, code), column))
+                message = self._unknown(table, code)
+                if column in type(row).model_fields and row.holds_number(column):
+                    message = f"This is not a number, so it is read as a code. {message}"
+                problems.append(Problem(message, column))
         return None if all_exist else problems
 
     def _unknown(self, table: str, code: str) -> str:

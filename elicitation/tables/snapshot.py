@@ -2,18 +2,19 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from typing import Self, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 from elicitation.tables.registry import JUDGEMENTS, TABLES
-from elicitation.tables.rows import AGREED, JudgementRow, R, Row
+from elicitation.tables.rows import AGREED, JudgementRow, Lookup, R, Row
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.settings import StudyInfo
 
 J = TypeVar("J", bound=JudgementRow)
+T = TypeVar("T")
 
 
 class Index:
@@ -117,6 +118,16 @@ class Snapshot:
 
     def get(self, kind: type[R], code: str) -> R | None:
         return cast(R | None, self.index.rows[kind.table].get(code))
+
+    def once(self, make: Callable[[Lookup], T]) -> T:
+        """What `make` works out from this study, kept for the next row that asks."""
+        if make not in self._made:
+            self._made[make] = make(self)
+        return self._made[make]
+
+    @cached_property
+    def _made(self) -> dict[object, Any]:
+        return {}
 
     @property
     def panelists(self) -> list[str]:

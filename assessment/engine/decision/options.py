@@ -37,7 +37,7 @@ def effects_by_option(job: Job, lead: Lead, notes: list[str]) -> dict[str, list[
     for row in snapshot.rows(OptionEffect):
         key = row.input_key(snapshot)
         if key and lead.reaches(key):
-            effects[row.option].append(Effect(key, row.amount(snapshot), replaces=not row.factor))
+            effects[row.option].append(Effect(key, row.amount(snapshot), row.replaces))
         else:
             notes.append(f"Option {row.option} changes {row.input}, which the lead result does not depend on.")
     asked = _derivation(job, effects)

@@ -1,6 +1,6 @@
 """What every table's row can do. One declaration per table validates forms, the API and files."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
 
@@ -25,6 +25,7 @@ CONDITION = "earlier assumptions"
 Reference = tuple[str, str, str]
 
 R = TypeVar("R", bound="Row")
+T = TypeVar("T")
 
 
 class Lookup(Protocol):
@@ -36,6 +37,8 @@ class Lookup(Protocol):
     def get(self, kind: type[R], code: str) -> R | None: ...
 
     def rows(self, kind: type[R]) -> tuple[R, ...]: ...
+
+    def once(self, make: Callable[["Lookup"], T]) -> T: ...
 
 
 class Row(Record):
