@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from elicitation.models import Study
 from elicitation.services import setup
 from elicitation.services.bin import removed_rows
-from elicitation.storage import judgements_of, locked, setup_of
+from elicitation.storage import judgements_of, locked, setup_of, snapshot_of
 from elicitation.tables import Snapshot
 from elicitation.tables.formats.cells import as_typed
 from elicitation.tables.rows import Row
@@ -36,15 +36,18 @@ class ListedRow:
     pk: int
     label: str
     cells: dict[str, str]
+    cautions: list[str]
 
 
 @facilitator
 def methods(request: HttpRequest, study: Study) -> HttpResponse:
     """The Set-up page, which lists each method's tables."""
+    snapshot = setup_of(study).snapshot
     context = {
         "study": study,
+        "settings": [group for method in METHODS for group in method.settings if group.applies(snapshot)],
         "methods": [method for method in METHODS if method.setup or method.page],
-        "counts": {name: len(rows) for name, rows in setup_of(study).snapshot.tables.items()},
+        "counts": {name: len(rows) for name, rows in snapshot.tables.items()},
     }
     return render(request, "facilitator/setup.html", context)
 
@@ -60,8 +63,9 @@ def rows(request: HttpRequest, study: Study, table: str) -> HttpResponse:
         if any(as_typed(row_cells.get(column)) for row_cells in cells.values()):
             columns.append(column)
     listed = []
-    for pk, row in page:
-        listed.append(ListedRow(pk, row.label, {column: as_typed(cells[pk].get(column)) for column in columns}))
+    for (pk, row), cautions in zip(page, _cautions(study, found, [row for _, row in page]), strict=True):
+        texts = {column: as_typed(cells[pk].get(column)) for column in columns}
+        listed.append(ListedRow(pk, row.label, texts, cautions))
     context = {
         "study": study,
         "table": found,
@@ -73,6 +77,13 @@ def rows(request: HttpRequest, study: Study, table: str) -> HttpResponse:
     return render(request, "facilitator/rows.html", context)
 
 
+def _cautions(study: Study, table: SetupTable, rows: Sequence[Row]) -> list[list[str]]:
+    if table.cautions is None:
+        return [[] for _ in rows]
+    snapshot = snapshot_of(study)
+    return [table.cautions(row, snapshot) for row in rows]
+
+
 @facilitator
 def edit(request: HttpRequest, study: Study, table: str, row: int | None = None) -> HttpResponse:
     """Change the row with this id, or add one."""
@@ -81,6 +92,10 @@ def edit(request: HttpRequest, study: Study, table: str, row: int | None = None)
     current = None if row is None else _row(study, found, row)
     columns = [*found.kind.model_fields, *found.kind.extra_columns(snapshot)]
     form = RecordForm(request, found.kind, current, columns, _options(found, snapshot, current))
+    for column, words_in in found.worded.items():
+        # An imported row may spell it in another way, which saving must not lose.
+        held = getattr(current, column, "")
+        form.offer(column, {held: held or "Choose…", **words_in(snapshot)})
     if form.is_valid():
         with form.showing_problems(), locked(study), telling_of_answers_outside(request, study):
             _save(study, found, row, form)

@@ -79,7 +79,8 @@ def _tables_in_use(study: Study) -> list[Link]:
 
 @facilitator
 def settings(request: HttpRequest, study: Study) -> HttpResponse:
-    form = RecordForm(request, StudyInfo, study.info, [column for group in SETTINGS for column in group.columns])
+    shown = [group for group in SETTINGS if group.applies(setup_of(study).snapshot)]
+    form = RecordForm(request, StudyInfo, study.info, [column for group in shown for column in group.columns])
     for column, choices in setting_choices(study).items():
         form.offer(column, choices)
     if form.is_valid():
@@ -92,7 +93,7 @@ def settings(request: HttpRequest, study: Study) -> HttpResponse:
             messages.success(request, "The settings are saved. They apply from the next run.")
             return redirect("settings", study.pk)
         study.refresh_from_db()
-    groups = [(group, [form[column] for column in group.columns]) for group in SETTINGS]
+    groups = [(group, [form[column] for column in group.columns]) for group in shown]
     return render(request, "facilitator/settings.html", {"study": study, "form": form, "groups": groups})
 
 

@@ -1,8 +1,9 @@
 """What the pages need to know of a method."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from elicitation.tables import Snapshot
 from elicitation.tables.rows import MethodTables, Row
 from frontend.expert.tasks.base import Task
 
@@ -23,6 +24,10 @@ class SetupTable:
     suggested: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Whether equal rows all count, so that a pasted row never replaces another.
     repeats: bool = False
+    # For a column that names something, what the form offers in this study, with the words for each.
+    worded: Mapping[str, Callable[[Snapshot], Mapping[str, str]]] = field(default_factory=dict)
+    # What the list says under a row that is valid, but may not do what was meant.
+    cautions: Callable[[Row, Snapshot], list[str]] | None = None
 
     @property
     def name(self) -> str:
@@ -45,6 +50,11 @@ class SettingsGroup:
     title: str
     columns: tuple[str, ...]
     help: str = ""
+    # A table without whose rows the group is not shown.
+    needs: type[Row] | None = None
+
+    def applies(self, snapshot: Snapshot) -> bool:
+        return self.needs is None or bool(snapshot.rows(self.needs))
 
 
 @dataclass(frozen=True)

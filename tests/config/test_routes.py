@@ -88,6 +88,7 @@ ROUTES = {
     **under(
         STUDY + "setup/simulator/", FACILITATOR, ["", "plan/", "download/<form>/", "example/<deviations>/", "discard/"]
     ),
+    **under(STUDY + "setup/options/", FACILITATOR, "add/ <row>/"),
     **under(API + "simulator/", FACILITATOR, ["", "plan/", "plan/<form>/", "returns/"]),
     **under(API, FACILITATOR, [f"setup/{table}/{page}" for table in SETUP for page in ("", "<row>/", "order/")]),
     **under(API, FACILITATOR, [f"judgements/{table}/{page}" for table in JUDGEMENTS for page in ("", "history/")]),

@@ -63,7 +63,7 @@ class Option(Coded):
         None, title="Cost", description="Optional. The whole present cost. A saving is negative."
     )
     position: OptionalNumber = Field(
-        None, title="Position", description="Optional. Its place on a design curve, such as a lane spacing."
+        None, title="Position", description="Optional. On a design curve, such as a lane spacing."
     )
 
     @classmethod
