@@ -47,6 +47,11 @@ def owner(db):
 
 @pytest.fixture
 def study(owner):
+    return import_study(owner, tank_farm_without_options())
+
+
+@pytest.fixture
+def deciding(owner):
     return import_study(owner, example("tank-farm"))
 
 

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from elicitation.tables import InputError, read_files
+from elicitation.examples import example
+from elicitation.tables import InputError, Snapshot, read_files
 from elicitation.tables.files import File
+from elicitation.tables.rows import decision
 
 ROOT = Path(__file__).parent.parent
 PUBLIC = Path(os.environ.get("RISKPANEL_REFERENCE", ROOT.parent / "shared")) / "public"
@@ -39,6 +41,15 @@ def files(**tables):
 
 def study_of(**tables):
     return read_files(files(**tables)).snapshot
+
+
+def tank_farm_without_options():
+    """The example with its four questions about the risk, and nothing about the decision."""
+    whole = example("tank-farm")
+    money = dict.fromkeys(decision.METHOD.settings)
+    rows = [row for rows in whole.tables.values() for row in rows if not isinstance(row, decision.METHOD.setup)]
+    kept = [row for row in rows if row.own_code != "LEFT" and not row.uses("questions", "LEFT")]
+    return Snapshot.of(whole.study.model_copy(update=money), kept)
 
 
 def problems(action, *args, **kwargs):

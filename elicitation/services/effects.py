@@ -26,9 +26,7 @@ def follow_inputs(study: Study, before: Setup) -> None:
         inputs = now.snapshot.once(Changeables)
         meant = inputs.by_key.get(_key_now(was, before, now))
         if meant is None and pk in now.rows:
-            message = (
-                f"The {was.noun} {was.code} must stay while option {row.option} changes it. Remove that effect first."
-            )
+            message = f"Option {row.option} changes the {was.noun} {was.code}. Remove that effect first."
             problems.append(Problem(message))
         elif meant is None:
             respelled[pk] = row.model_copy(update={"input": was.key})

@@ -7,11 +7,10 @@ from assessment import tasks
 from assessment.engine import assess
 from assessment.models import Run
 from assessment.services import cancel_run, newer_answers, setup_changed, start_run
-from elicitation.examples import example
 from elicitation.services.answers import record
 from elicitation.services.studies import change_settings, create_study
 from elicitation.tables.rows.questions import Percentiles
-from tests.support import problems
+from tests.support import problems, tank_farm_without_options
 
 
 @pytest.fixture
@@ -26,8 +25,8 @@ def silence(run, **fields):
 
 
 def test_the_database_gives_what_the_files_give(run):
-    assert run.results == assess(example("tank-farm")).to_json()
-    assert run.snapshot_sha256 == example("tank-farm").sha256()
+    assert run.results == assess(tank_farm_without_options()).to_json()
+    assert run.snapshot_sha256 == tank_farm_without_options().sha256()
 
 
 def test_later_changes_do_not_reach_a_queued_run(study):
@@ -38,7 +37,7 @@ def test_later_changes_do_not_reach_a_queued_run(study):
     change_settings(study, {"overconfidence": True})
     tasks.compute(run.pk)
     assert setup_changed(run)
-    assert Run.objects.get().results == assess(example("tank-farm")).to_json()
+    assert Run.objects.get().results == assess(tank_farm_without_options()).to_json()
 
 
 def test_a_run_that_cannot_start_says_what_is_missing(owner):

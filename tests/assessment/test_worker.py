@@ -1,7 +1,6 @@
 from assessment.engine import assess
 from assessment.models import Run
-from elicitation.examples import example
-from tests.support import eventually, riskpanel
+from tests.support import eventually, riskpanel, tank_farm_without_options
 
 # The shell imports the models itself.
 START = "from assessment.services import start_run; start_run(Study.objects.get(), 'me')"
@@ -12,7 +11,7 @@ def test_a_real_worker_takes_the_run_from_redis(study, server_environment, start
     assert Run.objects.get().state == "queued"
     start_worker()
     eventually(lambda: not Run.objects.get().active)
-    assert Run.objects.get().results == assess(example("tank-farm")).to_json()
+    assert Run.objects.get().results == assess(tank_farm_without_options()).to_json()
 
 
 def test_with_redis_down_the_run_stays_queued(study, server_environment, tmp_path):

@@ -15,7 +15,7 @@ from elicitation.storage import StoredJudgement, setup_of, snapshot_of
 from elicitation.tables.rows.overrides import Override
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.questions import Percentiles, Question
-from tests.support import problems
+from tests.support import problems, tank_farm_without_options
 
 
 def pk(study, code):
@@ -74,7 +74,7 @@ def test_a_new_code_carries_over_to_formulas_answers_and_overrides(study):
 def test_a_change_that_would_spoil_answers_is_undone(study):
     found = problems(setup.change_row, study, pk(study, "DETECT"), {"scale": "probability"})
     assert found[0].startswith("table percentiles, A’s answer on DETECT, column p5")
-    assert snapshot_of(Study.objects.get()) == example("tank-farm")
+    assert snapshot_of(Study.objects.get()) == tank_farm_without_options()
 
 
 def test_removal_keeps_the_judgements_but_leaves_them_out(study):

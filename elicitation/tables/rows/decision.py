@@ -190,9 +190,10 @@ class OptionEffect(Row):
 
     def check_bounds(self, study: Lookup) -> Iterator[Problem]:
         question = question_of(self.changes(study), study)
-        if question and isinstance(self.replacement, float):
-            if objection := question.bounds.objection(self.replacement):
-                yield Problem(objection, "replacement")
+        if question is None or not isinstance(self.replacement, float):
+            return
+        if objection := question.bounds.objection(self.replacement):
+            yield Problem(objection, "replacement")
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
