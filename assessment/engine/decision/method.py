@@ -130,7 +130,7 @@ class _DecisionStudy:
     def learning(self, own: Mapping[str, OwnSamples], target: float) -> Learning:
         joint = Joint.of(own, self._shares)
         # An option's own questions say nothing about the result as it is.
-        joint = replace(joint, inputs={each.key: joint.inputs[each.key] for each in self._lead.inputs})
+        joint = replace(joint, inputs={each.key: joint.inputs[each.key] for each in self._lead.inputs if each.listed})
         quoted = self._panel.pool(self._pool)
         assert quoted
         is_above = region_of(quoted.mean, self._panel) == "above"

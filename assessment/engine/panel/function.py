@@ -70,6 +70,10 @@ class ResultFunction(ABC):
         """How many numbers the inputs take in one sample."""
         return len(self.inputs)
 
+    @property
+    def listed(self) -> list[Input]:
+        return [each for each in self.inputs if each.listed]
+
     def values(self, name: str, draws: Draws) -> dict[str, Array]:
         """Each input's values by its key."""
         return {each.key: each.values(name, draws) for each in self.inputs}

@@ -72,10 +72,12 @@ class Input(ABC):
     """Something that the panel judges. `key` is `TABLE:CODE`.
 
     `stream` names the one normal score that sets it, if one does. Inputs with the same stream move together.
+    One that is not `listed` lumps minor items together: it is sampled, but never ranked or named.
     """
 
     key: str
     stream: str = ""
+    listed = True
 
     @property
     @abstractmethod

@@ -95,7 +95,7 @@ def sample(job: Job, function: ResultFunction, name: str, progress: Callable[[fl
         for code, block in evaluation.values.items():
             parts[code].append(block)
         if done < to_keep:
-            for each in function.inputs:
+            for each in function.listed:
                 inputs[each.key].append(each.as_one(values[each.key])[: to_keep - done])
         if tails:
             weights.append(tails.weights(draws, job.samples, extra))
@@ -136,7 +136,7 @@ def _tail_samples(job: Job, function: ResultFunction, name: str) -> tuple[Tails 
             return tails, Samples(
                 values=dict(evaluation.values),
                 weights=tails.weights(draws, job.samples, draws.size),
-                inputs={each.key: each.as_one(values[each.key]) for each in function.inputs},
+                inputs={each.key: each.as_one(values[each.key]) for each in function.listed},
                 clipped=dict.fromkeys(evaluation.clipped, 0.0),
             )
     return None, Samples({})
@@ -147,13 +147,11 @@ def swapped_samples(job: Job, function: ResultFunction, name: str) -> dict[str, 
 
     All rows meet the same random numbers. With very many inputs there is one sample, at the medians.
     """
-    rows = len(function.inputs) + 1
+    rows = len(function.listed) + 1
     in_all = min(_ALL_SWAP_SAMPLES, _MAX_CELLS // max(function.width, 1))
     draws = Draws(job, "swaps", int(np.clip(in_all // rows, 1, _SWAP_SAMPLES)))
-    values = {}
-    for row, each in enumerate(function.inputs, 1):
-        repeated = np.tile(each.values(name, draws), rows)
-        repeated[..., row * draws.size : (row + 1) * draws.size] = each.values(PANEL, draws)
-        values[each.key] = repeated
+    values = {each.key: np.tile(each.values(name, draws), rows) for each in function.inputs}
+    for row, each in enumerate(function.listed, 1):
+        values[each.key][..., row * draws.size : (row + 1) * draws.size] = each.values(PANEL, draws)
     evaluation = function.evaluate(values, Draws(job, "swaps", rows * draws.size, random=False))
     return {code: each.reshape(rows, -1) for code, each in evaluation.values.items()}
