@@ -82,7 +82,7 @@ class Alternatives:
         """ln of each contribution's expected risk, which is the same in both readings."""
         ln_factors = self.held.ln_assumptions.copy()
         for column, options in self.assumptions.items():
-            ln_factors[column] = math.log(_average_factors(options).mean())
+            ln_factors[column] = math.log(average_factors(options).mean())
         ln_means = self._without_skipped.ln_means + ln_factors.sum()
         for column, options in self.parameters.items():
             slopes = self._slopes(column, options)
@@ -95,9 +95,8 @@ class Alternatives:
         options = dict(self.assumptions)
         if either_or:
             ratings = self.held.ratings
-            in_doubt = (ratings.probability > 0) & (ratings.probability < 1) & (ratings.ln_effect != 0)
             options = {
-                column: ratings.assumptions[:, [column]] for column in np.flatnonzero(in_doubt).tolist()
+                column: ratings.assumptions[:, [column]] for column in np.flatnonzero(ratings.in_doubt).tolist()
             } | options
         return {column: _assumption_term(each, either_or) for column, each in options.items()}
 
@@ -156,7 +155,8 @@ def _picks(counts: list[int], most: int) -> Array:
     return (points * counts).astype(np.intp).T
 
 
-def _average_factors(options: Array) -> Array:
+def average_factors(options: Array) -> Array:
+    """1 + p(q − 1), for each column of an assumption's ratings."""
     p = options[PROBABILITY]
     return 1 - p + p * np.exp(options[EFFECT])
 
@@ -165,7 +165,7 @@ def _assumption_term(options: Array, either_or: bool) -> Mixture:
     """`options` has a column for each equally likely rating."""
     count = options.shape[1]
     if not either_or:
-        return Mixture.equally_likely(np.log(_average_factors(options)), np.zeros(count))
+        return Mixture.equally_likely(np.log(average_factors(options)), np.zeros(count))
     false = options[PROBABILITY] / count
     chances = np.array([np.mean(1 - options[PROBABILITY]), *false])
     possible = chances > 0

@@ -61,7 +61,7 @@ def _has_rating(snapshot: Snapshot) -> bool:
 def run(job: Job, notes: list[str]) -> BiasPanel:
     """The pooled realistic risk, with what lies behind each panelist's and the panel's."""
     snapshot = job.snapshot
-    study = _BiasStudy(snapshot)
+    study = job.once(BiasStudy)
     panel = study.pooled(job, either_or=False)
 
     members = {}
@@ -75,7 +75,7 @@ def run(job: Job, notes: list[str]) -> BiasPanel:
         {
             **dict(panel),
             "panelists": members,
-            "model_risk": _model_risk(snapshot, study.model),
+            "model_risk": model_risk(snapshot, study.model),
             "parameters": study.panel_parameters(members),
             "assumptions": study.panel_assumptions(),
             "contributions": study.contributions(snapshot),
@@ -92,7 +92,7 @@ def run(job: Job, notes: list[str]) -> BiasPanel:
     )
 
 
-class _BiasStudy:
+class BiasStudy:
     """A study's items and everyone's assessment of them. `parameters` and `assumptions` are the codes."""
 
     def __init__(self, snapshot: Snapshot) -> None:
@@ -187,7 +187,7 @@ def _by_code(codes: Sequence[str], values: Sequence[T], wanted: Mask) -> dict[st
     return dict(compress(zip(codes, values, strict=True), wanted))
 
 
-def _model_risk(snapshot: Snapshot, model: RiskModel) -> float:
+def model_risk(snapshot: Snapshot, model: RiskModel) -> float:
     # A single stated risk is given back as it was typed, without the rounding of exp(ln x).
     if snapshot.study.model_risk and not snapshot.rows(Contribution):
         return snapshot.study.model_risk

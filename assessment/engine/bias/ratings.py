@@ -52,6 +52,11 @@ class Ratings:
         return self.assumptions[EFFECT]
 
     @property
+    def in_doubt(self) -> Mask:
+        """The assumptions that may be true or false, where that matters."""
+        return (self.probability > 0) & (self.probability < 1) & (self.ln_effect != 0)
+
+    @property
     def empty(self) -> bool:
         return not (np.isfinite(self.parameters).any() or np.isfinite(self.assumptions).any())
 
