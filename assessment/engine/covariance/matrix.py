@@ -1,5 +1,6 @@
 """The precursors' covariance, kept in factor form (Cheng 2009, chapter 3)."""
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -187,6 +188,34 @@ class Rates:
     def _family_own_variance(self) -> Array:
         """What the members' own residuals add to the variance of each family's sum, before the family is scaled."""
         return self.layout.by_family(self.correlation.own * self._relative_sd**2)
+
+
+@dataclass(frozen=True)
+class ScaledRates(Rates):
+    """The `original` rates, each times its own factor. A factor of 0 leaves a rate fixed at its layout's mean."""
+
+    original: Rates
+    factors: Array
+
+    @classmethod
+    def of(cls, original: Rates, factors: Array, fixed: Array) -> Self:
+        """`fixed` has the rates of those whose factor is 0."""
+        layout = copy.copy(original.layout)
+        layout.mean = np.where(factors == 0, fixed, factors * layout.mean)
+        layout.family_mean = layout.by_family(layout.mean)
+        return cls(layout, original.opinion, original, factors)
+
+    @cached_property
+    def correlation(self) -> Correlation:
+        return self.original.correlation
+
+    @cached_property
+    def sd(self) -> Array:
+        return self.factors * self.original.sd
+
+    @property
+    def log_sd(self) -> Array:
+        return np.where(self.factors == 0, 0, self.original.log_sd)
 
 
 def _safe_divisor(values: Array) -> Array:

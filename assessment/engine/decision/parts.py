@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from assessment.engine.decision.lead import Change
+from elicitation.fitting.scales import Array
 
 
-def change_of_part(own: Change | None, whole: Change | None, share: float) -> Change | None:
+def change_of_part(own: Change | None, whole: Change | None, share: Array | float) -> Change | None:
     """What the two changes together do to a part that has this `share` of the whole.
 
     Replacements come first: the part takes its own, or else its share of the whole's. Then every factor multiplies it.

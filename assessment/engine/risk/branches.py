@@ -1,5 +1,6 @@
 """Events whose probabilities are uncertain."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -23,17 +24,23 @@ class _Crossings(NamedTuple):
     slopes: Array
 
 
+def is_uncertain(event: Event) -> bool:
+    return bool(event.observations) and 0 < event.value < 1
+
+
 class Branches:
     """Each group is Dirichlet with parameters value × observations, and a last outcome for what is left of 1.
 
     An event in no group is a group of its own, which makes it beta. Groups are independent, and a cut set holds at
-    most one outcome of each.
+    most one outcome of each. Fixed events that are `kept_apart`, for options to change, follow the `uncertain` ones.
     """
 
-    def __init__(self, snapshot: Snapshot) -> None:
-        events = [row for row in snapshot.rows(Event) if row.observations and 0 < row.value < 1]
-        self.place = {row.code: index for index, row in enumerate(events)}
-        self.means = np.array([row.value for row in events], dtype=float)
+    def __init__(self, snapshot: Snapshot, kept_apart: Collection[str] = ()) -> None:
+        events = [row for row in snapshot.rows(Event) if is_uncertain(row)]
+        self.uncertain = len(events)
+        self.events = events + [row for row in snapshot.rows(Event) if row.code in kept_apart and not is_uncertain(row)]
+        self.place = {row.code: index for index, row in enumerate(self.events)}
+        self.means = np.array([row.value for row in self.events], dtype=float)
         groups: dict[tuple[str, str], list[int]] = {}
         for index, row in enumerate(events):
             key = ("group", row.group.casefold()) if row.group else ("event", row.code)
@@ -42,7 +49,7 @@ class Branches:
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
         """Events by samples."""
-        values = np.empty((len(self.means), count))
+        values = np.repeat(self.means[:, None], count, axis=1)
         for members, observations in self.groups:
             shares = self.means[members]
             left = 1 - shares.sum()

@@ -34,11 +34,15 @@ class JointRates:
 
 @dataclass
 class FamilyInput(Input):
-    """The tied precursors of one family. `members` gives each one's place among all the precursors, by its code."""
+    """The tied precursors of one family. `members` gives each one's place among all the precursors, by its code.
+
+    With `weights`, one for each member, its samples are sorted by the weighted sum.
+    """
 
     key: str
     rates: JointRates
     members: dict[str, int]
+    weights: Array | None = None
 
     @property
     def judged_by(self) -> Collection[str]:
@@ -46,6 +50,9 @@ class FamilyInput(Input):
 
     def values(self, name: str, draws: Draws) -> Array:
         return self.rates.values(name, draws)[list(self.members.values())]
+
+    def as_one(self, values: Array) -> Array:
+        return super().as_one(values) if self.weights is None else self.weights @ values
 
 
 @dataclass

@@ -1,9 +1,10 @@
 """The scenarios, collected into a sparse matrix so that no later step loops over them (Cheng 2009, chapter 5)."""
 
-from collections.abc import Callable, Sequence
+import copy
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -53,24 +54,44 @@ class RiskModel:
     - an outcome: its `rule_set` and `crowding`.
     """
 
-    def __init__(self, snapshot: Snapshot) -> None:
+    def __init__(self, snapshot: Snapshot, kept_apart: Collection[str] = ()) -> None:
+        """The fixed events whose codes are `kept_apart` are in the paths, as the uncertain ones are."""
         self.lognormal = snapshot.study.lognormal_rates
         self.has_gamma_rates = any(row.rate == "gamma" for row in snapshot.rows(WaitingTime))
         self.counts_people = snapshot.study.fn_counting != "expected"
         self.rules = Rules(snapshot)
         self.scenarios = snapshot.rows(Scenario)
         self.precursors = snapshot.rows(Precursor)
-        self.branches = Branches(snapshot)
+        self.branches = Branches(snapshot, kept_apart)
         self._read_cut_sets(snapshot)
         self._read_consequences(snapshot)
         with np.errstate(all="ignore"):
             self.unit = float(self.nominal_risks().sum()) or 1.0
-            self.frequencies = self._by_term(self.fixed, self.consequence, len(self.people))
-            coefficients = self.fixed * self.stakes[self.consequence] / self.unit
-            self.matrix = self._by_term(coefficients, self.outcome[self.consequence], len(self.rule_set))
+            self._collect()
         if not 1e-300 < self.unit < 1e300 or not np.isfinite(self.matrix.data).all():
             message = "The scenarios multiply to a risk too large or too small to compute. Check the events and means."
             raise InputError.of(message, table=Scenario.table)
+
+    def with_fixed(self, values: Mapping[int, float]) -> Self:
+        """The model with some of the paths' events, given by their places, fixed at these values.
+
+        Terms that differed only in those events become one. The cut sets are not read again.
+        """
+        at_values = self.branches.means.copy()
+        at_values[list(values)] = list(values.values())
+        is_fixed = np.isin(self.paths // 2, list(values))
+        factors = literals(at_values)[np.where(is_fixed, self.paths, -1)].prod(axis=1)
+        left = np.sort(np.where(is_fixed, -1, self.paths), axis=1)
+
+        model = copy.copy(self)
+        model.paths, path = np.unique(left[:, (left >= 0).any(axis=0)], axis=0, return_inverse=True)
+        count = len(model.paths)
+        terms, term = np.unique(self.term_product * count + path[self.term_path], return_inverse=True)
+        model.term_product, model.term_path = np.divmod(terms, count)
+        model.term = term[self.term]
+        model.fixed = self.fixed * factors[self.term_path[self.term]]
+        model._collect()
+        return model
 
     def scenario_risks(self, terms: Array, harms: Array) -> Array:
         """Each scenario's risk, from a value for each term and a harm for each outcome."""
@@ -79,6 +100,17 @@ class RiskModel:
     def nominal_risks(self) -> Array:
         """Each scenario's risk with every input at its mean."""
         return self.scenario_risks(self._nominal_terms(), self._nominal_harms())
+
+    def nominal_slopes(self) -> Array:
+        """The slope of the risk in each precursor's rate, with every input at its mean."""
+        by_term = (self.matrix @ self._nominal_harms()) * self.path_means()[self.term_path]
+        by_product = np.bincount(self.term_product, by_term)
+        means = self._literal_means()[self.products]
+        slopes = np.zeros(len(self.precursors) + 1)  # the last one collects the padding
+        for position, column in enumerate(self.products.T):
+            precursors, signs = precursors_and_signs(column)
+            np.add.at(slopes, precursors, signs * by_product * np.delete(means, position, axis=1).prod(axis=1))
+        return slopes[:-1]
 
     def lognormal_precursors(self, rates: Rates) -> Mask:
         """Those that are lognormal under this opinion, and in some cut set."""
@@ -92,6 +124,11 @@ class RiskModel:
 
     def path_means(self) -> Array:
         return literals(self.branches.means)[self.paths].prod(axis=1)
+
+    def _collect(self) -> None:
+        self.frequencies = self._by_term(self.fixed, self.consequence, len(self.people))
+        coefficients = self.fixed * self.stakes[self.consequence] / self.unit
+        self.matrix = self._by_term(coefficients, self.outcome[self.consequence], len(self.rule_set))
 
     def _by_term(self, values: Array, columns: Indices, width: int) -> sparse.csr_array:
         """Adds each scenario's value into the row of its term, in the given column."""
@@ -168,9 +205,11 @@ class RiskModel:
         self.rule_set = np.array([outcome.rule_set for outcome in outcomes])
         self.crowding = np.array([outcome.crowding for outcome in outcomes], dtype=float)
 
+    def _literal_means(self) -> Array:
+        return literals(np.array([row.mean for row in self.precursors], dtype=float))
+
     def _nominal_terms(self) -> Array:
-        means = literals(np.array([row.mean for row in self.precursors], dtype=float))
-        product_means = means[self.products].prod(axis=1)
+        product_means = self._literal_means()[self.products].prod(axis=1)
         return product_means[self.term_product] * self.path_means()[self.term_path]
 
     def _nominal_harms(self) -> Array:
