@@ -29,7 +29,7 @@ def picture(words: VerdictWords) -> Figure:
     # Only the mean that decides the verdict is given here, and not its range.
     read = replace(read, mean_is_range=False)
     spans = [read.span(line) for line in lines]
-    chart = Intervals(axis, spans, keys, marks=marks, regions=_regions(read, axis))
+    chart = Intervals(axis, spans, keys, marks=marks, regions=regions(read, axis))
     return Figure(chart, read.table("The verdict" if marks else "The result", lines))
 
 
@@ -51,7 +51,8 @@ def _lines(words: VerdictWords) -> list[Line]:
     return lines
 
 
-def _regions(read: PanelReading, axis: Axis) -> list[Region]:
+def regions(read: PanelReading, axis: Axis) -> list[Region]:
+    """The stretches of the axis either side of the target. Empty without one."""
     target = read.panel.target
     acceptable = read.panel.acceptable
     if target is None:

@@ -69,7 +69,11 @@ class VerdictWords:
 
     def mean(self, summary: Summary) -> str:
         """With its unit, and with enough digits not to read as the target or as lying on its other side."""
-        return self.read.with_unit(self._mean_and_target(summary)[0])
+        return self.read.with_unit(self.mean_figure(summary))
+
+    def mean_figure(self, summary: Summary) -> str:
+        """As `mean`, without the unit."""
+        return self._mean_and_target(summary)[0]
 
     def _mean_and_target(self, summary: Summary) -> tuple[str, str]:
         read = self.read
