@@ -10,6 +10,7 @@ from elicitation.tables.registry import TABLES
 from elicitation.tables.rows import JudgementRow
 from elicitation.text.wording import counted, listing, rounded
 from reports.blocks import Block, Section, Table, Text, titled
+from reports.decision import recommendation
 from reports.panel.effects import Effect
 from reports.panel.topic import PanelTopic
 from reports.report import Report
@@ -43,6 +44,8 @@ def compare(before: Report, after: Report) -> list[Section]:
     moved = [key for key in new if key in old and _numbers(old[key]) != _numbers(new[key])]
 
     overview = [f"{counted(len(moved), 'result')} moved, and {counted(len(changes), 'judgement')} changed."]
+    if recommended := recommendation.change(before.options, after.options):
+        overview.insert(0, recommended)
     if added := _only_in(new, old):
         overview.append(f"New: {added}.")
     if removed := _only_in(old, new):

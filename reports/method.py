@@ -7,6 +7,7 @@ from assessment.engine import Results
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import MethodTables
 from reports.blocks import Point, Table
+from reports.panel.topic import PanelTopic
 from reports.topic import Topic
 
 
@@ -21,3 +22,5 @@ class MethodReport:
     scales: Sequence[Table] = ()
     # For the appendix: words to put before a setting's title, where that says too little outside its form.
     setting_prefixes: Mapping[str, str] = field(default_factory=dict)
+    # Topics that build on the result of the verdict. They come before all others, and the first leads the report.
+    on_lead_result: Callable[[Results, PanelTopic], Sequence[Topic]] | None = None

@@ -8,6 +8,9 @@ from assessment.engine.lead import lead_verdict
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.settings import PoolKey
 from reports.blocks import Point
+from reports.decision.agenda import Agenda, agenda_of
+from reports.decision.options import Options
+from reports.decision.topic import DecisionTopic
 from reports.methods.all import METHODS
 from reports.panel.pooling import POOLING
 from reports.panel.topic import PanelTopic
@@ -26,6 +29,22 @@ class Report:
     @cached_property
     def topics(self) -> list[Topic]:
         """What every method found, in the order in which it is presented."""
+        return [*self._leading_topics, *self._own_topics]
+
+    @cached_property
+    def _leading_topics(self) -> list[Topic]:
+        """Those that build on the result of the verdict."""
+        result = next((topic for topic in self._own_topics if topic.key == self._verdict_key), None)
+        found = []
+        for method in METHODS:
+            if method.on_lead_result and isinstance(result, PanelTopic):
+                for topic in method.on_lead_result(self.results, result):
+                    topic.tables = method.tables
+                    found.append(topic)
+        return found
+
+    @cached_property
+    def _own_topics(self) -> list[Topic]:
         rounds = self.results.rounds or {}
         found = []
         for method in METHODS:
@@ -54,11 +73,32 @@ class Report:
         return self.topic(self.lead_key) if self.lead_key else self._usual_lead()
 
     def _usual_lead(self) -> Topic | None:
-        """The result of the verdict, or else the first topic. A run from 0.1.0 has no verdict of its own."""
-        verdict = self.results.verdict or lead_verdict(self.snapshot, self.results.panels)
-        if verdict:
-            return self.topic(verdict.result)
+        """The decision, or else the result of the verdict, or else the first topic."""
+        if self._verdict_key and not self._leading_topics:
+            return self.topic(self._verdict_key)
         return self.topics[0] if self.topics else None
+
+    @cached_property
+    def _verdict_key(self) -> str:
+        """A run from 0.1.0 has no verdict of its own."""
+        verdict = self.results.verdict or lead_verdict(self.snapshot, self.results.panels)
+        return verdict.result if verdict else ""
+
+    @property
+    def lead_result(self) -> Topic | None:
+        """The lead, unless that is a decision. Then it is the result that the options change."""
+        lead = self.lead
+        return lead.options.result if isinstance(lead, DecisionTopic) else lead
+
+    @property
+    def options(self) -> Options | None:
+        return next((topic.options for topic in self.topics if isinstance(topic, DecisionTopic)), None)
+
+    @property
+    def agenda(self) -> Agenda | None:
+        """What to find out next, if the run has a target or a value of harm to rank that by."""
+        result = self.topic(self._verdict_key)
+        return agenda_of(self.results, result) if isinstance(result, PanelTopic) else None
 
     @property
     def questions(self) -> list[PanelTopic]:

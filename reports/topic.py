@@ -2,12 +2,13 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import JudgementRow, MethodTables
-from reports.blocks import KeyFigure, Section, View
+from reports.blocks import KeyFigure, Point, Section, View
 from reports.model.parts import Finding
 
 _LONGEST_DESCRIPTION = 80
@@ -28,6 +29,8 @@ class Topic(ABC):
     also_on_summary: ClassVar[tuple[str, ...]] = ()
     # The anchors of sections that a long document keeps when it gives this topic in short.
     kept_in_short: ClassVar[tuple[str, ...]] = ()
+    # The anchors of sections that every form of the report shows, whatever the facilitator leaves out.
+    essential: ClassVar[tuple[str, ...]] = ()
     # The anchors of the sections that link to the overrides of outliers and to fitted distributions, if any do.
     overrides_link_at: ClassVar[str] = ""
     fits_link_at: ClassVar[str] = ""
@@ -38,6 +41,9 @@ class Topic(ABC):
     title: str
     # Those of the method that found it. `Report` fills this in.
     tables: MethodTables = field(init=False, repr=False)
+    # What another method has to say of this topic. The sections are essential, and follow the topic's first two.
+    added_statements: Sequence[Point] = field(init=False, repr=False, default=())
+    added_sections: Sequence[Section] = field(init=False, repr=False, default=())
 
     @property
     def key(self) -> str:

@@ -1,10 +1,12 @@
-"""The Answers page: who has answered what, and the late answers that wait for a decision."""
+"""The Answers page: who has answered what, the late answers that wait for a decision, and the next agenda."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 
 from django.http import HttpRequest, HttpResponse
 
+from assessment.models import Run
+from assessment.services import newer_answers, setup_changed
 from elicitation.models import Judgement, LateAnswer, Study
 from elicitation.services.panel import agreed_seat
 from elicitation.services.rounds import is_superseded, pending_late
@@ -16,6 +18,7 @@ from frontend.facilitator.bounds import bounds_notices
 from frontend.facilitator.live import render_live
 from frontend.facilitator.progress import PanelProgress
 from frontend.guards import facilitator
+from publishing.editions import report_of
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,23 @@ def answers(request: HttpRequest, study: Study) -> HttpResponse:
         "late": _held_answers(study, progress.snapshot),
         "bounds": bounds_notices(study, progress.snapshot),
     }
+    # The agenda lies outside the part that is polled for, since it needs a run's results.
+    if "HX-Request" not in request.headers:
+        context |= _agenda(study)
     return render_live(request, "facilitator/answers.html", "facilitator/answers_live.html", context)
+
+
+def _agenda(study: Study) -> dict[str, object]:
+    """What to find out next, by the latest finished run."""
+    run = study.runs.filter(state=Run.State.FINISHED).first()
+    if run is None:
+        return {}
+    return {
+        "run": run,
+        "agenda": report_of(run).agenda,
+        "newer_answers": newer_answers(run),
+        "setup_changed": setup_changed(run),
+    }
 
 
 def _held_answers(study: Study, snapshot: Snapshot) -> list[HeldAnswer]:

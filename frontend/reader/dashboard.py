@@ -39,7 +39,7 @@ def dashboard(content: Content, query: QueryDict) -> dict[str, Any]:
         context["questions"] = overview.questions
         others = _outside_question_list(overview)
         # A list of only the lead result would say nothing new.
-        context["others"] = others if len(others) > 1 or overview.questions else []
+        context["others"] = others if others != [topic] or overview.questions else []
     context["contents"] = _contents(context)
     return context
 
@@ -54,7 +54,7 @@ def _contents(context: dict[str, Any]) -> dict[str, str]:
     topic = context["topic"]
     if topic is None:
         return {}
-    links = {"finding": "Verdict" if topic.standing else "Finding"}
+    links = {"finding": "Verdict" if topic.standing and not topic.basis_key else "Finding"}
     if topic.drivers_figure:
         links["finding-drivers"] = topic.drivers_label
     links |= links_to(context["sections"])
@@ -85,4 +85,5 @@ def _neighbours(overview: Overview, topic: Finding) -> tuple[Finding | None, Fin
 
 def _outside_question_list(overview: Overview) -> list[Finding]:
     listed = {line.key for line in overview.questions.lines} if overview.questions else set()
-    return [finding for finding in overview.findings if finding.key not in listed]
+    # A decision is on the summary in full.
+    return [finding for finding in overview.findings if finding.key not in listed and not finding.basis_key]

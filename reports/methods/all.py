@@ -1,8 +1,9 @@
 """Every method, in the order in which a report presents their results."""
 
-from reports.methods import bias, classical, covariance, injuries, questions, risk, simulator, trees
+from reports.methods import bias, classical, covariance, decision, injuries, questions, risk, simulator, trees
 
 METHODS = (
+    decision.METHOD,
     bias.METHOD,
     simulator.METHOD,
     risk.METHOD,

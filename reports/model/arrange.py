@@ -52,11 +52,14 @@ def digest(content: Content) -> list[Heading | Block]:
         if finding.statements:
             parts.append(Points(finding.statements))
         parts += _tables_behind(finding)
-        first, *rest = content.detail(finding.key, View()).sections
+        detail = content.detail(finding.key, View())
+        first, *rest = detail.sections
         parts += _without_charts(first).blocks
         for section in rest:
             if section.anchor == adopted.ANCHOR:
                 parts += section.blocks
+            elif section.anchor in detail.essential:
+                parts += _without_charts(section).blocks
             parts += [block for block in section.blocks if isinstance(block, Points) and block.dissent]
     run = overview.provenance
     parts.append(Text(f"Riskpanel {run.version}, seed {run.seed}, snapshot {run.snapshot_sha256[:12]}"))
@@ -75,8 +78,7 @@ def _opening(overview: Overview) -> list[Part]:
 def _study_warnings(overview: Overview) -> list[str]:
     """Those on the whole study, and one that points to the other results' own."""
     warnings = list(overview.notes)
-    lead = overview.lead
-    others = [each.code or each.title for each in overview.findings if each is not lead and each.warnings]
+    others = [each.code or each.title for each in overview.other_results if each.warnings]
     if others:
         warnings.append(f"There are warnings on {listing(others, limit=6)}. Each is given with its result.")
     return warnings
@@ -110,16 +112,17 @@ def _chapters(content: Content, paged: bool) -> Iterator[Part]:
     overview = content.overview
     totals = Counter(finding.result for finding in overview.findings)
     seen = Counter[str]()
+    lead, lead_result = overview.lead, overview.lead_result
     list_sections = len(overview.findings) <= _MAX_TOPICS_WITH_SECTIONS_IN_CONTENTS
     for number, finding in enumerate(overview.findings, 1):
         seen[finding.result] += 1
         rank = seen[finding.result]
-        in_full = finding is overview.lead or totals[finding.result] <= MANY or rank <= IN_FULL
+        in_full = finding is lead or finding is lead_result or totals[finding.result] <= MANY or rank <= IN_FULL
         beyond_limit = not in_full and rank > MAX_TOPICS
         if paged and beyond_limit:
             continue
         yield from _chapter_title(finding, number)
-        yield from _chapter_opening(finding, finding is overview.lead, in_full, paged)
+        yield from _chapter_opening(finding, finding is lead, in_full, paged)
         detail = content.detail(finding.key, View())
         if in_full:
             sections = detail.sections

@@ -61,13 +61,13 @@ def _brief(overview: Overview, lead: Finding, length: _Length) -> Brief:
     whole = replace(lead, warnings=warnings[: length.warnings])
     shown = _cut_finding(whole, length.text)
     about = replace(overview, origin=_cut(overview.origin, length.text))
-    others = [each for each in overview.findings if each is not lead]
     # Those above their target must be the last to be left out.
-    others.sort(key=lambda each: each.region != "above")
+    others = sorted(overview.other_results, key=lambda each: each.region != "above")
 
     left_out = list(_left_out(others, others[length.results :]))
-    if lead.drivers_figure and not length.drivers:
-        shown = replace(shown, drivers_figure=None)
+    drivers = first_page.drivers_of(overview.lead_result)
+    if drivers and not length.drivers:
+        drivers = []
         left_out.append("The chart of drivers is only in the full record.")
     if _texts(shown) != _texts(whole) or about.origin.split() != overview.origin.split():
         left_out.append("Texts that end in “…” are cut short here, and are whole in the full record.")
@@ -77,7 +77,10 @@ def _brief(overview: Overview, lead: Finding, length: _Length) -> Brief:
 
     title = shortened(lead.heading, min(_LONGEST_TITLE, length.text))
     opening = [Heading(1, title, "lead"), *first_page.in_pictures(shown), *asides(about)]
-    closing = [*first_page.drivers_of(shown), *_table_of(others[: length.results])]
+    closing = [*drivers, *_table_of(others[: length.results])]
+    if lead.basis_key and lead.picture and length.drivers:
+        # A decision's picture does not show the options' net benefits.
+        closing.insert(0, lead.picture.table)
     closing.append(Remark("aside", "This is a brief.", " ".join([_FULL_RECORD, *left_out])))
     return Brief(opening, length.summary, closing)
 

@@ -57,16 +57,19 @@ class Composed:
         if topic is None:
             raise KeyError(key)
         usual = [*topic.also_on_summary, *topic.kept_in_short]
-        is_lead = key == self.overview.lead_key
-        sections = omissions.chosen_sections(self.report.snapshot.study, topic.sections(view), usual, is_lead)
+        essential = [*topic.essential, *(section.anchor for section in topic.added_sections)]
+        is_lead = all(key != other.key for other in self.overview.other_results)
+        own = topic.sections(view)
+        sections = [*own[:2], *topic.added_sections, *own[2:]]
+        sections = omissions.chosen_sections(self.report.snapshot.study, sections, usual, is_lead, essential)
         sections += adopted.sections(topic)
         anchors = [section.anchor for section in sections]
-        on_summary = anchors[:2] + [anchor for anchor in anchors[2:] if anchor in topic.also_on_summary]
+        on_summary = anchors[:2] + [anchor for anchor in anchors[2:] if anchor in (*topic.also_on_summary, *essential)]
         kept_in_short = [*topic.kept_in_short, *(anchor for anchor in anchors if anchor == adopted.ANCHOR)]
         fits_link_at = topic.fits_link_at
         if fits_link_at and fits_link_at not in anchors:  # its section was left out
             fits_link_at = anchors[0]
-        return Detail(sections, on_summary, kept_in_short, topic.overrides_link_at, fits_link_at)
+        return Detail(sections, on_summary, kept_in_short, topic.overrides_link_at, fits_link_at, essential)
 
     def appendix(self) -> Sequence[Section]:
         return self._kept_appendix if self._remember else self._appendix()

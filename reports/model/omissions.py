@@ -33,12 +33,12 @@ def left_out(study: StudyInfo) -> str:
 
 
 def chosen_sections(
-    study: StudyInfo, sections: Sequence[Section], usual: Sequence[str], is_lead: bool
+    study: StudyInfo, sections: Sequence[Section], usual: Sequence[str], is_lead: bool, essential: Sequence[str]
 ) -> list[Section]:
-    """The first section stays, and so do the verdict and the dissent. `usual` names sections that are no workings."""
+    """The first section stays, with the verdict, the dissent and the `essential`. The `usual` are no workings."""
     kept = list(sections[:1])
     for section in sections[1:]:
-        if _always_stays(section) or not _is_omitted(study, section, usual, is_lead):
+        if section.anchor in essential or _always_stays(section) or not _is_omitted(study, section, usual, is_lead):
             kept.append(section)
     return kept
 

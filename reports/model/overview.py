@@ -1,5 +1,7 @@
 """Composes a report's overview: each topic's finding, and the list of questions."""
 
+from dataclasses import replace
+
 from assessment.engine.panel.outliers import MIN_PANELISTS
 from elicitation.tables.rows.trees import ModelFile
 from elicitation.text.wording import counted
@@ -20,7 +22,8 @@ def overview_of(report: Report) -> Overview:
     """What every page of the report needs."""
     results = report.results
     lead = report.lead
-    findings = {topic.key: topic.with_first_screen(_finding(topic)) for topic in report.topics}
+    result = report.lead_result
+    findings = {topic.key: _with_first_screen(topic) for topic in report.topics}
     return Overview(
         title=results.title,
         origin=results.origin,
@@ -30,7 +33,7 @@ def overview_of(report: Report) -> Overview:
         has_model=ModelFile.table in report.snapshot.tables,
         lead_key=lead.key if lead else "",
         lead_eyebrow=_lead_eyebrow(report),
-        pool=lead.pool if isinstance(lead, PanelTopic) else report.pool or "",
+        pool=result.pool if isinstance(result, PanelTopic) else report.pool or "",
         standing=findings[lead.key].standing if lead else "",
         findings=list(findings.values()),
         questions=_question_list(report.questions),
@@ -46,6 +49,13 @@ def _provenance(report: Report) -> Provenance:
         adjustment = "widened" if report.snapshot.study.overconfidence else "not widened"
         statement += f" · answers to questions {adjustment} for overconfidence"
     return Provenance(results.version, results.seed, results.snapshot_sha256, statement)
+
+
+def _with_first_screen(topic: Topic) -> Finding:
+    finding = topic.with_first_screen(_finding(topic))
+    if not topic.added_statements:
+        return finding
+    return replace(finding, statements=[*finding.statements, *topic.added_statements])
 
 
 def _finding(topic: Topic) -> Finding:

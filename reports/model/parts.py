@@ -19,6 +19,8 @@ class Finding:
     The fields with defaults make a pooled result's first screen. `standing` is its verdict in a few words, and `region`
     says how grave that is: above, below, acceptable, or empty without a target. `picture` draws the verdict, with the
     quoted pool as its first span. `statements` give the rest of the verdict, each with a title of a few words.
+
+    A decision's `basis_key` names the result that its options change, whose verdict and warnings it repeats.
     """
 
     key: str
@@ -40,6 +42,7 @@ class Finding:
     picture: Figure | None = None
     statements: Sequence[Point] = ()
     drivers_figure: Figure | None = None
+    basis_key: str = ""
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,18 @@ class Overview:
     def lead(self) -> Finding | None:
         return self.finding(self.lead_key)
 
+    @property
+    def lead_result(self) -> Finding | None:
+        """The lead, unless that is a decision. Then it is the result that the options change."""
+        lead = self.lead
+        return self.finding(lead.basis_key) if lead and lead.basis_key else lead
+
+    @property
+    def other_results(self) -> list[Finding]:
+        """Those that the first page says nothing of."""
+        lead, result = self.lead, self.lead_result
+        return [each for each in self.findings if each is not lead and each is not result]
+
     def finding(self, key: str) -> Finding | None:
         return next((finding for finding in self.findings if finding.key == key), None)
 
@@ -129,6 +144,8 @@ class Detail:
     # Where a page links to the overrides and to fitted distributions. The defaults serve reports stored without these.
     overrides_link_at: str = "dissent"
     fits_link_at: str = "curves"
+    # Given even in plain text.
+    essential: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

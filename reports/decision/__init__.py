@@ -1,0 +1,1 @@
+"""The decision page, and what is worth finding out next."""
