@@ -11,7 +11,7 @@ from assessment.tasks import compute, wait_for
 from elicitation.examples import example
 from elicitation.models import Membership
 from elicitation.services.studies import import_study
-from tests.support import PASSWORD, absent, study_of
+from tests.support import PASSWORD, absent, study_of, tank_farm_without_options
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 hypothesis_settings.load_profile("seeded")

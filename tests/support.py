@@ -44,12 +44,13 @@ def study_of(**tables):
 
 
 def tank_farm_without_options():
-    """The example with its four questions about the risk, and nothing about the decision."""
+    """The example as release 0.1.0 had it: four questions about the risk, and nothing about the decision."""
     whole = example("tank-farm")
-    money = dict.fromkeys(decision.METHOD.settings)
+    settings = dict.fromkeys(decision.METHOD.settings)
+    settings["origin"] = "Invented for illustration. The site and all answers are made up."
     rows = [row for rows in whole.tables.values() for row in rows if not isinstance(row, decision.METHOD.setup)]
     kept = [row for row in rows if row.own_code != "LEFT" and not row.uses("questions", "LEFT")]
-    return Snapshot.of(whole.study.model_copy(update=money), kept)
+    return Snapshot.of(whole.study.model_copy(update=settings), kept)
 
 
 def problems(action, *args, **kwargs):

@@ -10,7 +10,6 @@ from elicitation.anonymity.letters import for_readers
 from elicitation.anonymity.masker import Masker
 from elicitation.anonymity.review import findings_in
 from elicitation.anonymity.texts import Passage
-from elicitation.examples import example
 from elicitation.tables import Snapshot
 from elicitation.tables.rows.fields import as_text
 from elicitation.tables.rows.masking import FormerName
@@ -18,7 +17,7 @@ from elicitation.tables.rows.overrides import Override
 from elicitation.tables.rows.panelists import PanelistRow
 from elicitation.tables.rows.settings import StudyInfo
 from tests.masking import MASK
-from tests.support import one_question
+from tests.support import one_question, tank_farm_without_options
 
 
 def shown(panel, text):
@@ -91,7 +90,7 @@ def test_a_text_that_masking_makes_too_long_can_be_read_back():
 
 def test_a_study_that_masks_nothing_keeps_its_hash():
     released = "59b090470e9eef509716f8c23399bda3f36376d113487cdd132d476f7541de3a"
-    assert for_readers(example("tank-farm")).sha256() == released
+    assert for_readers(tank_farm_without_options()).sha256() == released
 
 
 @given(st.text(min_size=1, max_size=20), st.text(max_size=40))
