@@ -1,6 +1,6 @@
 """From the options' panels and their joint samples to the `decision` section."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,10 +37,12 @@ class Comparison:
     own: Mapping[str, OwnSamples]
     shares: Mapping[str, float]
     has_two_readings: bool
+    # The keys of the inputs that some option's result uses.
+    used: Collection[str]
 
     @cached_property
     def joint(self) -> Joint:
-        return Joint.of(self.own, self.shares)
+        return Joint.of(self.own, self.shares, self.used)
 
     @cached_property
     def _money(self) -> Money:

@@ -1,7 +1,7 @@
 """The samples in which all options meet the same world, pooled over the panel."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -47,7 +47,7 @@ class OwnSamples:
         weights = np.ones(len(number)) if samples.weights is None else samples.weights[number]
         inputs = {}
         for key, values in samples.inputs.items():
-            from_tail = samples.tail_inputs[key][:in_tail] if in_tail else []
+            from_tail = samples.tail_inputs[key][:in_tail] if in_tail else values[:0]
             inputs[key] = np.concatenate([values, from_tail])[usable]
         ratios = np.array([_ratios_to_own(swapped[code]) for code in codes if code in swapped])
         exact_means = np.array([exact.get(code, np.nan) for code in codes])
@@ -90,12 +90,15 @@ class Joint:
     panelist: Indices
 
     @classmethod
-    def of(cls, own: Mapping[str, OwnSamples], shares: Mapping[str, float]) -> Self:
+    def of(cls, own: Mapping[str, OwnSamples], shares: Mapping[str, float], used: Collection[str]) -> Self:
+        """Only the `used` inputs are kept. Another could still tell the panelists apart, and so seem valuable."""
         members = [own[name] for name in shares]
         return cls(
             risks=np.hstack([each.risks for each in members]),
             weights=np.concatenate([own[name].weights * share for name, share in shares.items()]),
-            inputs={key: np.concatenate([each.inputs[key] for each in members]) for key in members[0].inputs},
+            inputs={
+                key: np.concatenate([each.inputs[key] for each in members]) for key in members[0].inputs if key in used
+            },
             number=np.concatenate([each.number for each in members]),
             panelist=np.repeat(np.arange(len(members)), [len(each.weights) for each in members]),
         )

@@ -61,6 +61,11 @@ class Lead(ABC):
         """How many numbers one sample holds at once."""
         return len(self.inputs)
 
+    @property
+    def used_inputs(self) -> Collection[str]:
+        """The keys of those inputs that can change the result."""
+        return [each.key for each in self.inputs]
+
     @abstractmethod
     def reaches(self, key: str) -> bool:
         """Whether changing this input can change the result."""

@@ -103,7 +103,10 @@ class _DecisionStudy:
             panels = propagate(self._job, function, [], _STEP, watcher)
             undefined = [code for code in effects if not self._has_everyone(panels.get(code))]
             if not undefined:
-                return Comparison(self._job, self._pool, panels, watcher.own, self._shares, watcher.has_two_readings)
+                used = {key for output in function.outputs for key in output.inputs}
+                return Comparison(
+                    self._job, self._pool, panels, watcher.own, self._shares, watcher.has_two_readings, used
+                )
             for code in undefined:
                 self.notes.append(f"Option {code} is left out, because the result is often undefined under it.")
                 del effects[code]
@@ -128,9 +131,7 @@ class _DecisionStudy:
         return own
 
     def learning(self, own: Mapping[str, OwnSamples], target: float) -> Learning:
-        joint = Joint.of(own, self._shares)
-        # An option's own questions say nothing about the result as it is.
-        joint = replace(joint, inputs={each.key: joint.inputs[each.key] for each in self._lead.inputs})
+        joint = Joint.of(own, self._shares, self._lead.used_inputs)
         quoted = self._panel.pool(self._pool)
         assert quoted
         is_above = region_of(quoted.mean, self._panel) == "above"

@@ -71,7 +71,7 @@ class OptionsFunction(ResultFunction):
         self._variables = self._asked.linear_in()
         self.inputs = list((own | {each.key: each for each in self._asked.inputs.values()}).values())
         self.outputs = [
-            Output(replace(subject, code=code), own.keys() | self._keys_behind(code), lead.limits, names)
+            Output(replace(subject, code=code), {*lead.used_inputs, *self._keys_behind(code)}, lead.limits, names)
             for code in effects
         ]
         self.kept_samples = max(self.kept_samples, _JOINT_SAMPLES // len(names))
@@ -88,7 +88,7 @@ class OptionsFunction(ResultFunction):
         }
         if risks.either_or is not None:
             by_code[EITHER_OR] = risks.either_or
-        clipped = {}
+        clipped: dict[str, float] = {}
         for code, own in zip(self._effects, risks.clipped, strict=False):
             clipped |= {_clipped_under(code, what): share for what, share in own.items()}
         return Evaluation(by_code, clipped)

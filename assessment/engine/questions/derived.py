@@ -79,6 +79,16 @@ class Derivation:
         means = {each.key: np.array(each.mean(name)) for each in self.inputs.values()}
         return {code: float(value) for code, value in self.evaluate(means, change).items()}
 
+    def used_by(self, code: str) -> set[str]:
+        """A question, and all the asked and derived ones behind it."""
+        found = set()
+        pending = [code]
+        while pending:
+            if (each := pending.pop()) not in found:
+                found.add(each)
+                pending += self.formulas[each].codes if each in self.formulas else []
+        return found
+
     def notes(self) -> Iterator[str]:
         if self.overruled:
             yield (

@@ -57,6 +57,7 @@ class InputTable:
         self.model = model
         self.mission_time = mission_time
         self.variable = frozenset(variable)
+        self._suppliable = self.variable.union(map(factor_on, variable))
         self.rows: list[Input] = []
         self.causes: dict[str, list[int]] = defaultdict(list)
         self.row_of_weight: dict[Expression, int] = {}
@@ -79,9 +80,9 @@ class InputTable:
     ) -> tuple[Floats, dict[str, int]]:
         """The values of these rows over a block of samples, and how many were clipped, by the event's name.
 
-        Without `draw`, each deviate is at its mean.
+        Without `draw`, each deviate is at its mean. What is supplied under `factor_on(name)` multiplies its value.
         """
-        if unknown := supplied.keys() - self.variable:
+        if unknown := supplied.keys() - self._suppliable:
             raise ValueError(f"Not compiled as variable: {', '.join(sorted(unknown))}")
         supplied = {name: np.broadcast_to(np.asarray(value, dtype=float), size) for name, value in supplied.items()}
         evaluation = _Evaluation(self, self._parameter_means, self.varying.parameters, supplied, draw)
@@ -145,6 +146,11 @@ class InputTable:
         return Dependents(list(parameters), rows)
 
 
+def factor_on(name: str) -> str:
+    """No name in a model holds a space, so this cannot be one."""
+    return f"{name} factor"
+
+
 def _clip(item: Input, samples: Floats) -> int:
     """Moves the samples into the input's range, in place, and returns how many were outside it."""
     highest = 1.0 if item.is_event else np.finfo(float).max
@@ -194,7 +200,9 @@ class _Evaluation:
         return self._groups[item.source][item.level]
 
     def _supplied_or_evaluated(self, name: str, expression: Expression) -> Value:
-        return self.supplied[name] if name in self.supplied else self._evaluated(expression)
+        value = self.supplied[name] if name in self.supplied else self._evaluated(expression)
+        factor = self.supplied.get(factor_on(name))
+        return value if factor is None else value * factor
 
     def _evaluated(self, expression: Expression) -> Value:
         match expression.op:

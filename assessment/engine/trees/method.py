@@ -5,14 +5,17 @@ from dataclasses import replace
 
 from assessment.engine.job import Job
 from assessment.engine.method import Method, Sections
-from assessment.engine.trees.compiled import compile_model
 from assessment.engine.trees.panels import model_panels
+from assessment.engine.trees.prepared import prepared_model
 from assessment.engine.trees.progress import part_of
 from assessment.engine.trees.quantification import quantify
-from assessment.engine.trees.ties import Ties
 from elicitation.tables import Problem, Snapshot
 from elicitation.tables.rows.trees import METHOD as TABLES
-from elicitation.tables.rows.trees import ModelFile, model_of
+from elicitation.tables.rows.trees import ModelFile
+
+# Where the later stages start on the progress bar.
+_QUANTIFYING_STARTS = 0.2
+_PANELS_START = 0.35
 
 
 def applies(snapshot: Snapshot) -> bool:
@@ -26,22 +29,10 @@ def missing(snapshot: Snapshot) -> Iterator[Problem]:
 
 def run(job: Job, notes: list[str]) -> Sections:
     """Compiles the model, quantifies it with its own numbers, and then with each panelist's."""
-    model = model_of(job.snapshot)
-    assert model
-    ties = Ties(job)
-    # Where the later stages start on the progress bar.
-    panels_start = 0.3 if ties.judged else 1
-    quantifying_starts = panels_start / 2
-
-    # An initiating event's frequency multiplies the results afterwards, so it is no input of the diagram.
-    variable = [row.input for row in ties.inputs if row.input not in model.initiators]
-    compiled = compile_model(
-        model,
-        mission_time=job.snapshot.study.mission_time,
-        variable=variable,
-        progress=part_of(job.progress, 0, quantifying_starts),
-    )
-    own = quantify(compiled, replace(job, progress=part_of(job.progress, quantifying_starts, panels_start)))
+    prepared = prepared_model(replace(job, progress=part_of(job.progress, 0, _QUANTIFYING_STARTS)))
+    compiled, ties = prepared.compiled, prepared.ties
+    panels_start = _PANELS_START if ties.judged else 1
+    own = quantify(compiled, replace(job, progress=part_of(job.progress, _QUANTIFYING_STARTS, panels_start)))
 
     notes += ties.notes()
     panels = {}

@@ -1,14 +1,14 @@
 """Which uncertain things each of a model's outputs depends on, and in what way."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from assessment.engine.trees.compiled import Compiled, Output
 from assessment.engine.trees.evaluate import Evaluator
 from assessment.engine.trees.inputs import Input
-from elicitation.tables.openpsa.model import Expression
+from elicitation.tables.openpsa.model import Expression, Model
 
 # A name whose values are supplied, or the number of a random deviate.
 Source = str | int
@@ -17,18 +17,23 @@ _ROWS_AT_ONCE = 512
 
 @dataclass(frozen=True)
 class Varying:
-    """An input of the logic that changes between samples. A `direct` one is an event whose chance is its source."""
+    """An input of the logic that can change between samples.
+
+    `names` are itself and the parameters behind it. It is `direct` if it is an event whose chance is simply its source
+    or a constant. Then `names` are a chain from that outwards.
+    """
 
     name: str
     sources: frozenset[Source]
     direct: bool
+    names: tuple[str, ...]
 
 
-def varying_inputs(compiled: Compiled) -> dict[Output, list[Varying]]:
+def varying_inputs(compiled: Compiled, supplied: Collection[str]) -> dict[Output, list[Varying]]:
     """By output, those that can change it."""
     rows = compiled.program.inputs
     places = [place for place, row in enumerate(rows) if row in compiled.inputs.varying.rows]
-    tracer = _Tracer(compiled)
+    tracer = _Tracer(compiled.model, supplied)
     evaluate = Evaluator(compiled.program, len(places), fast=False)
     found: dict[Output, list[Varying]] = {output: [] for output in compiled.outputs}
     for first in range(0, len(places), _ROWS_AT_ONCE):
@@ -43,37 +48,44 @@ def varying_inputs(compiled: Compiled) -> dict[Output, list[Varying]]:
 
 
 class _Tracer:
-    def __init__(self, compiled: Compiled) -> None:
-        self._model = compiled.model
-        self._supplied = compiled.inputs.variable
-        self._behind_parameter: dict[str, frozenset[Source]] = {}
+    def __init__(self, model: Model, supplied: Collection[str]) -> None:
+        self._model = model
+        self._supplied = supplied
+        self._parameters: dict[str, Varying] = {}
         # Each parameter comes after those that it uses.
-        for name, parameter in self._model.parameters.items():
-            self._behind_parameter[name] = self._behind(name, [parameter.expression])
+        for name, parameter in model.parameters.items():
+            self._parameters[name] = self._named(name, parameter.expression)
 
     def trace(self, item: Input) -> Varying:
-        if item.expression is None:
-            group = self._model.groups[item.source]
-            in_factors = self._behind("", group.factors.values())
-            return Varying(item.name, self._behind(group.name, [group.expression]) | in_factors, direct=False)
-        direct = item.is_event and (item.source in self._supplied or self._is_one_source(item.expression))
-        return Varying(item.name, self._behind(item.source, [item.expression]), direct)
+        if item.expression:
+            traced = self._named(item.source, item.expression)
+            return replace(traced, name=item.name, direct=traced.direct and item.is_event)
+        group = self._model.groups[item.source]
+        total = self._named(group.name, group.expression)
+        sources, names = self._behind(group.factors.values())
+        return Varying(item.name, total.sources | sources, False, (*names, *total.names))
 
-    def _behind(self, name: str, expressions: Iterable[Expression]) -> frozenset[Source]:
+    def _named(self, name: str, expression: Expression) -> Varying:
         if name in self._supplied:
-            return frozenset([name])
+            return Varying(name, frozenset([name]), True, (name,))
+        sources, names = self._behind([expression])
+        if expression.op == "parameter":
+            direct = self._parameters[expression.name].direct
+        else:
+            inner_sources, _ = self._behind(expression.args)
+            # A constant or a deviate that is built on parameters is not simply what becomes of those.
+            direct = not inner_sources and not names
+        return Varying(name, sources, direct, (*names, name))
+
+    def _behind(self, expressions: Iterable[Expression]) -> tuple[frozenset[Source], tuple[str, ...]]:
+        """The sources and the names behind some expressions."""
         sources: set[Source] = set()
+        names: dict[str, None] = {}
         for expression in expressions:
             for part in expression.parts():
                 if part.stream is not None:
                     sources.add(part.stream)
                 elif part.op == "parameter":
-                    sources |= self._behind_parameter[part.name]
-        return frozenset(sources)
-
-    def _is_one_source(self, expression: Expression) -> bool:
-        while expression.op == "parameter":
-            if expression.name in self._supplied:
-                return True
-            expression = self._model.parameters[expression.name].expression
-        return expression.stream is not None and not self._behind("", expression.args)
+                    sources |= self._parameters[part.name].sources
+                    names |= dict.fromkeys(self._parameters[part.name].names)
+        return frozenset(sources), tuple(names)

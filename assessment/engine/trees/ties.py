@@ -1,18 +1,20 @@
 """What each panelist believes about the inputs and the consequences that are tied to a model."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from assessment.engine.covariance import method as covariance
 from assessment.engine.covariance.opinions import Opinions
+from assessment.engine.decision.lead import Change, Changes
 from assessment.engine.injuries import method as injuries
 from assessment.engine.injuries.bounds import Bounds
 from assessment.engine.injuries.rules import Rules
 from assessment.engine.job import Job
 from assessment.engine.panel.inputs import Draws, Input
 from assessment.engine.questions.derived import Derivation
+from assessment.engine.questions.lead import QuestionChanges
 from assessment.engine.questions.stated import stated_beliefs
 from assessment.engine.risk.judged import AtomInput, FamilyInput, JointRates
 from assessment.engine.trees.compiled import Output
@@ -31,6 +33,8 @@ class TiedValues:
 
     inputs: dict[str, Array]
     harms: dict[Output, Array]
+    # The questions that an option took above 1, with the share of the samples.
+    clipped: Mapping[str, float] = field(default_factory=dict)
 
 
 class Ties:
@@ -73,35 +77,57 @@ class Ties:
             return {self.derivation.inputs[code].key for code in self.derivation.behind[row.question]}
         return {family.key for family in self.families if row.precursor in family.members}
 
-    def sampled(self, values: Mapping[str, Array], draws: Draws) -> TiedValues:
-        """From the samples of everything that is judged, by its key."""
+    def sampled(self, values: Mapping[str, Array], draws: Draws, changes: Changes) -> TiedValues:
+        """From the samples of everything that is judged, by its key, and under an option's changes."""
         rates: dict[str, Array] = {}
         for family in self.families:
             rates.update(zip(family.members, values[family.key], strict=True))
         atoms = np.array([values[atom.key] for atom in self.atoms])
-        harms = self._harms(atoms, lambda consequence: _crowd(consequence, draws))
-        return TiedValues(self._input_values(self.derivation.evaluate(values), rates), harms)
+        harms = draws.once("harms", lambda: self._harms(atoms, lambda consequence: _crowd(consequence, draws)))
+        questions = QuestionChanges(self.snapshot, changes)
+        answers = self.derivation.evaluate(values, questions.values)
+        return TiedValues(self._input_values(answers, rates, changes), harms, questions.clipped)
 
-    def at_means(self, name: str, replaced: Mapping[str, float] | None = None) -> TiedValues:
+    def at_means(
+        self, name: str, replaced: Mapping[str, float] | None = None, changes: Changes | None = None
+    ) -> TiedValues:
         """Everything at the panelist's mean, except the tied questions that `replaced` gives another value."""
-        means = {**self.derivation.at_means(name), **(replaced or {})}
+        changes = changes or {}
+        means = {**self.derivation.at_means(name, QuestionChanges(self.snapshot, changes).values), **(replaced or {})}
         answers = {code: np.array([mean]) for code, mean in means.items()}
         rates = {row.code: np.array([row.mean]) for row in self.snapshot.rows(Precursor)}
         atoms = np.array([[atom.mean] for atom in self.atoms])
-        return TiedValues(self._input_values(answers, rates), self._harms(atoms, lambda consequence: 1.0))
+        return TiedValues(self._input_values(answers, rates, changes), self._harms(atoms, lambda consequence: 1.0))
+
+    def changes_to_rate(self, code: str, changes: Changes) -> list[Change]:
+        """Those of a precursor's family, and then its own. A family's new total is shared out by the members' means."""
+        precursor = self.snapshot.get(Precursor, code)
+        assert precursor
+        found = []
+        if change := changes.get(f"{Family.table}:{precursor.family}"):
+            total = sum(row.mean for row in self.snapshot.rows(Precursor) if row.family == precursor.family)
+            share = precursor.mean / total if total else 0
+            found.append(replace(change, amount=change.amount * share) if change.replaces else change)
+        if change := changes.get(f"{Precursor.table}:{code}"):
+            found.append(change)
+        return found
 
     @property
     def harms_are_linear(self) -> bool:
         """Whether each atom enters a harm at most once, so that the mean harm is the harm at the atoms' means."""
         return self._rules is None or not self._rules.steps
 
-    def _input_values(self, answers: Mapping[str, Array], rates: Mapping[str, Array]) -> dict[str, Array]:
+    def _input_values(
+        self, answers: Mapping[str, Array], rates: Mapping[str, Array], changes: Changes
+    ) -> dict[str, Array]:
         values = {}
         for row in self.inputs:
             if row.question:
                 values[row.input] = answers[row.question]
             elif row.precursor:
                 values[row.input] = rates[row.precursor]
+                for change in self.changes_to_rate(row.precursor, changes):
+                    values[row.input] = change.applied_to(values[row.input])
             else:
                 values[row.input] = np.array([row.value])
         return values

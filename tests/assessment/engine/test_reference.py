@@ -8,7 +8,7 @@ from tests.expected import DATA, disagreements, expected_rows, results_of
 STUDIES = sorted(path.parent for path in DATA.glob("studies/*/expected.csv"))
 # Invented cases of methods and file layouts that Riskpanel lacks or gets wrong. One that comes to agree fails, until
 # its group leaves this list.
-NOT_MET = ("decisions", "files", "questions", "trees")
+NOT_MET = ("files", "questions", "trees")
 
 
 def cases():
