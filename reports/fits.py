@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -24,7 +24,7 @@ from elicitation.tables.rows.adopted_fits import objection_to_bounds
 from elicitation.tables.rows.fields import OptionalNumber, choice, whole
 from elicitation.tables.rows.questions import level_column
 from elicitation.tables.rows.settings import POOL_NAMES, PoolKey
-from elicitation.text.wording import digits_for, listing, ordinal, rounded
+from elicitation.text.wording import digits_for, listing, ordinal, percent, rounded
 from reports.blocks import Block, Figure, Point, Points, Section, Table, View, titled
 from reports.charts.axes import Axis
 from reports.charts.shapes import Curve, Curves, Key, Style
@@ -33,6 +33,7 @@ from reports.panel.reading import WIDE_RATIO, axis_label
 from reports.panel.topic import PanelTopic
 
 MAX_SAMPLES = 100_000
+_NOTICEABLE_CHANCE = 0.001
 # For distributions that nobody stated at levels of their own: mixtures, and simulated ones.
 _LEVELS = np.array([5.0, 10, 25, 50, 75, 90, 95])
 _MAX_STATED = 50
@@ -58,7 +59,7 @@ class FitOptions(Record):
 
     who: str = Field(
         "",
-        description="spread, consensus (panel average), weighted, agreed or panelist:NAME. Default: the quoted pool.",
+        description="spread, consensus (panel average), weighted, agreed or panelist:NAME. Default: consensus.",
     )
     lower: OptionalNumber = Field(None, description="With `upper`, the bounds of a beta on a log or linear scale.")
     upper: OptionalNumber = None
@@ -147,12 +148,24 @@ class Fitting:
     @cached_property
     def outcomes(self) -> list[Fit | NoFit]:
         """For each family, its fit or why it has none."""
-        lower = self.options.lower
-        upper = self.options.upper
+        own = self.topic.bounds
+        lower, upper = (
+            (own.lower, own.upper) if self.options.lower is None else (self.options.lower, self.options.upper)
+        )
         bounds = None if lower is None or upper is None else (lower, upper)
         if not np.isfinite(list(self.stated.values())).all():
             return [NoFit(family, "A percentile is too large to compute with.") for family in FAMILIES.values()]
-        return fit_all(self.stated, self.topic.panel.scale, bounds)
+        outcomes = fit_all(self.stated, self.topic.panel.scale, bounds)
+        return [self._with_bounds_remark(each) if isinstance(each, Fit) else each for each in outcomes]
+
+    def _with_bounds_remark(self, fit: Fit) -> Fit:
+        bounds = self.topic.bounds
+        below = 0 if bounds.lower is None else float(fit.cdf(bounds.lower))
+        above = 0 if bounds.upper is None else 1 - float(fit.cdf(bounds.upper))
+        if below + above < _NOTICEABLE_CHANCE:
+            return fit
+        remark = f"It puts {percent(below + above)} outside the question’s bounds."
+        return replace(fit, remarks=(*fit.remarks, remark))
 
     @cached_property
     def fits(self) -> list[Fit]:

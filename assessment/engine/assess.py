@@ -116,11 +116,11 @@ def assess(
     panels = dict(panels_in(latest))
     verdict = lead_verdict(snapshot, panels)
     if verdict:
-        notes += notes_on_lead(snapshot, verdict)
+        notes += notes_on_lead(snapshot, verdict, panels[verdict.result])
     if _target_is_unused(snapshot, panels, latest):
         notes.append(
-            "The study’s target is compared with no result. It is for a total risk, or else for a lead result in the "
-            "study’s unit that has no target of its own."
+            "The study’s target is compared with no result. It needs a result that the panel has judged: a total risk, "
+            "or else a lead result in the study’s unit that has no target of its own."
         )
     return Results.model_validate(
         {

@@ -18,13 +18,15 @@ def lead_verdict(snapshot: Snapshot, panels: Mapping[str, Panel]) -> Verdict | N
     return verdict_on(key, panels[key], snapshot.study.lead_pool) if key else None
 
 
-def notes_on_lead(snapshot: Snapshot, verdict: Verdict) -> Iterator[str]:
+def notes_on_lead(snapshot: Snapshot, verdict: Verdict, panel: Panel) -> Iterator[str]:
     """Says where the verdict cannot follow the study's settings."""
     study = snapshot.study
     if study.lead_result not in (None, verdict.result):
         yield f"The chosen lead result, {study.lead_result}, was not assessed. So the verdict is about another."
     if study.lead_pool and study.lead_pool != verdict.pool:
         yield f"The verdict does not quote the chosen pool, because {_MISSING_POOL[study.lead_pool]}."
+    elif panel.weighting == "own" and not panel.weights and verdict.pool == "mixture":
+        yield "The verdict gives equal shares, because nobody in the lead result’s panel has a weight above zero."
 
 
 def _usual_order(snapshot: Snapshot, panels: Mapping[str, Panel]) -> Iterator[str]:

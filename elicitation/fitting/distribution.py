@@ -118,5 +118,17 @@ class Distribution:
         return float(piecewise.mean(self.scale, self.z, self.y, tail))
 
     def mean_lower(self) -> float:
-        """On a log scale, the mean of the split log-triangular, whose tails end."""
-        return float(self.scale.inverse(piecewise.log_triangular_mean(self.z, self.y)))
+        """On a log scale, the mean of the split log-triangular, whose tails end.
+
+        Where its upper tail would pass a bound at which this distribution's ends, it is at most the mean itself.
+        """
+        mean_lower = float(self.scale.inverse(piecewise.log_triangular_mean(self.z, self.y)))
+        median, high = self.transformed([0, piecewise.Z95])
+        if median + piecewise.TRIANGLE_REACH * (high - median) > self.top:
+            return min(mean_lower, self.mean())
+        return mean_lower
+
+    @property
+    def top(self) -> float:
+        """The highest transformed value, which is infinite unless the tail ends."""
+        return float(self.y[-1]) if self.y[-1] == self.y[-2] else np.inf

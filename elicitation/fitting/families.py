@@ -112,7 +112,7 @@ def fit(key: str, stated: Mapping[float, float], scale: Scale, bounds: Bounds | 
     if scale is Scale.PROBABILITY or not isinstance(family, Beta):
         bounds = _UNIT_INTERVAL
     if bounds is None:
-        return NoFit(family, "A beta needs a lower and an upper bound, and this quantity has none.")
+        return NoFit(family, "A beta needs a lower and an upper bound, and this quantity lacks one or both.")
     if reason := _objection(family, values, scale, bounds):
         return NoFit(family, reason)
 

@@ -13,6 +13,8 @@ from elicitation.rounding import zero_if_noise
 
 Z95 = float(ndtri(0.95))
 Z_5_50_95 = np.array([-Z95, 0.0, Z95])
+# A triangular tail ends this many times as far from the median as its 95th percentile.
+TRIANGLE_REACH = 1 / (1 - np.sqrt(0.1))
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
@@ -73,7 +75,7 @@ def log_triangular_mean(z: Array, y: Array) -> Array:
     """
     percentiles = value_at(z, y, Z_5_50_95)
     median = percentiles[..., 1]
-    b = (percentiles[..., ::2] - median[..., None]) / (1 - np.sqrt(0.1))
+    b = (percentiles[..., ::2] - median[..., None]) * TRIANGLE_REACH
     with np.errstate(all="ignore"):
         log_g = np.select(
             [np.abs(b) < 1e-3, b > 50],  # the direct form cancels near zero and overflows far from it

@@ -83,6 +83,21 @@ class Formula:
         with np.errstate(all="ignore"):
             return np.asarray(self._fold(value_of, _apply))
 
+    def divides_by_zero(self, values: Mapping[str, NDArray[np.float64]]) -> bool:
+        """Whether a divisor has both signs among the samples. It then passes zero, and the quotient has no mean."""
+        found = []
+
+        def apply(function: np.ufunc, operands: list[ArrayLike]) -> ArrayLike:
+            is_inverse = function is np.power and bool(np.all(np.less_equal(operands[1], -1)))
+            if function is np.divide or is_inverse:
+                divisor = np.asarray(operands[0 if is_inverse else 1])
+                found.append((divisor < 0).any() and (divisor > 0).any())
+            return _apply(function, operands)
+
+        with np.errstate(all="ignore"):
+            self._fold(lambda leaf: values[leaf] if isinstance(leaf, str) else leaf, apply)
+        return any(found)
+
     def linear_in(self, inputs: Mapping[str, Variables]) -> Variables:
         """The variables used, if the formula of their means is the mean of the formula; otherwise None.
 

@@ -18,7 +18,7 @@ from elicitation.downloads import attachment
 from elicitation.tables.rows.questions import level_column
 from frontend.reader.fits import options_in, panel_topic
 from publishing.editions import report_of
-from reports.fits import FitOptions, Fitting
+from reports.fits import PANELIST, FitOptions, Fitting
 
 
 class FittedFamily(BaseModel):
@@ -45,7 +45,11 @@ def _query(*names: str) -> list[OpenApiParameter]:
 
 def _fitting(request: Request, study: int, number: int) -> Fitting:
     run = get_object_or_404(visible_runs(study_to_read(request.user, study)), number=number, state="finished")
-    return Fitting(panel_topic(report_of(run), request.query_params), options_in(request.query_params))
+    topic = panel_topic(report_of(run), request.query_params)
+    options = options_in(request.query_params)
+    # The page starts from the quoted pool, but programs that name none have always got this one.
+    usual = "consensus" if topic.reading.several else f"{PANELIST}{next(iter(topic.panel.panelists))}"
+    return Fitting(topic, options.model_copy(update={"who": options.who or usual}))
 
 
 _WHAT = ("who", "lower", "upper")

@@ -12,8 +12,9 @@ from elicitation.tables import Snapshot
 from elicitation.tables.rows import AGREED, JudgementRow
 from elicitation.tables.rows.bias import METHOD as TABLES
 from elicitation.tables.rows.bias import AssumptionRating, ParameterRating
-from elicitation.text.wording import times
+from elicitation.text.wording import listing, times
 from reports.blocks import Figure, Point, Section
+from reports.charts.shapes import Style
 from reports.method import MethodReport
 from reports.methods.bias_classes import CLASSES, SETTING_PREFIXES
 from reports.methods.bias_differences import PHRASES, PHRASES_FOR_TWO, explain
@@ -21,6 +22,7 @@ from reports.methods.bias_sections import BiasSections, factor_of, ln_of
 from reports.methods.bias_waterfall import Waterfall
 from reports.panel import drivers
 from reports.panel.effects import Effect
+from reports.panel.reading import SECOND_READING, Line
 from reports.panel.topic import PanelTopic, RiskTopic
 from reports.topic import Topic, with_blocks
 
@@ -56,12 +58,22 @@ class BiasTopic(RiskTopic):
     linearity: str = ""
 
     def own_warnings(self) -> list[str]:
-        if self.linearity not in ("rough", "poor"):
-            return []
-        return [
-            f"This assessment takes each sensitivity to be constant, which is a {self.linearity} fit to the "
-            "simulator’s runs. Compare it with the risk from those runs."
-        ]
+        found = []
+        if self.linearity in ("rough", "poor"):
+            found.append(
+                f"This assessment takes each sensitivity to be constant, which is a {self.linearity} fit to the "
+                "simulator’s runs. Compare it with the risk from those runs."
+            )
+        panel = self.panel
+        either_or = panel.either_or
+        has_no_width = all(member.p5 == member.p95 for member in panel.panelists.values())
+        if either_or and has_no_width and (panel.outliers or panel.no_consensus) and not either_or.no_consensus:
+            outliers = listing(either_or.outliers, limit=4) or "nobody"
+            found.append(
+                "No parameter is uncertain, so the published method gives each panelist one value, and any difference "
+                f"counts as dissent. With each assumption true or false, the rule sets {outliers} apart."
+            )
+        return found
 
     def own_statements(self) -> list[Point]:
         read = self.reading
@@ -72,6 +84,10 @@ class BiasTopic(RiskTopic):
         if either_or := self._differing_reading():
             points.append(Point("Assumptions", self._two_readings(either_or)))
         return points
+
+    def second_reading(self) -> Line | None:
+        either_or = self._differing_reading()
+        return Line("With assumptions true or false", Style.EXTRA, either_or, SECOND_READING) if either_or else None
 
     def _differing_reading(self) -> Summary | None:
         """The quoted pool with each assumption true or false, if that would change what a reader concludes."""

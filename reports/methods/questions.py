@@ -10,6 +10,7 @@ from assessment.engine.panel import Panel
 from elicitation.rounding import to_eight_places
 from elicitation.tables import Snapshot
 from elicitation.tables.rows import JudgementRow
+from elicitation.tables.rows.bounds import Bounds
 from elicitation.tables.rows.questions import METHOD as TABLES
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.text.wording import listing
@@ -67,6 +68,10 @@ class QuestionTopic(PanelTopic):
     @property
     def adjusted_for_overconfidence(self) -> bool:
         return bool(self.snapshot.study.overconfidence)
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.question.bounds
 
     def rests_on(self, row: JudgementRow) -> bool:
         return isinstance(row, Percentiles) and row.question in self._questions_behind

@@ -46,7 +46,9 @@ def digest(content: Content) -> list[Heading | Block]:
     overview = content.overview
     parts: list[Heading | Block] = [Heading(1, overview.title, "title")]
     parts += [Text(text) for text in (overview.origin, overview.left_out, *overview.notes) if text]
-    for number, finding in enumerate(overview.findings, 1):
+    # A verdict comes first. Reports that have none keep their order.
+    findings = sorted(overview.findings, key=lambda each: not (each.key == overview.lead_key and each.picture))
+    for number, finding in enumerate(findings, 1):
         parts += [Heading(2, finding.heading, f"result-{number}"), Text(first_page.with_standing(finding))]
         parts += [Text(f"Warning: {warning}") for warning in finding.warnings]
         if finding.statements:

@@ -1,9 +1,12 @@
 """Composes a report's overview: each topic's finding, and the list of questions."""
 
+from dataclasses import replace
+
 from assessment.engine.panel.outliers import MIN_PANELISTS
 from elicitation.tables.rows.trees import ModelFile
-from elicitation.text.wording import counted
+from elicitation.text.wording import counted, listing
 from reports.blocks import View
+from reports.charts.labels import shortened
 from reports.charts.shapes import Style
 from reports.model.parts import Finding, Overview, Provenance, QuestionLine, QuestionList, Strip
 from reports.panel.reading import POOLS_IN_WORDS, PanelReading
@@ -13,6 +16,8 @@ from reports.topic import Topic
 
 TOO_FEW = "Not tested"
 _MAX_DRIVERS = 3
+_MAX_NAMED_RESULTS = 4
+_LONGEST_NAME = 70
 _MAX_NAMED_OUTLIERS = 3
 
 
@@ -21,6 +26,8 @@ def overview_of(report: Report) -> Overview:
     results = report.results
     lead = report.lead
     findings = {topic.key: topic.with_first_screen(_finding(topic)) for topic in report.topics}
+    if lead:
+        findings[lead.key] = _with_others_above(findings[lead.key], list(findings.values()))
     return Overview(
         title=results.title,
         origin=results.origin,
@@ -33,8 +40,22 @@ def overview_of(report: Report) -> Overview:
         pool=lead.pool if isinstance(lead, PanelTopic) else report.pool or "",
         standing=findings[lead.key].standing if lead else "",
         findings=list(findings.values()),
-        questions=_question_list(report.questions),
+        questions=_question_list(report.questions, findings),
     )
+
+
+def _with_others_above(lead: Finding, findings: list[Finding]) -> Finding:
+    """A reader who stops at the first page must not miss a result that fails its own target."""
+    above = [each for each in findings if each is not lead and each.region == "above"]
+    if not above:
+        return lead
+    named = [
+        f"{shortened(each.heading, _LONGEST_NAME)} ({each.standing[0].lower()}{each.standing[1:]})" for each in above
+    ]
+    opening = (
+        "Another result is not within its limits" if len(above) == 1 else "Other results are not within their limits"
+    )
+    return replace(lead, warnings=[f"{opening}: {listing(named, limit=_MAX_NAMED_RESULTS)}.", *lead.warnings])
 
 
 def _provenance(report: Report) -> Provenance:
@@ -78,7 +99,7 @@ def _lead_eyebrow(report: Report) -> str:
     return lead.eyebrow()
 
 
-def _question_list(questions: list[PanelTopic]) -> QuestionList | None:
+def _question_list(questions: list[PanelTopic], findings: dict[str, Finding]) -> QuestionList | None:
     if not questions:
         return None
     pools = {topic.pool for topic in questions}
@@ -91,7 +112,7 @@ def _question_list(questions: list[PanelTopic]) -> QuestionList | None:
         tally=tally,
         legend=f"Dots are the panelists’ medians. The figures and the band, a 90% interval, are those of {pool}.",
         head=["Question", "Median", "Panel", "Outliers"],
-        lines=[_question_line(topic) for topic in questions],
+        lines=[_question_line(topic, findings[topic.key].standing) for topic in questions],
     )
 
 
@@ -101,15 +122,16 @@ def outlier_tally(questions: list[PanelTopic]) -> str:
     return f"{disputed} of {counted(len(questions), 'question')} {verb} outliers."
 
 
-def _question_line(topic: PanelTopic) -> QuestionLine:
+def _question_line(topic: PanelTopic, standing: str) -> QuestionLine:
     read = topic.reading
+    interval = f"{read.level}: {read.interval(read.quoted)}"
     return QuestionLine(
         key=topic.key,
         code=topic.code,
         title=topic.title,
         median=read.figures(read.quoted, "p50", *read.end_keys)[0],
         unit=topic.unit,
-        interval=f"{read.level}: {read.interval(read.quoted)}",
+        interval=f"{interval}. {standing}." if standing else interval,
         strip=_strip(read),
         outliers=_outliers(topic),
         alert=topic.panel.no_consensus,

@@ -9,10 +9,13 @@ from reports.panel.reading import Line, PanelReading, axis_label
 from reports.panel.verdict import VerdictWords
 
 
-def picture(words: VerdictWords) -> Figure:
+def picture(words: VerdictWords, second_reading: Line | None) -> Figure:
+    """`second_reading` is the quoted pool read in another way, which stands right below it."""
     read = words.read
     panel = read.panel
     lines = _lines(words)
+    if second_reading:
+        lines.insert(1, second_reading)
     values: list[float | None] = [panel.target, panel.acceptable]
     for line in lines:
         values += [*read.ends(line.summary), line.summary.mean]
@@ -29,7 +32,7 @@ def picture(words: VerdictWords) -> Figure:
     # Only the mean that decides the verdict is given here, and not its range.
     read = replace(read, mean_is_range=False)
     spans = [read.span(line) for line in lines]
-    chart = Intervals(axis, spans, keys, marks=marks, regions=_regions(read, axis))
+    chart = Intervals(axis, spans, keys, marks=marks, regions=_regions(read, axis), large_means=True)
     return Figure(chart, read.table("The verdict" if marks else "The result", lines))
 
 

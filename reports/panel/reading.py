@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import ClassVar, get_args
 
 from assessment.engine.panel import Panel, Summary
@@ -25,6 +25,8 @@ POOL_LABELS = {
     "weighted": "Weighted",
     "agreed": "Agreed answer",
 }
+# In the place of a pool's key, for a line with each assumption true or false.
+SECOND_READING = "either_or"
 POOLS_IN_WORDS = {
     "mixture": "the full spread",
     "geometric": "the panel average",
@@ -45,6 +47,12 @@ class Line:
     style: Style
     summary: Summary
     pool: str = ""
+
+
+# A topic shows the same figures in several tables, tips and views.
+@lru_cache(maxsize=4096)
+def _beside(values: tuple[float | None, ...], others: tuple[float, ...], digits: int) -> tuple[str, ...]:
+    return tuple(together([*values, *others], digits)[: len(values)])
 
 
 def _supported_digits(value: float, error: float | None) -> int:
@@ -109,16 +117,18 @@ class PanelReading:
 
     def numbers(self, values: Iterable[float | None]) -> list[str]:
         """In one notation, which is the same throughout the panel unless a value lies far outside it."""
-        values = list(values)
-        return together([*values, *self._extremes], self.digits)[: len(values)]
+        return self.precisely(values, self.digits)
+
+    def precisely(self, values: Iterable[float | None], digits: int) -> list[str]:
+        return list(_beside(tuple(values), self._extremes, digits))
 
     @cached_property
-    def _extremes(self) -> list[float]:
+    def _extremes(self) -> tuple[float, ...]:
         """On a linear scale an end may lie near zero by chance, which says nothing of the panel's size."""
         if self.panel.scale is Scale.LINEAR:
-            return []
+            return ()
         ends = [end for member in self.panel.panelists.values() for end in self.ends(member) if end]
-        return [min(ends), max(ends)] if ends else []
+        return (min(ends), max(ends)) if ends else ()
 
     def number(self, value: float | None) -> str:
         return self.numbers([value])[0]
@@ -259,12 +269,34 @@ class PanelReading:
     def table(self, title: str, lines: Sequence[Line]) -> Table:
         """Each line's percentiles and mean, and its chance above the target if there is one."""
         head = ["Who", *self._columns.values(), "Mean"]
-        if self.panel.target is not None:
-            head.append("Above target")
         note = ""
         if any(self._columns.keys() & line.summary.extrapolated for line in lines):
             note = "† Extrapolated beyond the percentiles that were stated."
-        return Table(titled(title, self.unit), head, [self._row(line) for line in lines], note=note)
+        rows = [self._row(line) for line in lines]
+        if self.panel.target is not None:
+            by_reading = self._chances_by_reading(lines)
+            head += by_reading
+            rows = [[*row, *chances] for row, *chances in zip(rows, *by_reading.values(), strict=True)]
+        return Table(titled(title, self.unit), head, rows, note=note)
+
+    def _chances_by_reading(self, lines: Sequence[Line]) -> dict[str, list[str]]:
+        """By the heading of their column. With two readings of a bias assessment, each says which it is."""
+        if len(self.panel.readings) == 1:
+            return {"Above target": [self.chance(line.summary) for line in lines]}
+        averaged = []
+        true_or_false = []
+        for line in lines:
+            second = line.summary if line.pool == SECOND_READING else self._in_second_reading(line.summary)
+            averaged.append("–" if line.pool == SECOND_READING else self.chance(line.summary))
+            true_or_false.append(self.chance(second) if second else "–")
+        return {"Above target, assumptions averaged": averaged, "Above target, true or false": true_or_false}
+
+    def _in_second_reading(self, summary: Summary) -> Summary | None:
+        """The same pool or panelist with each assumption true or false."""
+        first, second = self.panel.readings
+        pairs = [(first.pool(key), second.pool(key)) for key in get_args(PoolKey)]
+        pairs += zip(first.panelists.values(), second.panelists.values(), strict=True)
+        return next((other for own, other in pairs if own is summary), None)
 
     @cached_property
     def _columns(self) -> dict[str, str]:
@@ -279,8 +311,6 @@ class PanelReading:
         for key, number in zip(self._columns, self.figures(summary, *self._columns), strict=True):
             row.append(f"{number}†" if key in summary.extrapolated else number)
         row.append(self.mean(summary))
-        if self.panel.target is not None:
-            row.append(self.chance(summary))
         return row
 
     @cached_property

@@ -22,7 +22,7 @@ _SAME_CHANCE = 0.0005
 def mean_and_chance(words: VerdictWords) -> Iterator[Point]:
     """Explains a mean and a chance of exceeding the target that point different ways."""
     verdict = words.verdict
-    if verdict.above_target is None or words.too_close(words.read.quoted):
+    if verdict.above_target is None or words.panel.has_no_mean or words.too_close(words.read.quoted):
         return
     if verdict.region == "above" and verdict.above_target < 0.5 - _SAME_CHANCE:
         text = (
@@ -45,12 +45,14 @@ def least_favourable(words: VerdictWords) -> Iterator[Point]:
         return
     own = panel.panelists[name]
     if len({(words.chance(each), words.mean(member)) for each, member in panel.panelists.items()}) == 1:
-        yield Point("Least favourable", f"Every panelist gives the same chance and the same {words.mean_name}.")
+        who = "Each of those who are pooled" if panel.left_out else "Each panelist"
+        yield Point(
+            "Least favourable", f"{who} puts the chance at {words.chance(name)}, with the same {words.mean_name}."
+        )
         return
-    text = (
-        f"By the judgements of {named([name])} alone, the chance of exceeding the target is {words.chance(name)}. "
-        f"The {words.mean_name} is then {words.mean(own)}, {words.place(own)}."
-    )
+    text = f"By the judgements of {named([name])} alone, the chance of exceeding the target is {words.chance(name)}."
+    if not panel.has_no_mean:
+        text += f" The {words.mean_name} is then {words.mean(own)}, {words.place(own)}."
     if equals := _with_same_chance(words, name):
         text += f" The chance is as high for {named(equals)}."
     yield Point("Least favourable", text)
@@ -134,7 +136,7 @@ def _if_right(words: VerdictWords) -> list[str]:
     sentences = []
     for name in dict.fromkeys(furthest):
         # The figure of the least favourable panelist stands just above.
-        if name == words.verdict.least_favourable:
+        if name == words.verdict.least_favourable and not panel.has_no_mean:
             sentences.append(
                 f"If {named([name])} is right, the {words.mean_name} is {words.place(panel.panelists[name])}."
             )
@@ -150,10 +152,10 @@ def _each_if_right(words: VerdictWords, names: list[str]) -> list[str]:
 def _outcome(words: VerdictWords, summary: Summary) -> str:
     """Such as "the expected risk is 2 per year, above the target"."""
     read = words.read
-    if words.panel.target is not None:
+    if words.panel.target is not None and not words.panel.has_no_mean:
         return f"the {words.mean_name} is {words.mean(summary)}, {words.place(summary)}"
     median, mean = read.figures(summary, "p50", "mean")
-    if words.panel.scale is Scale.LOG:
+    if words.panel.scale is Scale.LOG and not words.panel.has_no_mean:
         return f"the median is {read.with_unit(median)} and the {words.mean_name} {mean}"
     return f"the median is {read.with_unit(median)}"
 
@@ -186,6 +188,15 @@ def pool(words: VerdictWords) -> Iterator[Point]:
 def warnings(words: VerdictWords) -> Iterator[str]:
     """The limits that could change a reader's conclusion."""
     read = words.read
+    if read.panel.has_no_mean:
+        yield (
+            "The formula divides by something that can be zero, so the result has no mean. The means in the tables "
+            "change with the seed: go by the percentiles and the chance. Bounds on the divisor’s question would give "
+            "it one."
+        )
+        return
+    if read.panel.dropped_above:
+        yield "The samples that were dropped lay above 1. They are the worst outcomes, so these figures are too low."
     yield from _mean_outside_interval(words)
     yield from _rests_on_unstated_tails(words)
     quoted = read.quoted
@@ -208,13 +219,13 @@ def warnings(words: VerdictWords) -> Iterator[str]:
 def _mean_outside_interval(words: VerdictWords) -> Iterator[str]:
     read = words.read
     quoted = read.quoted
-    low, high = read.ends(quoted)
-    if quoted.mean is None or (high is not None and quoted.mean > high + 1e-9 * abs(high)):
+    low, _ = read.ends(quoted)
+    if words.mean_above_interval():
         yield (
             f"The {words.mean_name} lies above its own {read.level} interval, because a small chance of very high "
             "values outweighs all the rest. It rests on a far tail that nobody stated."
         )
-    elif low is not None and quoted.mean < low - 1e-9 * abs(low):
+    elif low is not None and quoted.mean is not None and quoted.mean < low - 1e-9 * abs(low):
         yield (
             f"The {words.mean_name} lies below its own {read.level} interval, because a small chance of very low "
             "values outweighs all the rest."

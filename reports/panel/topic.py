@@ -9,6 +9,7 @@ from assessment.engine.panel import Panel
 from assessment.engine.panel.movement import Standing
 from assessment.engine.panel.verdict import lead_pool
 from elicitation.tables.rows import JudgementRow
+from elicitation.tables.rows.bounds import Bounds
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.tables.rows.settings import PoolKey
 from reports.blocks import Figure, KeyFigure, Point, Section, View
@@ -18,7 +19,7 @@ from reports.model.parts import Finding
 from reports.panel import curves, dissent, drivers, intervals, means, movement, pools, precision, statements
 from reports.panel.effects import Effect, percentile_effect
 from reports.panel.picture import picture
-from reports.panel.reading import PanelReading
+from reports.panel.reading import Line, PanelReading
 from reports.panel.verdict import VerdictWords
 from reports.panel.weighted import Weighted
 from reports.topic import Topic, with_blocks
@@ -70,6 +71,11 @@ class PanelTopic(Topic):
         """Whether the panelists' percentiles are wider than those that they stated."""
         return False
 
+    @property
+    def bounds(self) -> Bounds:
+        """Those that the result cannot pass."""
+        return Bounds()
+
     def headline(self) -> str:
         return self.words.headline(self.leads_with_mean)
 
@@ -96,10 +102,14 @@ class PanelTopic(Topic):
             finding,
             standing=words.standing(),
             region=words.region,
-            picture=picture(words),
+            picture=picture(words, self.second_reading()),
             statements=points,
             drivers_figure=self.drivers_figure(drivers.ON_FIRST_PAGE),
         )
+
+    def second_reading(self) -> Line | None:
+        """The quoted pool as the method also reads it, where that would change what a reader concludes."""
+        return None
 
     def own_statements(self) -> list[Point]:
         """What a method adds to the verdict."""

@@ -8,9 +8,9 @@ from assessment.engine.panel import Panel, Summary
 from assessment.engine.panel.outliers import MIN_PANELISTS
 from assessment.engine.panel.results import Region
 from assessment.engine.panel.verdict import Verdict, region_of, verdict_on
-from elicitation.text.wording import counted, listing, rounded
+from elicitation.tables.rows import AGREED
+from elicitation.text.wording import counted, listing
 from reports.blocks import KeyFigure
-from reports.numbers import together
 from reports.panel.reading import PanelReading
 
 MAX_NAMED = 4
@@ -36,6 +36,10 @@ class VerdictWords:
     @property
     def region(self) -> str:
         """The graver of the mean's region and the F–N curve's. Empty if there is neither."""
+        if self.panel.has_no_mean:
+            return ""
+        if self.mean_with_dropped() is not None:
+            return "above"
         regions = {self.verdict.region, self.verdict.fn_region}
         return next((region for region in ("above", "below", "acceptable") if region in regions), "")
 
@@ -46,9 +50,25 @@ class VerdictWords:
             return "Above the intolerable F–N line"
         if verdict.region is None:
             return "F–N curve below its upper line" if verdict.fn_region == "below" else ""
+        if self.panel.has_no_mean:
+            return "No verdict: the result has no mean"
+        if self.mean_with_dropped() is not None:
+            return "Above the target if all samples count"
         if self.too_close(self.read.quoted):
             return f"{self.mean_name.capitalize()} at the target"
         return f"{self.mean_name.capitalize()} {_BADGES[self.region]}"
+
+    def mean_with_dropped(self) -> float | None:
+        """The mean with the samples that passed 1 counted as 1, if only that is above the target."""
+        panel = self.panel
+        quoted = self.read.quoted
+        if not panel.dropped_above or self.verdict.region in (None, "above") or quoted.mean is None:
+            return None
+        shares = {"weighted": panel.weights, "agreed": {AGREED: 1.0}}.get(self.read.pool)
+        shares = shares or dict.fromkeys(panel.panelists, 1 / len(panel.panelists))
+        dropped = sum(share * panel.dropped_above.get(name, 0) for name, share in shares.items())
+        mean = (1 - dropped) * quoted.mean + dropped
+        return mean if region_of(mean, panel) == "above" else None
 
     def too_close(self, summary: Summary) -> bool:
         """Whether the mean equals the target, as far as rounding and its sampling error can tell."""
@@ -64,7 +84,8 @@ class VerdictWords:
     def place(self, summary: Summary) -> str:
         """Where a mean lies, such as "above the target"."""
         if self.too_close(summary):
-            return "at the target"
+            is_simulated = summary.sampling_error and summary.sampling_error.mean
+            return "within its sampling error of the target" if is_simulated else "at the target"
         return _BADGES[self.region_of(summary) or "below"]
 
     def mean(self, summary: Summary) -> str:
@@ -75,7 +96,7 @@ class VerdictWords:
         read = self.read
         target = self.panel.target
         if target is None or summary.mean is None or self.too_close(summary):
-            return read.figure(summary, "mean"), rounded(target, 6)
+            return read.figure(summary, "mean"), read.precisely([target], 6)[0]
         side = summary.mean > target
         mean = read.supported(summary, "mean") or 0
         digits = read.digits
@@ -83,7 +104,7 @@ class VerdictWords:
             digits += mean == summary.mean
             mean = summary.mean
         # The target keeps all its digits, so the mean is rounded first.
-        shown, stated_target = together([float(f"{mean:.{digits - 1}e}"), target], max(digits, 6))
+        shown, stated_target = read.precisely([float(f"{mean:.{digits - 1}e}"), target], max(digits, 6))
         return shown, stated_target
 
     def reading_of_chance(self, name: str = "") -> Summary:
@@ -97,12 +118,27 @@ class VerdictWords:
     def headline(self, leads_with_mean: bool) -> str:
         """A result with a target always leads with its mean, since that decides the verdict."""
         has_target = self.panel.target is not None
-        sentences = [self._about_mean() if leads_with_mean or has_target else self._about_median()]
-        if has_target:
+        by_mean = (leads_with_mean or has_target) and not self.panel.has_no_mean
+        sentences = [self._about_mean() if by_mean else self._about_median()]
+        if by_mean and not has_target and self.mean_above_interval():
+            sentences.append("A small chance of very high values lifts it above that interval.")
+        if (with_dropped := self.mean_with_dropped()) is not None:
+            mean = self.read.number(with_dropped)
+            sentences.append(
+                f"But that leaves out samples above 1. With those counted as 1 it is {mean}, above the target."
+            )
+        elif has_target:
             sentences.append(f"The chance of exceeding the target is {self.chance()}.")
+        if left_out := self.panel.left_out:
+            sentences.append(f"This leaves out the judgements of {named(left_out)}, which could not be computed.")
         if self.verdict.fn_region == "above":
             sentences.append("The F–N curve is above its intolerable line.")
         return " ".join([*sentences, self._main_dissent()]).strip()
+
+    def mean_above_interval(self) -> bool:
+        quoted = self.read.quoted
+        _, high = self.read.ends(quoted)
+        return quoted.mean is None or (high is not None and quoted.mean > high + 1e-9 * abs(high))
 
     def _about_mean(self) -> str:
         read = self.read
@@ -136,11 +172,15 @@ class VerdictWords:
 
     def on_other_side(self) -> list[str]:
         """The panelists whose own mean is above the target while the quoted one is not, or the other way round."""
-        if self.panel.target is None or not (self.read.several or self.panel.agreed):
+        if self.panel.target is None or self.panel.has_no_mean or not (self.read.several or self.panel.agreed):
             return []
         is_above = self.verdict.region == "above"
         members = self.panel.panelists
         return [name for name in members if (self.region_of(members[name]) == "above") != is_above]
+
+    def above_fn_line(self) -> list[str]:
+        """The panelists whose own F–N curve is above the intolerable line, while the quoted one is not."""
+        return [] if self.verdict.fn_region == "above" else self.panel.above_fn_line()
 
     def _main_dissent(self) -> str:
         """The dissent that changes the verdict, or else any."""
@@ -153,6 +193,8 @@ class VerdictWords:
                     f"By their own judgements, {len(opposed)} of the {count} panelists put the {self.mean_name} {side}."
                 )
             return f"If {named(opposed, 'or')} is right, the {self.mean_name} is {side}."
+        if opposed := self.above_fn_line():
+            return f"If {named(opposed, 'or')} is right, the F–N curve is above its intolerable line."
         if panel.no_consensus:
             return "The panel has no consensus."
         if len(panel.outliers) > MAX_NAMED:
@@ -166,10 +208,11 @@ class VerdictWords:
         quoted = read.quoted
         verdict = self.verdict
         figures = []
-        if not leads_with_mean and verdict.target is None:
+        if self.panel.has_no_mean or (not leads_with_mean and verdict.target is None):
             figures.append(KeyFigure("Median", read.figure(quoted, "p50"), read.unit))
         mean, target = self._mean_and_target(quoted)
-        figures.append(KeyFigure(self.mean_name.capitalize(), mean, read.unit, alert=verdict.region == "above"))
+        if not self.panel.has_no_mean:
+            figures.append(KeyFigure(self.mean_name.capitalize(), mean, read.unit, alert=verdict.region == "above"))
         figures.append(KeyFigure(f"{read.level} interval", read.interval(quoted), read.unit))
         if verdict.target is not None:
             figures.append(KeyFigure("Chance above target", self.chance(), f"Target: {read.with_unit(target)}"))
@@ -178,9 +221,13 @@ class VerdictWords:
     def _agreement(self) -> KeyFigure:
         panel = self.panel
         panelists = counted(len(panel.panelists), "panelist")
+        if panel.left_out:
+            return KeyFigure(
+                "Agreement", "Not known", f"{counted(len(panel.left_out), 'panelist')} left out", alert=True
+            )
         if panel.no_consensus:
             return KeyFigure("Agreement", "No consensus", f"Among {panelists}", alert=True)
-        if opposed := self.on_other_side():
+        if opposed := self.on_other_side() or (self.region != "above" and self.above_fn_line()):
             detail = f"{len(opposed)} of {panelists} would give the other verdict"
             return KeyFigure("Agreement", "Verdict disputed", detail, alert=True)
         if panel.outliers:

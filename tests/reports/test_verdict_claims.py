@@ -95,7 +95,9 @@ def test_two_panelists(other, agreement):
 
 def test_equal_panelists_have_no_least_favourable_one():
     assert (
-        asked(dict.fromkeys("ABC", around(1)), 1).says["Least favourable"].startswith("Every panelist gives the same")
+        asked(dict.fromkeys("ABC", around(1)), 1)
+        .says["Least favourable"]
+        .startswith("Each panelist puts the chance at 50%")
     )
 
 
@@ -239,3 +241,68 @@ def test_nothing_is_called_the_consensus(name):
     snapshot = example(name)
     text = " ".join(summary(Report(snapshot, assess(snapshot, samples=1000))).split())
     assert not re.search("(?<!no )consensus", text.replace(snapshot.study.origin, ""), re.IGNORECASE)
+
+
+def formula_of(formula, answers, scale="log", target=""):
+    questions = f"code,scale,formula,target\nX,linear,,\nY,linear,,\nZ,{scale},{formula},{target}"
+    return study_of(questions=questions, percentiles=f"panelist,question,p5,p50,p95\n{answers}")
+
+
+def test_dropping_the_worst_samples_does_not_turn_the_verdict():
+    page = Page(formula_of("exp(X)", "A,X,-7,-3.6,-0.2", "probability", 0.1))
+    assert page.report.results.verdict.region == "below"
+    assert (page.finding.standing, page.finding.region) == ("Above the target if all samples count", "above")
+    # With σ = 3.4/1.645, E min(eˣ, 1) = exp(−3.6 + σ²/2)·Φ(3.6/σ − σ) + Φ(−3.6/σ) = 0.127.
+    assert "With those counted as 1 it is 0.127, above the target." in page.headline
+
+
+def test_a_panelist_who_is_left_out_is_not_counted_as_agreeing():
+    page = Page(formula_of("sqrt(X)", "A,X,1,2,3\nB,X,1,2,3\nC,X,-10,100,200", target=3))
+    assert "This leaves out the judgements of C" in page.headline
+    assert (page.figures["Agreement"], "Each panelist" in page.says["Least favourable"]) == ("Not known", False)
+
+
+def test_a_ratio_that_has_no_mean_gets_no_verdict():
+    page = Page(formula_of("X/Y", "A,X,1,2,3\nA,Y,-1,1,3\nB,X,1,2,3\nB,Y,1,2,3", "linear", 4))
+    assert (page.finding.standing, page.finding.region) == ("No verdict: the result has no mean", "")
+    assert not re.search(r"[Tt]he mean is|Run more samples", f"{page.headline} {page.says} {page.warnings}")
+    assert Page(formula_of("X/Y", "A,X,1,2,3\nA,Y,9,10,11", "linear", 4)).finding.region == "below"
+
+
+def test_another_result_above_its_target_reaches_the_first_page():
+    snapshot = study_of(
+        questions="code,scale,target\nX,log,10\nY,log,10",
+        percentiles="panelist,question,p5,p50,p95\nA,X,1,2,4\nA,Y,100,200,400",
+    )
+    page = Page(snapshot)
+    assert (page.finding.code, page.finding.region) == ("X", "below")
+    assert page.warnings == "Another result is not within its limits: Y (mean above the target)."
+    assert page.overview.questions.lines[1].interval.endswith("Mean above the target.")
+
+
+def test_each_chance_in_a_table_says_which_reading_it_is():
+    tables = panels.bias({"A": 1, "B": 1}) | {
+        "ratings": "panelist,parameter,uncertainty,bias,sensitivity\nA,SPEED,1.2,,1\nB,SPEED,1.2,,1"
+    }
+    picture = Page(panels.study(tables)).finding.picture
+    assert picture.table.head[-2:] == ["Above target, assumptions averaged", "Above target, true or false"]
+    assert picture.table.rows[0][-2:] == ["under 0.1%", "10%"]
+    assert picture.chart.spans[1].high > 3 > picture.chart.spans[0].high
+
+
+def test_a_panelist_above_the_fn_line_disputes_the_verdict():
+    page = Page(example("train-derailment"))
+    assert page.headline.endswith("If D is right, the F–N curve is above its intolerable line.")
+    assert page.figures["Agreement"] == "Verdict disputed"
+
+
+def test_the_means_range_stays_within_a_bound():
+    page = Page(one_question({"A": (1e-6, 1e-3, 0.9)}, questions="code,scale,upper\nQ,log,1"))
+    found = page.report.results.questions["Q"].mixture
+    assert found.mean_lower <= found.mean < 1
+
+
+def test_the_text_summary_opens_with_the_verdict():
+    snapshot = panels.study(panels.formula({"A": 1, "B": 2, "C": 900}), questions="\nW,log,Y,")
+    text = summary(Report(snapshot, assess(snapshot, samples=1000)))
+    assert text.index("\nW\n") < text.index("\nX\n")

@@ -33,6 +33,8 @@ def mean_confidence(pool: Pool, rng: np.random.Generator) -> MeanConfidence | No
     if pool.scale is Scale.LINEAR:
         smallest_answer = np.abs(pool.y).max(axis=1).min()
         ends = zero_if_noise(ends, smallest_answer)
+    # The log-triangular mean knows nothing of bounds.
+    ends = np.minimum(ends, pool.scale.inverse(max(member.top for member in pool.members)))
     average_ends, mixture_ends = np.hsplit(ends, 2)
     return MeanConfidence(level=LEVEL, geometric=_union(average_ends), mixture=_union(mixture_ends))
 

@@ -32,11 +32,15 @@ class Losses:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`dropped` is the share of the samples that were left out, or 0 if leaving them out changed nothing."""
+    """`dropped` is the share of the samples that were left out, or 0 if leaving them out changed nothing.
+
+    `dropped_above` is the part of that which lay at or above 1, on a probability scale.
+    """
 
     distribution: Simulated
     influence: Influence
     dropped: float
+    dropped_above: float
 
 
 class OutputSamples:
@@ -68,7 +72,8 @@ class OutputSamples:
         if self._scale is Scale.LINEAR:
             mean = float(zero_if_noise(mean, np.abs(table.y).mean()))
         distribution = table.distribution(self._scale, mean, mean_error, self._output.limits)
-        return Outcome(distribution, self._influence(swapped), dropped)
+        above = self._share(np.isposinf(self._y)) if dropped else 0.0
+        return Outcome(distribution, self._influence(swapped), dropped, above)
 
     def _share(self, which: Mask) -> float:
         return float(np.average(which, weights=self._weights))

@@ -111,7 +111,9 @@ def _panel(job: Job, function: ResultFunction, gathered: _Gathered) -> Panel:
         notes=[*_notes_on_gaps(function, gathered), *gathered.notes, *_notes_on_losses(gathered)],
     )
     effects = {name: _largest_effects(outcomes[name].influence) for name in panel.dissent}
-    return panel.model_copy(update={"own_effects": effects})
+    above = {name: outcome.dropped_above for name, outcome in outcomes.items() if outcome.dropped_above}
+    left_out = [name for name in gathered.failed if name != AGREED]
+    return panel.model_copy(update={"own_effects": effects, "dropped_above": above, "left_out": left_out})
 
 
 def _largest_effects(influence: Influence) -> dict[str, float]:

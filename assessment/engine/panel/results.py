@@ -125,6 +125,9 @@ class Panel(Result):
         description="For each dissenter in a formula or a model, by input: how far their judgement of it moves their "
         "result from what the panel average’s gives, on the transformed scale. The largest come first.",
     )
+    left_out: list[str] = Field([], description="Panelists who judged the inputs, but whose result is often undefined.")
+    dropped_above: dict[str, float] = Field({}, description="Each panelist’s share of samples dropped for passing 1.")
+    has_no_mean: bool = Field(False, description="A formula divides by something that can be zero.")
     notes: list[str]
 
     def pool(self, key: PoolKey) -> Summary | None:
@@ -139,3 +142,7 @@ class Panel(Result):
     def fn_region(self, pool: PoolKey) -> Region | None:
         """Where the result's F–N curve lies against its lines, if it has any."""
         return None
+
+    def above_fn_line(self) -> list[str]:
+        """The panelists whose own F–N curve is above the intolerable line."""
+        return []

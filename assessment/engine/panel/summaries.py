@@ -92,7 +92,7 @@ class Summariser:
 
     def merged(self, names: Sequence[str], merge: Callable[[Pool], Distribution]) -> Member:
         """A distribution made from these panelists' percentiles. It is extrapolated wherever one of them is."""
-        if len(names) == 1:
+        if self._all_alike(names):
             return self.individual(names[0])
         distribution = merge(self._measurer.pool(names))
         figures = self._measurer.of(distribution)
@@ -105,6 +105,13 @@ class Summariser:
         figures = self._measurer.mixture(shares)
         error = self._error(list(shares), lambda measurer: measurer.mixture(shares), self._mean_error(shares))
         return Summary(**figures._asdict(), extrapolated=self._extrapolated(list(shares)), sampling_error=error)
+
+    def _all_alike(self, names: Sequence[str]) -> bool:
+        first, *others = (self.members[name] for name in names)
+        return all(
+            np.array_equal(each.z, first.z) and np.array_equal(each.y, first.y) and each.known_mean == first.known_mean
+            for each in others
+        )
 
     def _member(
         self, distribution: Distribution, figures: _Figures, names: Sequence[str], error: SamplingError | None

@@ -91,8 +91,9 @@ class _Search:
         """∇ln f at each point."""
         nudges = np.vstack([np.zeros(len(self._streams)), _NUDGE * np.eye(len(self._streams))])
         ln_sizes = self._ln_sizes(points + nudges[:, None, :])
-        slopes = np.nan_to_num((ln_sizes[1:] - ln_sizes[0]).T / _NUDGE, posinf=0, neginf=0)
-        return slopes.clip(-_STEEPEST, _STEEPEST)
+        with np.errstate(invalid="ignore"):  # a result that is zero throughout has no slope
+            slopes = (ln_sizes[1:] - ln_sizes[0]).T / _NUDGE
+        return np.nan_to_num(slopes, posinf=0, neginf=0).clip(-_STEEPEST, _STEEPEST)
 
     def ln_heights(self, points: Array) -> Array:
         """ln f·φ at each point, against the middle."""

@@ -68,6 +68,11 @@ class Derivation:
         means = {each.key: np.array(each.mean(name)) for each in self.inputs.values()}
         return {code: float(value) for code, value in self.evaluate(means).items()}
 
+    def divides_by_zero(self, name: str, draws: Draws) -> bool:
+        """Whether a divisor passes zero among a panelist's samples."""
+        values = self.evaluate({each.key: each.values(name, draws) for each in self.inputs.values()})
+        return any(formula.divides_by_zero(values) for formula in self.formulas.values())
+
     def notes(self) -> Iterator[str]:
         if self.overruled:
             yield (

@@ -6,6 +6,7 @@ from dataclasses import replace
 from assessment.engine.job import Job, part_of
 from assessment.engine.method import Method
 from assessment.engine.panel import Panel, Subject, pool_panel
+from assessment.engine.panel.inputs import Draws
 from assessment.engine.panel.propagation import propagate
 from assessment.engine.panel.targets import with_target_if_leading
 from assessment.engine.questions.derived import Derivation, FormulaFunction
@@ -15,6 +16,9 @@ from elicitation.tables.rows.questions import METHOD as TABLES
 from elicitation.tables.rows.questions import Percentiles, Question
 from elicitation.tables.rows.trees import ModelInput
 from elicitation.text.wording import listing
+
+# A divisor that is zero more rarely than about once in this many samples does not disturb the mean.
+_DIVISOR_SAMPLES = 10_000
 
 
 def applies(snapshot: Snapshot) -> bool:
@@ -66,7 +70,9 @@ def _derived(job: Job, question: Question, notes: list[str], step: str) -> Panel
     own_notes = [*panel.notes, *derivation.notes()]
     if _passes_bounds(question, panel):
         own_notes.append("The result reaches beyond its bounds. They limit only answers, so set them on its inputs.")
-    return panel.model_copy(update={"notes": own_notes})
+    draws = Draws(job, "divisors", _DIVISOR_SAMPLES)
+    has_no_mean = any(derivation.divides_by_zero(name, draws) for name in panel.panelists)
+    return panel.model_copy(update={"notes": own_notes, "has_no_mean": has_no_mean})
 
 
 def _passes_bounds(question: Question, panel: Panel) -> bool:

@@ -117,3 +117,7 @@ class RiskPanel(Panel):
         """The panel average has no curve of its own, so the full spread's stands in."""
         standing = self.fn_standing.get(pool) or self.fn_standing.get("mixture")
         return standing.region if standing else None
+
+    def above_fn_line(self) -> list[str]:
+        standings = {name: member.fn_standing for name, member in self.panelists.items()}
+        return [name for name, standing in standings.items() if standing and standing.region == "above"]
