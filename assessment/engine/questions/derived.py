@@ -89,6 +89,11 @@ class Derivation:
                 pending += self.formulas[each].codes if each in self.formulas else []
         return found
 
+    def divides_by_zero(self, name: str, draws: Draws) -> bool:
+        """Whether a divisor passes zero among a panelist's samples."""
+        values = self.evaluate({each.key: each.values(name, draws) for each in self.inputs.values()})
+        return any(formula.divides_by_zero(values) for formula in self.formulas.values())
+
     def notes(self) -> Iterator[str]:
         if self.overruled:
             yield (
