@@ -25,9 +25,12 @@ def overview_of(report: Report) -> Overview:
     """What every page of the report needs."""
     results = report.results
     lead = report.lead
-    findings = {topic.key: topic.with_first_screen(_finding(topic)) for topic in report.topics}
+    result = report.lead_result
+    findings = {topic.key: _with_first_screen(topic) for topic in report.topics}
     if lead:
-        findings[lead.key] = _with_others_above(findings[lead.key], list(findings.values()))
+        # A decision already tells of the result that it is about.
+        others = [findings[topic.key] for topic in report.topics if topic is not lead and topic is not result]
+        findings[lead.key] = _with_others_above(findings[lead.key], others)
     return Overview(
         title=results.title,
         origin=results.origin,
@@ -37,16 +40,16 @@ def overview_of(report: Report) -> Overview:
         has_model=ModelFile.table in report.snapshot.tables,
         lead_key=lead.key if lead else "",
         lead_eyebrow=_lead_eyebrow(report),
-        pool=lead.pool if isinstance(lead, PanelTopic) else report.pool or "",
+        pool=result.pool if isinstance(result, PanelTopic) else report.pool or "",
         standing=findings[lead.key].standing if lead else "",
         findings=list(findings.values()),
         questions=_question_list(report.questions, findings),
     )
 
 
-def _with_others_above(lead: Finding, findings: list[Finding]) -> Finding:
+def _with_others_above(lead: Finding, others: list[Finding]) -> Finding:
     """A reader who stops at the first page must not miss a result that fails its own target."""
-    above = [each for each in findings if each is not lead and each.region == "above"]
+    above = [each for each in others if each.region == "above"]
     if not above:
         return lead
     named = [
@@ -67,6 +70,13 @@ def _provenance(report: Report) -> Provenance:
         adjustment = "widened" if report.snapshot.study.overconfidence else "not widened"
         statement += f" · answers to questions {adjustment} for overconfidence"
     return Provenance(results.version, results.seed, results.snapshot_sha256, statement)
+
+
+def _with_first_screen(topic: Topic) -> Finding:
+    finding = topic.with_first_screen(_finding(topic))
+    if not topic.added_statements:
+        return finding
+    return replace(finding, statements=[*finding.statements, *topic.added_statements])
 
 
 def _finding(topic: Topic) -> Finding:

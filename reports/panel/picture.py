@@ -32,7 +32,7 @@ def picture(words: VerdictWords, second_reading: Line | None) -> Figure:
     # Only the mean that decides the verdict is given here, and not its range.
     read = replace(read, mean_is_range=False)
     spans = [read.span(line) for line in lines]
-    chart = Intervals(axis, spans, keys, marks=marks, regions=_regions(read, axis), large_means=True)
+    chart = Intervals(axis, spans, keys, marks=marks, regions=regions(read, axis), large_means=True)
     return Figure(chart, read.table("The verdict" if marks else "The result", lines))
 
 
@@ -54,7 +54,8 @@ def _lines(words: VerdictWords) -> list[Line]:
     return lines
 
 
-def _regions(read: PanelReading, axis: Axis) -> list[Region]:
+def regions(read: PanelReading, axis: Axis) -> list[Region]:
+    """The stretches of the axis either side of the target. Empty without one."""
     target = read.panel.target
     acceptable = read.panel.acceptable
     if target is None:
