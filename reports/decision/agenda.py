@@ -141,7 +141,8 @@ def _for_verdict(learning: Learning, result: PanelTopic) -> Agenda:
     items = _items(result, learning.inputs, learning.settling_disagreement, sampled_chance)
     everything = f"The chance that knowing everything would do so is {sampled_chance(learning.everything)}."
     if items:
-        summary = f"Knowing {items[0].in_sentence} is the most likely to {move}, with a chance of {items[0].text}."
+        chance = f"about {items[0].text}" if 0.001 <= items[0].value <= 0.99 else items[0].text
+        summary = f"Knowing {items[0].in_sentence} is the most likely to {move}, with a chance of {chance}."
     elif learning.everything:
         summary = f"No single input would {move} if it were known, as far as the samples show. {everything}"
     else:
