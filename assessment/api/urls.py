@@ -2,7 +2,7 @@
 
 from django.urls import include, path
 
-from assessment.api import runs, simulator, trees
+from assessment.api import runs, simulator, trees, trials
 
 study = [
     path("runs/", runs.Runs.as_view()),
@@ -11,6 +11,7 @@ study = [
     path("runs/<int:number>/results/", runs.RunResults.as_view()),
     path("runs/<int:number>/snapshot/", runs.RunSnapshot.as_view()),
     path("runs/<int:number>/matrix/<slug:kind>/", runs.Matrix.as_view()),
+    path("runs/<int:number>/what-if/", trials.WhatIf.as_view()),
     path("simulator/", simulator.SimulatorStatus.as_view()),
     path("simulator/plan/", simulator.Plan.as_view()),
     path("simulator/plan/<slug:form>/", simulator.PlanFile.as_view()),

@@ -102,7 +102,8 @@ class Job:
     """A study to assess, with the run's settings.
 
     `gather` is for work that is large enough to be worth sharing with other processes. `sections` holds what the
-    methods before this one have computed.
+    methods before this one have computed. With `only`, the key of a pooled result, methods may skip whatever that
+    result's verdict and best option do not need. They must still give the same figures for those.
     """
 
     snapshot: Snapshot
@@ -112,6 +113,11 @@ class Job:
     gather: Gather = one_by_one
     sections: Mapping[str, object] = field(default_factory=dict, repr=False, compare=False)
     _prepared: dict[object, _Prepared] = field(default_factory=dict, repr=False, compare=False)
+    only: str = ""
+
+    def skips(self, section: str, code: str) -> bool:
+        """Whether this result stands in the same section as the `only` one, and is another."""
+        return self.only.startswith(f"{section}:") and self.only != f"{section}:{code}"
 
     def rng(self, *purpose: str) -> np.random.Generator:
         """A stream that depends only on the seed and its purpose, so no result depends on the order of the work."""

@@ -9,14 +9,18 @@ from typing import Any
 from tqdm import tqdm
 
 from assessment.engine import Results, assess
+from assessment.engine.trial.changes import Change, TrialRequest
+from assessment.engine.trial.run import run_trial
 from elicitation.anonymity.letters import for_readers
 from elicitation.tables import InputError, Snapshot, read_paths
 from elicitation.tables.rows.settings import StudyInfo
+from reports.documents.plain_text import text_of_blocks
 from reports.downloads import Writer, brief_writer_for, unprintable, writer_for
 from reports.model.compose import Composed
 from reports.model.content import ReportCopy
 from reports.report import Report
 from reports.text import summary
+from reports.trial import TrialReport
 
 MAX_PROBLEMS = 200
 
@@ -44,11 +48,47 @@ def _assess(options: Namespace) -> None:
     for note in reading.notes:
         print(f"Note: {note}", file=sys.stderr)
     snapshot = for_readers(reading.snapshot)
+    change = _change(options, snapshot)
+    if change and files:
+        raise InputError.of("A trial makes no report. Leave out --report and --brief, or the trial.")
     results = _compute(snapshot, settings)
     report = Report(snapshot, results)
+    if change:
+        print(_trial_as_text(report, change, options.json))
+        return
     for path, write in files.items():
         _save(report, write, path)
     print(results.to_json(indent=1) if options.json else summary(report))
+
+
+def _change(options: Namespace, snapshot: Snapshot) -> Change | None:
+    """The trial that the options ask for, if any."""
+    if options.without is not None:
+        flag, cells = "--without", {"without": options.without}
+    elif options.adopt is not None:
+        # A name may hold a colon, and so may an item's key.
+        names = [name for name in snapshot.panelists if options.adopt.startswith(f"{name}:")]
+        name = max(names, key=len, default=options.adopt.partition(":")[0])
+        flag, cells = "--adopt", {"adopt": name, "item": options.adopt[len(name) + 1 :]}
+    elif options.scale is not None:
+        code, equals, factor = options.scale.rpartition("=")
+        flag, cells = "--scale", {"scale": code, "factor": factor} if equals else {"scale": options.scale}
+    else:
+        return None
+    try:
+        return TrialRequest.parse(cells).change(snapshot)
+    except InputError as error:
+        raise InputError(problem.at(file=flag, column=None) for problem in error.problems) from None
+
+
+def _trial_as_text(report: Report, change: Change, as_json: bool) -> str:
+    try:
+        trial = run_trial(report.snapshot, report.results, change)
+    except InputError as error:
+        raise InputError(problem.at(column=None) for problem in error.problems) from None
+    if as_json:
+        return trial.results.model_dump_json(indent=1)
+    return text_of_blocks(TrialReport(report, trial).blocks())
 
 
 def _files_wanted(options: Namespace) -> dict[Path, Writer]:

@@ -22,6 +22,7 @@ from frontend.facilitator import (
     trees,
     unconfirmed,
     uploads,
+    what_if,
 )
 
 study: list[URLPattern | URLResolver] = [
@@ -64,6 +65,8 @@ study: list[URLPattern | URLResolver] = [
     path("runs/", runs.runs, name="runs"),
     path("runs/<int:number>/cancel/", runs.cancel, name="cancel-run"),
     path("runs/<int:number>/fits/adopt/", adopted_fits.adopt, name="adopt-fit"),
+    path("runs/<int:number>/what-if/", what_if.what_if, name="what-if"),
+    path("runs/<int:number>/what-if/keep/", what_if.keep, name="keep-trial"),
     path("runs/<int:number>/publish/", publishing.publish, name="publish"),
     path("runs/<int:number>/publish/when-done/", publishing.publish_when_done, name="publish-when-done"),
     path("runs/<int:number>/preview/", publishing.preview, name="preview-report"),

@@ -18,7 +18,11 @@ def write(report: ReportCopy) -> bytes:
 def text_of(report: ReportCopy) -> str:
     """Any notices, and then the report's short form."""
     notices = [Text(f"{report.notice_label} {notice}") for notice in report.notices]
-    return "\n\n".join(map(_block, [*notices, *report.content.digest()]))
+    return text_of_blocks([*notices, *report.content.digest()])
+
+
+def text_of_blocks(blocks: Sequence[Heading | Block]) -> str:
+    return "\n\n".join(map(_block, blocks))
 
 
 def _block(block: Heading | Block) -> str:

@@ -10,9 +10,12 @@ from reports.panel.verdict import VerdictWords
 
 
 def picture(words: VerdictWords) -> Figure:
+    return intervals_against_target(words, _lines(words), "The result" if words.panel.target is None else "The verdict")
+
+
+def intervals_against_target(words: VerdictWords, lines: list[Line], title: str) -> Figure:
     read = words.read
     panel = read.panel
-    lines = _lines(words)
     values: list[float | None] = [panel.target, panel.acceptable]
     for line in lines:
         values += [*read.ends(line.summary), line.summary.mean]
@@ -30,7 +33,7 @@ def picture(words: VerdictWords) -> Figure:
     read = replace(read, mean_is_range=False)
     spans = [read.span(line) for line in lines]
     chart = Intervals(axis, spans, keys, marks=marks, regions=_regions(read, axis))
-    return Figure(chart, read.table("The verdict" if marks else "The result", lines))
+    return Figure(chart, read.table(title, lines))
 
 
 def _lines(words: VerdictWords) -> list[Line]:

@@ -57,6 +57,8 @@ ROUTES = {
     **under(STUDY, MEMBERS, ["", "results/", *(f"reports/<number>/{page}" for page in REPORT_PAGES)]),
     **under(STUDY, FACILITATOR, [f"runs/<number>/{page}" for page in (*REPORT_PAGES, "cancel/", "publish/")]),
     **under(STUDY + "runs/<number>/", FACILITATOR, "fits/adopt/ publish/when-done/ preview/ preview/<page>"),
+    **under(STUDY + "runs/<number>/", FACILITATOR, "what-if/ what-if/keep/"),
+    **under(API, FACILITATOR, "runs/<number>/what-if/"),
     **under(STUDY + "answers/", FACILITATOR, "reveal/ masking/ masking/texts/"),
     **under(API, FACILITATOR, "masking/ round/unfinished/ runs/<number>/preview/"),
     **under(STUDY, FACILITATOR, [f"answers/<panelist>/{page}" for page in EXPERT_PAGES]),

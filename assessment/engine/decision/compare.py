@@ -72,7 +72,7 @@ class Comparison:
         options = {code: self._option(at, code) for at, code in enumerate(self.panels)}
         values = None
         best_for = {}
-        if money.harm_value:
+        if money.harm_value and not self.job.only:
             values = information.to_the_decision(self.joint, self._benefits, self.job.rng("shuffles"))
             panelists = next(iter(self.panels.values())).panelists
             best_for = {name: money.best(self._own_reductions[name][0]) for name in panelists}

@@ -66,7 +66,7 @@ def run(job: Job, notes: list[str]) -> Sections:
     sections = Sections()
     if comparison:
         sections["decision"] = comparison.decision(verdict.result, study.notes)
-    if verdict.target is not None:
+    if verdict.target is not None and not job.only:
         sections["learning"] = study.learning(comparison.own if comparison else study.sampled_as_is(), verdict.target)
     return sections
 

@@ -94,7 +94,7 @@ def pool_panel(
         typical=summarise.merged(names, lambda pool: pool.typical),
         agreed=summarise.individual(AGREED) if has_agreed else None,
         mean_confidence=mean_confidence(pool, job.rng("bootstrap", subject.result, subject.code))
-        if subject.bootstrap
+        if subject.bootstrap and not job.only
         else None,
         diversity=_diversity(pool),
         disagreement=_disagreement(pool),

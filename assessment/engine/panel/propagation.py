@@ -54,6 +54,7 @@ def propagate(
     gathered = {
         output.code: _Gathered(output, _names_in(job, function, output), output.subject.scale)
         for output in function.outputs
+        if not job.skips(output.subject.result, output.code)
     }
     _gather(job, function, list(gathered.values()), step, watch)
     again = [_on_linear_scale(each) for each in gathered.values() if each.off_scale]

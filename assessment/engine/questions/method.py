@@ -32,6 +32,8 @@ def run(job: Job, notes: list[str]) -> dict[str, Panel]:
     panels = {}
     unanswered = []
     for done, question in enumerate(questions):
+        if job.skips(TABLES.key, question.code):
+            continue
         step = f"Question {question.code}"
         job.progress(done / len(questions), step)
         if question.formula:

@@ -76,7 +76,7 @@ def analyse_risk(job: Job, member: int) -> Analysis:
     during_moments = partial(job.progress, 0.4, "")
 
     fn = fn_sampler(job, setup.names[member], during_curves).curve(curves.fatality_levels(setup.model))
-    density = curves.density(sampler, job.rng("risk", "curves"), during_curves)
+    density = None if job.only else curves.density(sampler, job.rng("risk", "curves"), during_curves)
     if setup.structure is None:
         shares = sampled_shares(sampler, job.rng("risk", "drivers"), during_moments)
         return Analysis(sampled_shares=shares, fn=fn, density=density)
@@ -84,7 +84,7 @@ def analyse_risk(job: Job, member: int) -> Analysis:
     return Analysis(
         moments=MeanAndVariance(moments.mean, moments.variance),
         sources=sources(moments),
-        differences=differences(belief, setup.belief(PANEL), moments),
+        differences=[] if job.only else differences(belief, setup.belief(PANEL), moments),
         fn=fn,
         density=density,
     )

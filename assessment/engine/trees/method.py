@@ -41,6 +41,8 @@ def run(job: Job, notes: list[str]) -> Sections:
         variable=variable,
         progress=part_of(job.progress, 0, quantifying_starts),
     )
+    if job.only:
+        return Sections(models=model_panels(compiled, ties, job, notes) if ties.judged else {})
     own = quantify(compiled, replace(job, progress=part_of(job.progress, quantifying_starts, panels_start)))
 
     notes += ties.notes()
