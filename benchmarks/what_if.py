@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from assessment.engine import assess
 from assessment.engine.trial.changes import TrialRequest
-from assessment.engine.trial.items import items_behind
+from assessment.engine.trial.items import items_behind, scalable_inputs
 from assessment.engine.trial.run import quick_trial
 from elicitation.examples import example, example_names
 from elicitation.tables import InputError
@@ -40,9 +40,10 @@ def measure(name: str) -> None:
     report = Report(snapshot, assess(snapshot))
     assert report.results.verdict
     items = items_behind(snapshot, report.results.verdict.result)
+    inputs = scalable_inputs(snapshot, report.results.verdict.result)
     leaving = slowest(report, ({"without": each} for each in snapshot.panelists))
     adopting = slowest(report, ({"adopt": item.judged_by[-1], "item": item.key} for item in items))
-    scaling = slowest(report, ({"scale": each.code, "factor": "0.5"} for each in changeable_inputs(snapshot)))
+    scaling = slowest(report, ({"scale": each.key, "factor": "0.5"} for each in inputs))
     print(f"{name}: leave out {leaving}, adopt {adopting}, scale {scaling}")
 
 

@@ -9,9 +9,9 @@ from assessment.engine.risk.results import RiskPanel
 from assessment.engine.trial.changes import Adopt, LeaveOut, Scale
 from assessment.engine.trial.run import Trial
 from assessment.engine.trial.sides import Side
-from elicitation.tables.rows.decision import AS_IS, Option
+from elicitation.tables.rows.decision import AS_IS, MODEL_RISK, Option
 from elicitation.text.wording import exact, listing
-from reports.blocks import Block, Figure, Table, Text, titled
+from reports.blocks import Block, Figure, Section, Table, Text, titled
 from reports.charts.shapes import Style
 from reports.panel.picture import intervals_against_target
 from reports.panel.reading import POOLS_IN_WORDS, Line
@@ -58,8 +58,8 @@ class TrialReport:
                 return f"What if {named([name])} is left out?"
             case Adopt(name, item):
                 return f"What if everyone judged {item.name} as {named([name])} does?"
-            case Scale(input, _, factor):
-                what = "the model risk" if input == "model_risk" else input
+            case Scale(_, changed, factor):
+                what = "the model risk" if changed.key == MODEL_RISK else f"{changed.noun} {changed.code}"
                 return f"What if {what} is multiplied by {exact(factor)}?"
 
     @property
@@ -75,6 +75,9 @@ class TrialReport:
         """Everything, for plain text."""
         texts = [ONLY_A_TRIAL, self.question, self.subject, self.headline]
         return [*map(Text, texts), self.table(), *map(Text, self.trial.results.notes)]
+
+    def section(self) -> Section:
+        return Section("trial", "Trial", [self.picture(), self.table()])
 
     def _on_mean(self) -> str:
         name = self._topic.mean_name

@@ -7,10 +7,11 @@ from pydantic import Field
 
 from assessment.engine.trial.items import Item, find_item
 from elicitation.tables import InputError, Snapshot
-from elicitation.tables.problems import suggestion
+from elicitation.tables.problems import refuse, suggestion
 from elicitation.tables.rows import Record
 from elicitation.tables.rows.decision import OptionEffect
 from elicitation.tables.rows.fields import NOT_NEGATIVE, Line, OptionalNumber
+from elicitation.tables.rows.inputs import Changeable, Changeables
 from elicitation.text.numbers import quoted
 from elicitation.text.wording import listing
 
@@ -30,10 +31,10 @@ class Adopt:
 
 @dataclass(frozen=True)
 class Scale:
-    """`input` is written as in an option's effect, and `key` is its `TABLE:CODE`."""
+    """`input` is how an option's effect names what is `changed`."""
 
     input: str
-    key: str
+    changed: Changeable
     factor: float
 
 
@@ -74,12 +75,13 @@ class TrialRequest(Record):
     def _scaling(self, snapshot: Snapshot) -> Scale:
         if not self.scale:
             raise InputError.of("Say which input to scale.", column="scale")
-        key = OptionEffect.model_construct(option="", input=self.scale).input_key(snapshot)
-        if key is None:
-            raise InputError.of(f"This run has no input {quoted(self.scale)} that can be scaled.", column="scale")
         if self.factor is None:
             raise InputError.of("Give the factor, such as 0.5 to halve the input.", column="factor")
-        return Scale(self.scale, key, self.factor)
+        effect = OptionEffect.model_construct(option="", input=self.scale, factor=self.factor)
+        refuse(problem.at(column="scale") for problem in effect.check(snapshot))
+        changed = effect.changes(snapshot)
+        assert changed
+        return Scale(snapshot.once(Changeables).spelling(changed), changed, self.factor)
 
 
 def _panelist(snapshot: Snapshot, name: str | None, column: str) -> str:

@@ -1,5 +1,6 @@
 """What a panelist judges as a whole, such as a question, or a precursor with all its loadings."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from assessment.engine.questions.derived import Derivation
@@ -10,6 +11,7 @@ from elicitation.tables.registry import JUDGEMENTS, TABLES
 from elicitation.tables.rows import AGREED, JudgementRow
 from elicitation.tables.rows.correlations import FactorCorrelation
 from elicitation.tables.rows.decision import OptionEffect
+from elicitation.tables.rows.inputs import MODEL, Changeable, Changeables
 from elicitation.tables.rows.methods import METHODS
 from elicitation.tables.rows.precursors import class_of_factors
 from elicitation.tables.rows.questions import Question
@@ -19,6 +21,13 @@ from elicitation.text.wording import listing
 
 # The factors of a class are correlated as a whole. A class has no table of its own.
 CLASSES = "classes"
+# By a result's section: the tables of its inputs, beside the questions.
+_SCALABLE = {
+    "questions": (),
+    "bias": ("study", "contributions"),
+    "risk": ("families", "precursors", "events"),
+    "models": (MODEL, "families", "precursors"),
+}
 
 
 @dataclass
@@ -75,14 +84,8 @@ def judged_items(snapshot: Snapshot) -> list[Item]:
 
 def items_behind(snapshot: Snapshot, result: str) -> list[Item]:
     """The judged items that can reach a result, given by its key, or the options that are tried on it."""
-    section, _, code = result.partition(":")
-    method = next(each for each in METHODS if each.key == section)
-    used = [row.amount(snapshot).question for row in snapshot.rows(OptionEffect)]
-    if section == Question.table:
-        used.append(code)
-    elif section == "models":
-        used += [row.question for row in snapshot.rows(ModelInput)]
-    questions = Derivation(snapshot, [each for each in used if each], stated_beliefs(snapshot)).behind
+    method = next(each for each in METHODS if each.key == result.partition(":")[0])
+    questions = _questions_behind(snapshot, result, [row.amount().question for row in snapshot.rows(OptionEffect)])
 
     def reaches(item: Item) -> bool:
         if item.table == Question.table:
@@ -90,6 +93,30 @@ def items_behind(snapshot: Snapshot, result: str) -> list[Item]:
         return method.rests_on(item.rows[0])
 
     return list(filter(reaches, judged_items(snapshot)))
+
+
+def scalable_inputs(snapshot: Snapshot, result: str) -> list[Changeable]:
+    """Those to offer for a result. Whether a model really uses one shows only when it is tried."""
+    inputs = snapshot.once(Changeables)
+    tables = _SCALABLE[result.partition(":")[0]]
+    questions = _questions_behind(snapshot, result)
+
+    def is_offered(each: Changeable) -> bool:
+        if each.table == Question.table:
+            return each.code in questions
+        return each.table in tables and not inputs.other_outcomes(each)
+
+    return list(filter(is_offered, inputs.by_key.values()))
+
+
+def _questions_behind(snapshot: Snapshot, result: str, others: Sequence[str] = ()) -> Collection[str]:
+    section, _, code = result.partition(":")
+    used = list(others)
+    if section == Question.table:
+        used.append(code)
+    elif section == "models":
+        used += [row.question for row in snapshot.rows(ModelInput)]
+    return Derivation(snapshot, [each for each in used if each], stated_beliefs(snapshot)).behind
 
 
 def find_item(snapshot: Snapshot, typed: str) -> Item:

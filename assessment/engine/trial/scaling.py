@@ -22,17 +22,17 @@ def in_every_option(snapshot: Snapshot, change: Scale) -> Snapshot:
     effects = {(row.option, row.input_key(snapshot)): row for row in snapshot.rows(OptionEffect)}
     factors = []
     for option in snapshot.rows(Option):
-        own = effects.get((option.code, change.key))
+        own = effects.get((option.code, change.changed.key))
         if own is None:
-            effects[option.code, change.key] = _effect(option.code, change)
-        elif own.factor:
-            amount = own.amount(snapshot)
+            effects[option.code, change.changed.key] = _effect(option.code, change)
+        elif not own.replaces:
+            amount = own.amount()
             if amount.question:
                 factors.append(_product(next(codes), amount.question, change.factor))
-                product = factors[-1].code
+                product: str | float = factors[-1].code
             else:
-                product = repr((amount.number or 0) * change.factor)
-            effects[option.code, change.key] = own.model_copy(update={"factor": product})
+                product = (amount.number or 0) * change.factor
+            effects[option.code, change.changed.key] = own.model_copy(update={"factor": product})
     return _with_rows(snapshot, [*factors, *effects.values()], replacing=OptionEffect.table)
 
 
@@ -42,7 +42,7 @@ def _product(code: str, question: str, factor: float) -> Question:
 
 
 def _effect(option: str, change: Scale) -> OptionEffect:
-    return OptionEffect.parse({"option": option, "input": change.input, "factor": repr(change.factor)})
+    return OptionEffect.parse({"option": option, "input": change.input, "factor": change.factor})
 
 
 def _free_codes(snapshot: Snapshot) -> Iterator[str]:
