@@ -11,11 +11,15 @@ from reports.panel.verdict import VerdictWords
 
 def picture(words: VerdictWords, second_reading: Line | None) -> Figure:
     """`second_reading` is the quoted pool read in another way, which stands right below it."""
-    read = words.read
-    panel = read.panel
     lines = _lines(words)
     if second_reading:
         lines.insert(1, second_reading)
+    return intervals_against_target(words, lines, "The result" if words.panel.target is None else "The verdict")
+
+
+def intervals_against_target(words: VerdictWords, lines: list[Line], title: str) -> Figure:
+    read = words.read
+    panel = read.panel
     values: list[float | None] = [panel.target, panel.acceptable]
     for line in lines:
         values += [*read.ends(line.summary), line.summary.mean]
@@ -33,7 +37,7 @@ def picture(words: VerdictWords, second_reading: Line | None) -> Figure:
     read = replace(read, mean_is_range=False)
     spans = [read.span(line) for line in lines]
     chart = Intervals(axis, spans, keys, marks=marks, regions=regions(read, axis), large_means=True)
-    return Figure(chart, read.table("The verdict" if marks else "The result", lines))
+    return Figure(chart, read.table(title, lines))
 
 
 def _lines(words: VerdictWords) -> list[Line]:
