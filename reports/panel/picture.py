@@ -9,10 +9,17 @@ from reports.panel.reading import Line, PanelReading, axis_label
 from reports.panel.verdict import VerdictWords
 
 
-def picture(words: VerdictWords) -> Figure:
+def picture(words: VerdictWords, second_reading: Line | None) -> Figure:
+    """`second_reading` is the quoted pool read in another way, which stands right below it."""
+    lines = _lines(words)
+    if second_reading:
+        lines.insert(1, second_reading)
+    return intervals_against_target(words, lines, "The result" if words.panel.target is None else "The verdict")
+
+
+def intervals_against_target(words: VerdictWords, lines: list[Line], title: str) -> Figure:
     read = words.read
     panel = read.panel
-    lines = _lines(words)
     values: list[float | None] = [panel.target, panel.acceptable]
     for line in lines:
         values += [*read.ends(line.summary), line.summary.mean]
@@ -29,8 +36,8 @@ def picture(words: VerdictWords) -> Figure:
     # Only the mean that decides the verdict is given here, and not its range.
     read = replace(read, mean_is_range=False)
     spans = [read.span(line) for line in lines]
-    chart = Intervals(axis, spans, keys, marks=marks, regions=regions(read, axis))
-    return Figure(chart, read.table("The verdict" if marks else "The result", lines))
+    chart = Intervals(axis, spans, keys, marks=marks, regions=regions(read, axis), large_means=True)
+    return Figure(chart, read.table(title, lines))
 
 
 def _lines(words: VerdictWords) -> list[Line]:
