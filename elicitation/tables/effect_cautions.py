@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 from elicitation.fitting.scales import Scale
 from elicitation.tables.amendments import unit_name
-from elicitation.tables.reach import expected_lead, reaching_the_lead
-from elicitation.tables.result_keys import possible_results
+from elicitation.tables.reach import behind_questions, expected_lead, reaching_the_lead
+from elicitation.tables.result_keys import possible_results, question_key
+from elicitation.tables.rows import Lookup
 from elicitation.tables.rows.decision import OptionEffect
 from elicitation.tables.rows.inputs import MODEL, Changeable, Changeables
 from elicitation.tables.rows.precursors import Family, Precursor
 from elicitation.tables.rows.questions import Percentiles, Question
-from elicitation.tables.rows.trees import ModelInput
+from elicitation.tables.rows.trees import ModelInput, model_of
 from elicitation.tables.snapshot import Snapshot
-from elicitation.text.wording import exact, rounded
+from elicitation.text.wording import exact, listing, rounded
 
 
 def cautions_on(effect: OptionEffect, snapshot: Snapshot) -> list[str]:
@@ -32,10 +33,10 @@ def cautions_on(effect: OptionEffect, snapshot: Snapshot) -> list[str]:
 def _out_of_reach(changed: Changeable, snapshot: Snapshot) -> str:
     lead = expected_lead(snapshot)
     if lead is None:
-        return "This changes nothing yet, because the study has no result that the panel judges."
+        return f"The study has no result that the panel judges, so changing {changed.code} does nothing yet."
     return (
-        f"This changes nothing, because the lead result (“{snapshot.once(possible_results)[lead]}”) does not depend "
-        f"on {changed.code}. Choose another input, or another lead result in the settings."
+        f"The lead result (“{snapshot.once(possible_results)[lead]}”) does not depend on {changed.code}, so changing "
+        "it does nothing. Choose another input, or another lead result in the settings."
     )
 
 
@@ -44,11 +45,14 @@ def _above_one(effect: OptionEffect, changed: Changeable, snapshot: Snapshot) ->
     highest = _highest_answer(amount.question, snapshot) if amount.question else amount.number
     if highest is None or highest <= 1:
         return
-    for probability in _probabilities_in(changed, snapshot, effect.replaces):
+    probabilities = _probabilities_in(changed, snapshot, effect.replaces)
+    if not probabilities and not effect.replaces and (derived := _derived_probabilities(changed, snapshot)):
+        yield f"{changed.code} times {exact(highest)} may take the probability {listing(derived, 'or')} past 1."
+    for probability in probabilities:
         code = probability.code
         value = _fixed_value(probability, snapshot)
         if effect.replaces:
-            yield f"{code} is a probability, and this puts as much as {exact(highest)} in its place. That counts as 1."
+            yield f"{code} is a probability, and the effect puts as much as {exact(highest)} in its place. That counts as 1."
         elif value is None:
             yield (
                 f"{code} is a probability, and a factor of {exact(highest)} takes any value above "
@@ -73,12 +77,36 @@ def _probabilities_in(changed: Changeable, snapshot: Snapshot, replaces: bool) -
     if changed.table == Family.table and not replaces:
         members = [row for row in snapshot.rows(Precursor) if row.family == changed.code]
         parts = [inputs.by_key[f"{row.table}:{row.code}"] for row in members]
-    feeding = set()
-    for tie in snapshot.rows(ModelInput):
-        tied = inputs.by_key.get(f"{MODEL}:{tie.input}")
-        if tied and tied.is_probability:
-            feeding |= {f"{Question.table}:{tie.question}", f"{Precursor.table}:{tie.precursor}"}
-    return [each for each in parts if inputs.is_probability(each) or each.key in feeding]
+    feeding = snapshot.once(_feeding_probabilities)
+    return [each for each in parts if inputs.is_capped(each) or each.key in feeding]
+
+
+def _feeding_probabilities(study: Lookup) -> set[str]:
+    """The keys of whatever a basic event or a common-cause group takes its probability from, as it is."""
+    model = model_of(study)
+    if model is None:
+        return set()
+    expressions = {name: item.expression for name, item in (*model.basic_events.items(), *model.groups.items())}
+    names = set(expressions)
+    for name, expression in expressions.items():
+        if expression and expression.op == "parameter" and not study.get(ModelInput, name):
+            names.add(expression.name)
+    keys = {f"{MODEL}:{name}" for name in names}
+    for tie in study.rows(ModelInput):
+        if tie.input in names:
+            keys |= {f"{Question.table}:{tie.question}", f"{Precursor.table}:{tie.precursor}"}
+    return keys
+
+
+def _derived_probabilities(changed: Changeable, snapshot: Snapshot) -> list[str]:
+    """The codes of those between the input and the lead result."""
+    codes = []
+    for row in snapshot.rows(Question):
+        is_used = question_key(row.code) in snapshot.once(reaching_the_lead)
+        is_derived_probability = row.formula and row.scale is Scale.PROBABILITY
+        if is_used and is_derived_probability and changed.key in behind_questions(snapshot, [row.code]):
+            codes.append(row.code)
+    return codes
 
 
 def _fixed_value(changed: Changeable, snapshot: Snapshot) -> float | None:

@@ -10,12 +10,16 @@ from elicitation.tables.rows.decision import Option, question_of
 from elicitation.tables.rows.fields import LONGEST_CODE, LONGEST_PROSE
 from elicitation.tables.rows.inputs import Changeable, Changeables
 from elicitation.tables.rows.questions import Question
+from elicitation.tables.rows.trees import ModelInput
+from elicitation.text.wording import rounded
 
 _FACTOR = (
     "Suppose that this is done: “{option}”. By what factor would that multiply the following? “{quantity}” "
     "A factor of 0.5 halves it, 1 leaves it as it is, and 2 doubles it."
 )
 _REPLACEMENT = "Suppose that this is done: “{option}”. What would the following then be? “{quantity}”"
+# A set-up row often has no unit, and its present value then shows what is meant.
+_NOW = " In the model it is now {value}."
 # Two quotations and the words around them must fit one cell.
 _LONGEST_QUOTATION = LONGEST_PROSE // 2 - len(_FACTOR)
 
@@ -24,6 +28,8 @@ def question_about(study: Lookup, option: Option, changed: Changeable, replaces:
     """A factor is asked on the log scale: it is above zero, and an expert may think that the option does harm."""
     wording = _REPLACEMENT if replaces else _FACTOR
     text = wording.format(option=_quotable(option.text).rstrip("."), quantity=_quotable(changed.text or changed.code))
+    if replaces and changed.value is not None and not study.get(ModelInput, changed.code):
+        text += _NOW.format(value=rounded(changed.value))
     measure = _measure_of(study, changed) if replaces else {"scale": Scale.LOG}
     return Question.parse({"code": _free_code(study, f"{option.code}_{changed.code}"), "text": text, **measure})
 

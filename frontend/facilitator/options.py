@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 
 from elicitation.models import Study
 from elicitation.services import options
@@ -39,7 +38,10 @@ def edit(request: HttpRequest, study: Study, row: int | None = None) -> HttpResp
         with form.showing_problems(), locked(study):
             pk = _save(study, row, form)
             messages.success(request, _saved(request))
-            return redirect(_next_page(request, study, pk))
+            if "another" not in request.POST:
+                return redirect("option", study.pk, pk)
+            _flash_cautions(request, study, pk)
+            return redirect("add-option", study.pk)
         study.refresh_from_db()
     saved = {effect.input: effect for effect in effects}
     context = {
@@ -68,10 +70,12 @@ def _saved(request: HttpRequest) -> str:
     return "The option is saved."
 
 
-def _next_page(request: HttpRequest, study: Study, pk: int) -> str:
-    if "another" in request.POST:
-        return reverse("add-option", args=[study.pk])
-    return reverse("option", args=[study.pk, pk])
+def _flash_cautions(request: HttpRequest, study: Study, pk: int) -> None:
+    """For a facilitator who moves on without seeing the option's page again."""
+    snapshot = snapshot_of(study)
+    for effect in _effects(study, _option(study, pk)):
+        for caution in cautions_on(effect, snapshot):
+            messages.warning(request, caution)
 
 
 def _shown(study: Study, snapshot: Snapshot, fields: EffectFields, saved: dict[str, OptionEffect]) -> ShownEffect:

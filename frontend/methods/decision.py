@@ -21,7 +21,7 @@ def _cautions_on_option(row: Row, snapshot: Snapshot) -> list[str]:
     effects = [effect for effect in snapshot.rows(decision.OptionEffect) if effect.option == row.own_code]
     if not effects:
         return ["This option has no effects, so it leaves the risk as it is."]
-    return [f"Its effect on {each.input}: {caution}" for each in effects for caution in cautions_on(each, snapshot)]
+    return [caution for each in effects for caution in cautions_on(each, snapshot)]
 
 
 METHOD = MethodPages(

@@ -46,6 +46,11 @@ def test_an_effect_out_of_reach_is_explained_wherever_it_is_shown(deciding, page
     assert [text_of(page).count("does not depend on DETECT") for page in (response, *lists)] == [1, 1, 1]
 
 
+def test_moving_on_to_another_option_does_not_skip_a_caution(pages, trip):
+    typed = opened(pages, trip) | {"input-1": "DETECT", "amount-1": "0.5", "another": ""}
+    assert "does not depend on DETECT" in text_of(pages.post(trip, typed, follow=True))
+
+
 def test_a_problem_stands_beside_its_effect_when_another_is_dropped(deciding, pages, trip):
     before = saved(deciding)
     typed = {"drop": "0", "input-1": "IGNITE", "way-1": "replacement", "amount-1": "3"}
@@ -81,10 +86,10 @@ def test_the_panel_is_not_asked_about_an_option_without_words(study, pages):
 
 def test_money_is_shown_only_with_options_and_is_not_preset(study, pages):
     base = f"/studies/{study.pk}"
-    assert "harm_value" not in opened(pages, f"{base}/settings/")
+    assert "harm_value" not in pages.get(f"{base}/settings/").context["form"].fields
     assert "Costs and benefits" not in text_of(pages.get(f"{base}/setup/"))
     add_option(study, {"code": "X"}, [])
-    shown = opened(pages, f"{base}/settings/")
+    shown = pages.get(f"{base}/settings/").context["form"].initial
     assert {shown[name] for name in ("harm_value", "currency", "years", "discount_rate", "disproportion")} == {""}
 
 

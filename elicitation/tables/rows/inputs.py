@@ -97,6 +97,12 @@ class Changeables:
             return each.is_probability or each.code in self._complemented
         return each.is_probability
 
+    def is_capped(self, each: Changeable) -> bool:
+        """Whether a run holds it to 1. It does so too for an event of at most 1 whose frequency a precursor gives."""
+        if each.table == Event.table and (each.value or 0) <= 1 and each.code in self._beside_precursors:
+            return True
+        return self.is_probability(each)
+
     def other_outcomes(self, each: Changeable) -> list[str]:
         """The other events of an event's group."""
         event = self.study.get(Event, each.code) if each.table == Event.table else None
@@ -114,6 +120,16 @@ class Changeables:
     @cached_property
     def _complemented(self) -> set[str]:
         return {row.code for row, complemented in self.in_cut_sets if complemented}
+
+    @cached_property
+    def _beside_precursors(self) -> set[str]:
+        inputs = Inputs(self.study)
+        codes: set[str] = set()
+        for scenario in self.study.rows(Scenario):
+            rows = [inputs[word][0] for word in scenario.words]
+            if any(isinstance(row, Precursor) for row in rows):
+                codes.update(row.code for row in rows if row)
+        return codes
 
     @cached_property
     def _groups(self) -> dict[str, list[str]]:
@@ -139,8 +155,11 @@ def _of_tables(study: Lookup) -> Iterator[Changeable]:
     )
     for part in study.rows(Contribution):
         yield Changeable(part.table, part.code, part.noun, part.text, part.risk, unit=info.unit)
+    totals: dict[str, float] = {}
+    for precursor in study.rows(Precursor):
+        totals[precursor.family] = totals.get(precursor.family, 0) + precursor.mean
     for family in study.rows(Family):
-        yield Changeable(family.table, family.code, family.noun, family.text)
+        yield Changeable(family.table, family.code, family.noun, family.text, totals.get(family.code))
     for precursor in study.rows(Precursor):
         yield Changeable(precursor.table, precursor.code, precursor.noun, precursor.text, precursor.mean)
     for event in study.rows(Event):
