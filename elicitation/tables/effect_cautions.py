@@ -52,7 +52,7 @@ def _above_one(effect: OptionEffect, changed: Changeable, snapshot: Snapshot) ->
         code = probability.code
         value = _fixed_value(probability, snapshot)
         if effect.replaces:
-            yield f"{code} is a probability, and the effect puts as much as {exact(highest)} in its place. That counts as 1."
+            yield f"{code} is a probability, but is replaced with as much as {exact(highest)}. That counts as 1."
         elif value is None:
             yield (
                 f"{code} is a probability, and a factor of {exact(highest)} takes any value above "

@@ -161,5 +161,5 @@ class RiskLead(Lead):
 
 
 def _changed_fixed_events(snapshot: Snapshot) -> set[str]:
-    events = [snapshot.get(Event, row.input) for row in snapshot.rows(OptionEffect)]
-    return {event.code for event in events if event and not is_uncertain(event)}
+    keys = {row.input_key(snapshot) for row in snapshot.rows(OptionEffect)}
+    return {row.code for row in snapshot.rows(Event) if f"{row.table}:{row.code}" in keys and not is_uncertain(row)}

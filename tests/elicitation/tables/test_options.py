@@ -221,3 +221,22 @@ def test_a_doubtful_effect_is_explained(line, tables, said):
 def test_a_sound_effect_has_no_caution(line, tables):
     snapshot = with_effects(line, **tables)
     assert cautions_on(only_effect(snapshot), snapshot) == []
+
+
+def test_the_examples_show_a_divided_panel_and_a_curve_that_meets_the_target():
+    tank_farm, air_traffic = (assess(example(name)).decision for name in ("tank-farm", "air-traffic"))
+    assert (tank_farm.best, set(tank_farm.best_for.values())) == ("TRIP", {"as_is", "SOURCES", "TRIP"})
+    assert 30 < air_traffic.crossing.mean < 35 < air_traffic.crossing.high < 40
+
+
+def test_every_spelling_of_an_event_gives_the_same_decision():
+    means = []
+    for typed in ("TRAINS", "trains", "events:TRAINS"):
+        answers = {
+            "waiting_times": "panelist,family,t95,unit\nA,F,1,years",
+            "injury_bounds": "panelist,atom,p99\nA,HIT,0.3",
+        }
+        snapshot = with_effects(f"X,{typed},0.5", study="key,value\nsamples,500", **CUT_SETS, **answers)
+        options = assess(snapshot).decision.options
+        means.append(options["X"].mixture.mean / options["as_is"].mixture.mean)
+    assert means == pytest.approx([0.5] * 3)
