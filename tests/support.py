@@ -43,14 +43,19 @@ def study_of(**tables):
     return read_files(files(**tables)).snapshot
 
 
+def without_options(whole):
+    """A study with no options, effects or money."""
+    rows = [row for rows in whole.tables.values() for row in rows if not isinstance(row, decision.METHOD.setup)]
+    return Snapshot.of(whole.study.model_copy(update=dict.fromkeys(decision.METHOD.settings)), rows)
+
+
 def tank_farm_without_options():
     """The example as release 0.1.0 had it: four questions about the risk, and nothing about the decision."""
-    whole = example("tank-farm")
-    settings = dict.fromkeys(decision.METHOD.settings)
-    settings["origin"] = "Invented for illustration. The site and all answers are made up."
-    rows = [row for rows in whole.tables.values() for row in rows if not isinstance(row, decision.METHOD.setup)]
+    plain = without_options(example("tank-farm"))
+    origin = "Invented for illustration. The site and all answers are made up."
+    rows = [row for rows in plain.tables.values() for row in rows]
     kept = [row for row in rows if row.own_code != "LEFT" and not row.uses("questions", "LEFT")]
-    return Snapshot.of(whole.study.model_copy(update=settings), kept)
+    return Snapshot.of(plain.study.model_copy(update={"origin": origin}), kept)
 
 
 def problems(action, *args, **kwargs):

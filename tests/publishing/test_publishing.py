@@ -16,7 +16,7 @@ from publishing.files import file_of, write
 from publishing.models import Document, ShareLink
 from publishing.services import publish, share
 from tests.frontend.forms import OpenForm
-from tests.support import problems, riskpanel
+from tests.support import problems, riskpanel, without_options
 
 CHANGE = {"panelist": "D", "question": "OVERFILL", "p5": 0.001, "p50": 0.004, "p95": 0.02}
 
@@ -48,7 +48,7 @@ def test_a_withdrawn_report_offers_no_link(pages, study, publication):
 
 
 def test_the_first_screen_gives_the_verdict_and_whether_outliers_change_it(pages, owner, finish):
-    study = import_study(owner, example("air-traffic"))
+    study = import_study(owner, without_options(example("air-traffic")))
     publish(Edition(study, finish(study)), {})
     page = pages.get(f"/studies/{study.pk}/reports/1/").text.partition('id="intervals"')[0]
     for words in (

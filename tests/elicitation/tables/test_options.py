@@ -191,7 +191,7 @@ def test_what_reaches_the_scenarios():
 @pytest.mark.parametrize(
     ("line", "tables", "said"),
     [
-        ("X,SHIFT,0.5", {}, "the lead result (“FIRE”) does not depend on SHIFT"),
+        ("X,SHIFT,0.5", {}, "The lead result (“FIRE”) does not depend on SHIFT"),
         ("X,PUMP,4", {}, "takes any value above 0.25 past 1"),
         ("X,PUMP,LEFT", {"percentiles": "panelist,question,p5,p95\nA,LEFT,0.1,2"}, "above 0.5 past 1"),
         ("X,WET,4", CUT_SETS, "a probability of 0.3, and a factor of 4 takes it past 1"),
