@@ -86,7 +86,8 @@ def _feeding_probabilities(study: Lookup) -> set[str]:
     model = model_of(study)
     if model is None:
         return set()
-    expressions = {name: item.expression for name, item in (*model.basic_events.items(), *model.groups.items())}
+    expressions = {name: event.expression for name, event in model.basic_events.items()}
+    expressions |= {name: group.expression for name, group in model.groups.items()}
     names = set(expressions)
     for name, expression in expressions.items():
         if expression and expression.op == "parameter" and not study.get(ModelInput, name):
