@@ -233,7 +233,7 @@ def test_every_spelling_of_an_event_gives_the_same_decision():
     means = []
     for typed in ("TRAINS", "trains", "events:TRAINS"):
         answers = {
-            "waiting_times": "panelist,family,t95,unit\nA,F,1,years",
+            "waiting_times": "panelist,family,t95,unit\nA,F,0.95,years",
             "injury_bounds": "panelist,atom,p99\nA,HIT,0.3",
         }
         snapshot = with_effects(f"X,{typed},0.5", study="key,value\nsamples,500", **CUT_SETS, **answers)
