@@ -9,6 +9,7 @@ import numpy as np
 
 from assessment.engine.decision.options import EITHER_OR
 from assessment.engine.masks import Indices
+from assessment.engine.panel.ordering import ascending_order
 from assessment.engine.panel.sampling import Samples
 from assessment.engine.panel.simulated import sample_mean
 from elicitation.fitting.scales import Array
@@ -108,14 +109,14 @@ class Joint:
 
         Equal values stay together, since nothing that could be learnt tells them apart.
         """
-        order = np.argsort(values)
+        order = ascending_order(values)
         ascending = values[order]
-        before = np.cumsum(self.weights[order]) - self.weights[order]
-        starts_value = np.concatenate([[True], ascending[1:] != ascending[:-1]])
-        first_of_value = np.maximum.accumulate(np.where(starts_value, np.arange(len(values)), 0))
+        weights = self.weights[order]
+        before = np.cumsum(weights) - weights
+        before[1:][ascending[1:] == ascending[:-1]] = 0
         blocks = np.empty(len(values), dtype=np.intp)
         # The odd offset keeps equal shares of the samples from ending exactly on a block's edge.
-        blocks[order] = np.minimum(before[first_of_value] * count + 1e-7, count - 1)
+        blocks[order] = np.minimum(np.maximum.accumulate(before) * count + 1e-7, count - 1)
         return blocks
 
     def random_blocks(self, rng: np.random.Generator, count: int) -> Indices:
@@ -123,6 +124,7 @@ class Joint:
         return rng.integers(count, size=self.number.max() + 1)[self.number]
 
     def percentiles(self, values: Array, probabilities: Array) -> Array:
-        order = np.argsort(values)
-        middles = np.cumsum(self.weights[order]) - self.weights[order] / 2
+        order = ascending_order(values)
+        weights = self.weights[order]
+        middles = np.cumsum(weights) - weights / 2
         return np.interp(probabilities, middles, values[order])

@@ -14,6 +14,7 @@ import numpy as np
 
 from assessment.engine.masks import Indices
 from assessment.engine.panel.gaps import average
+from assessment.engine.panel.ordering import ascending_order
 from assessment.engine.panel.results import Driver
 from elicitation.fitting.distribution import Distribution
 from elicitation.fitting.scales import Array
@@ -68,7 +69,7 @@ def blocks_by(values: Array) -> Indices:
     """For each sample, its block when they are sorted by these values into about √n equal ones."""
     count = len(values)
     blocks = np.empty(count, dtype=np.intp)
-    blocks[np.argsort(values, kind="stable")] = np.arange(count) * math.isqrt(count) // count
+    blocks[ascending_order(values)] = np.arange(count) * math.isqrt(count) // count
     return blocks
 
 
