@@ -195,7 +195,9 @@ def test_a_curve_meets_the_target_where_its_logarithm_does():
     position = 20 + 10 * math.log(2e-5 / (0.1 * MEAN)) / math.log(0.1)
     said = f"meets the target at a position of about {position:.1f}, and is within it from there up to 30."
     assert curve([1, 0.1, 0.01], 2e-5).headline.endswith(said)
-    assert curve([0.01, 0.1, 1], 2e-5).headline.endswith(f"{40 - position:.1f}, and is within it from there down to 10.")
+    assert curve([0.01, 0.1, 1], 2e-5).headline.endswith(
+        f"{40 - position:.1f}, and is within it from there down to 10."
+    )
 
 
 @pytest.mark.parametrize(
