@@ -31,6 +31,8 @@ def run(job: Job, notes: list[str]) -> Sections:
     """Compiles the model, quantifies it with its own numbers, and then with each panelist's."""
     prepared = prepared_model(replace(job, progress=part_of(job.progress, 0, _QUANTIFYING_STARTS)))
     compiled, ties = prepared.compiled, prepared.ties
+    if job.only:
+        return Sections(models=model_panels(compiled, ties, job, notes) if ties.judged else {})
     panels_start = _PANELS_START if ties.judged else 1
     own = quantify(compiled, replace(job, progress=part_of(job.progress, _QUANTIFYING_STARTS, panels_start)))
 
