@@ -9,10 +9,13 @@ from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.covariance.sampling import RateSampler
 from assessment.engine.panel.gaps import Answers
 from assessment.engine.panel.inputs import Draws, Input
+from assessment.engine.risk.formula import batch_size
 from assessment.engine.risk.sampling import MAX_SCORE, quantile_table
 from elicitation.fitting.injury import fit_beta
 from elicitation.fitting.scales import Array
 from elicitation.tables.rows import AGREED
+
+_MAX_KEPT_SCORES = 8_000_000
 
 
 class JointRates:
@@ -22,14 +25,33 @@ class JointRates:
         self._opinions = opinions
         self._lognormal = lognormal
         self._samplers: dict[str, RateSampler] = {}
+        self._scores: dict[tuple[int, str, int, bool], Array] = {}
         self.judged_by = [name for name in opinions.names if name != AGREED or opinions.all_agreed]
 
     def values(self, name: str, draws: Draws) -> Array:
         """Precursors by samples."""
+        return draws.once(("rates", name), lambda: self._sampled(name, draws))
+
+    def _sampled(self, name: str, draws: Draws) -> Array:
         if name not in self._samplers:
             self._samplers[name] = RateSampler(self._opinions.rates(name), self._lognormal)
         sampler = self._samplers[name]
-        return draws.once(("rates", name), lambda: sampler(draws.normals("rates", sampler.normals)))
+        scores = self._shared_scores(draws, sampler.normals)
+        rates = np.empty((len(self._opinions.layout.precursors), draws.size))
+        size = batch_size(len(scores))
+        for start in range(0, draws.size, size):
+            rates[:, start : start + size] = sampler(scores[:, start : start + size].copy())
+        return rates
+
+    def _shared_scores(self, draws: Draws, rows: int) -> Array:
+        """All panelists meet the same ones, so those of the first blocks are drawn only once."""
+        key = (draws.job.seed, draws.block, draws.size, draws.random)
+        if key in self._scores:
+            return self._scores[key]
+        scores = draws.normals("rates", rows)
+        if scores.size + sum(each.size for each in self._scores.values()) <= _MAX_KEPT_SCORES:
+            self._scores[key] = scores
+        return scores
 
 
 @dataclass
