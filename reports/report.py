@@ -29,7 +29,10 @@ class Report:
     @cached_property
     def topics(self) -> list[Topic]:
         """What every method found, in the order in which it is presented."""
-        return [*self._leading_topics, *self._own_topics]
+        if not self._leading_topics:
+            return self._own_topics
+        # The result that they build on comes next.
+        return [*self._leading_topics, *sorted(self._own_topics, key=lambda topic: topic.key != self._verdict_key)]
 
     @cached_property
     def _leading_topics(self) -> list[Topic]:
@@ -102,7 +105,10 @@ class Report:
 
     @property
     def questions(self) -> list[PanelTopic]:
-        return [topic for topic in self.panel_topics if topic.in_question_list]
+        """The most disputed first, even where a decision has brought another to the front of the topics."""
+        listed = [topic for topic in self.panel_topics if topic.in_question_list]
+        places = {topic.key: at for at, topic in enumerate(self._own_topics)}
+        return sorted(listed, key=lambda topic: places[topic.key])
 
     def topic(self, key: str) -> Topic | None:
         return next((topic for topic in self.topics if topic.key == key), None)

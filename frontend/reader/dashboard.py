@@ -54,7 +54,9 @@ def _contents(context: dict[str, Any]) -> dict[str, str]:
     topic = context["topic"]
     if topic is None:
         return {}
-    links = {"finding": "Verdict" if topic.standing and not topic.basis_key else "Finding"}
+    links = {"finding": "Verdict" if topic.standing else "Finding"}
+    if topic.basis_key:
+        links["finding"] = "Decision"
     if topic.drivers_figure:
         links["finding-drivers"] = topic.drivers_label
     links |= links_to(context["sections"])

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from assessment.engine import Results
 from assessment.engine.decision.results import Decision, Learning
 from elicitation.tables.rows.questions import Question
-from reports.blocks import Block, Figure, Point, Section, Table, Text
+from elicitation.text.wording import listing
+from reports.blocks import Block, Figure, Point, Section, Table, Text, titled
 from reports.charts.axes import Axis
 from reports.charts.shapes import Stack, Stacks, Style
 from reports.decision.money import money
@@ -19,6 +20,7 @@ ANCHOR = "learning"
 TITLE = "What to find out next"
 _SETTLING = "Which panelist is right"
 _CHARTED = 8
+_MAX_LEVEL = 3
 _TABULATED = 100
 
 
@@ -54,7 +56,7 @@ class Agenda:
     def table(self) -> Table:
         rows = [[item.label, item.code, item.text] for item in self.items[:_TABULATED]]
         note = f"The first {_TABULATED} of {len(self.items):,}." if len(self.items) > _TABULATED else ""
-        return Table(TITLE, ["What could be learnt", "Code", self.measure], rows, prose=(1,), note=note)
+        return Table("What could be learnt", ["Input", "Code", self.measure], rows, prose=(1,), note=note)
 
     @property
     def section(self) -> Section:
@@ -80,7 +82,11 @@ def agenda_of(results: Results, result: PanelTopic) -> Agenda | None:
     """By worth to the decision if that is in money, and otherwise by the verdict. None without either."""
     if results.decision and results.decision.perfect_information is not None:
         return _for_decision(results.decision, result)
-    return _for_verdict(results.learning, result) if results.learning else None
+    if results.learning is None:
+        return None
+    # Beside options, it must be plain that none of them is meant.
+    name = f"{result.mean_name} as it is" if results.decision else result.mean_name
+    return _for_verdict(results.learning, result, name)
 
 
 def input_in_words(result: PanelTopic, key: str) -> str:
@@ -104,6 +110,12 @@ def _items(result: PanelTopic, inputs: Mapping[str, float], settling: float, say
     return sorted(items, key=lambda item: -item.value)
 
 
+def _first(items: Sequence[Item]) -> str:
+    """Those whose values read the same as the highest, since the samples cannot rank them."""
+    level = [item.in_sentence for item in items if item.text == items[0].text]
+    return listing(level, "or", limit=_MAX_LEVEL)
+
+
 def _can_disagree(result: PanelTopic, pool: str) -> bool:
     return result.reading.several and pool != "agreed"
 
@@ -117,32 +129,32 @@ def _for_decision(decision: Decision, result: PanelTopic) -> Agenda:
     items = _items(result, decision.information, (decision.settling_disagreement or 0) if is_split else 0, say)
     everything = f"Knowing everything would be worth about {say(decision.perfect_information)}."
     if items:
-        summary = f"Knowing {items[0].in_sentence} is worth most to this decision: about {items[0].text}. {everything}"
+        summary = f"Knowing {_first(items)} is worth most to this decision: about {items[0].text}. {everything}"
     elif decision.perfect_information:
         summary = f"No single input is worth finding out for this decision, as far as the samples show. {everything}"
     else:
         summary = "Nothing is worth finding out for this decision: no sample gives another option a higher net benefit."
     explanation = (
-        "Each is the most that it is worth paying to learn that one thing exactly before choosing. The values do not "
-        "add up. An input that is not listed is worth no more than sampling noise."
+        "Each is the most that it is worth paying to learn that one thing exactly before choosing. The values "
+        "cannot be added. An input that is not listed is worth no more than sampling noise."
     )
     if _can_disagree(result, decision.pool):
         explanation += " Learning an input includes what it reveals about which panelist is right."
     currency = result.snapshot.study.currency
-    return Agenda(summary, explanation, f"Worth to the decision, {currency}" if currency else "Worth", items)
+    return Agenda(summary, explanation, titled("Worth to the decision", currency or ""), items)
 
 
-def _for_verdict(learning: Learning, result: PanelTopic) -> Agenda:
+def _for_verdict(learning: Learning, result: PanelTopic, mean_name: str) -> Agenda:
     words = result.words
     quoted = result.panel.pool(learning.pool)
     assert quoted
     side = "within the target" if words.region_of(quoted) == "above" else "above the target"
-    move = f"put the {words.mean_name} {side}"
+    move = f"put the {mean_name} {side}"
     items = _items(result, learning.inputs, learning.settling_disagreement, sampled_chance)
     everything = f"The chance that knowing everything would do so is {sampled_chance(learning.everything)}."
     if items:
         chance = f"about {items[0].text}" if 0.001 <= items[0].value <= 0.99 else items[0].text
-        summary = f"Knowing {items[0].in_sentence} is the most likely to {move}, with a chance of {chance}."
+        summary = f"Knowing {_first(items)} is the most likely to {move}, with a chance of {chance}."
     elif learning.everything:
         summary = f"No single input would {move} if it were known, as far as the samples show. {everything}"
     else:

@@ -40,8 +40,8 @@ def section(options: Options) -> Section | None:
             row += [options.net_benefit(code), options.chance_best(code)]
         rows.append(row)
     note = "Where options tie in a sample, the one that the study lists first counts." if options.leaders[1:] else ""
-    table = Table("Costs and benefits" if options.leaders else "Costs", head, rows, note=note)
-    return Section(ANCHOR, table.title, [table, Text(_assumptions(options))])
+    table = Table("What each option costs and averts", head, rows, note=note)
+    return Section(ANCHOR, "Costs and benefits", [table, Text(_assumptions(options))])
 
 
 def _cost_per_harm(options: Options, code: str) -> str:
@@ -64,7 +64,7 @@ def _assumptions(options: Options) -> str:
     if study.harm_value:
         sentences.append(f"Averting one unit of harm is valued at {options.money(study.harm_value, _MOST_DIGITS)}.")
     if not study.years:
-        sentences.append("The study gives no number of years, so the reduction counts for one.")
+        sentences.append("The study gives no number of years, so the reduction counts for one year.")
     else:
         sentences.append(f"The reduction counts for {exact(study.years)} {'year' if study.years == 1 else 'years'}.")
     if study.discount_rate:

@@ -76,11 +76,16 @@ def statement(options: Options) -> Iterator[Point]:
         yield Point("Design curve", " ".join(filter(None, sentences)))
 
 
-def section(options: Options) -> Section | None:
+def figure(options: Options) -> Figure | None:
     positions = _positions(options)
-    if not positions:
+    return Figure(_chart(options, positions), _table(options, positions), _CAPTION) if positions else None
+
+
+def section(options: Options) -> Section | None:
+    drawn = figure(options)
+    if drawn is None:
         return None
-    blocks: list[Block] = [Figure(_chart(options, positions), _table(options, positions), _CAPTION)]
+    blocks: list[Block] = [drawn]
     if options.decision.crossing:
         blocks.insert(0, Text(f"{where_mean_meets_target(options)} {_where_top_meets_target(options)}"))
     return Section(ANCHOR, "Risk against position", blocks)

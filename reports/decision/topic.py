@@ -47,6 +47,7 @@ class DecisionTopic(Topic):
             picture=risks.picture(options),
             statements=points,
             basis_key=options.result.key,
+            design_curve=curve.figure(options),
         )
 
     def sections(self, view: View) -> list[Section]:

@@ -8,7 +8,7 @@ from reports.blocks import Table
 from reports.charts.labels import shortened
 from reports.model import first_page
 from reports.model.arrange import asides
-from reports.model.parts import Brief, Finding, Heading, Overview, Part, Remark
+from reports.model.parts import Brief, Finding, Heading, Overview, Part, Picture, Remark
 
 _LONGEST_TITLE = 260
 _LONGEST_NAME = 110
@@ -78,11 +78,18 @@ def _brief(overview: Overview, lead: Finding, length: _Length) -> Brief:
     title = shortened(lead.heading, min(_LONGEST_TITLE, length.text))
     opening = [Heading(1, title, "lead"), *first_page.in_pictures(shown), *asides(about)]
     closing = [*drivers, *_table_of(others[: length.results])]
-    if lead.basis_key and lead.picture and length.drivers:
-        # A decision's picture does not show the options' net benefits.
-        closing.insert(0, lead.picture.table)
+    if lead.basis_key and length.drivers:
+        closing.insert(0, _on_options(lead))
     closing.append(Remark("aside", "This is a brief.", " ".join([_FULL_RECORD, *left_out])))
     return Brief(opening, length.summary, closing)
+
+
+def _on_options(decision: Finding) -> Part:
+    """Its design curve, or else the table behind its picture, which has the net benefits."""
+    if decision.design_curve:
+        return Picture("Risk against position", decision.design_curve)
+    assert decision.picture
+    return decision.picture.table
 
 
 def _cut(text: str, longest: int) -> str:

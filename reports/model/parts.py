@@ -20,7 +20,8 @@ class Finding:
     says how grave that is: above, below, acceptable, or empty without a target. `picture` draws the verdict, with the
     quoted pool as its first span. `statements` give the rest of the verdict, each with a title of a few words.
 
-    A decision's `basis_key` names the result that its options change, whose verdict and warnings it repeats.
+    A decision's `basis_key` names the result that its options change, whose verdict and warnings it repeats. Its
+    `design_curve` is for the brief.
     """
 
     key: str
@@ -43,6 +44,7 @@ class Finding:
     statements: Sequence[Point] = ()
     drivers_figure: Figure | None = None
     basis_key: str = ""
+    design_curve: Figure | None = None
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,7 @@ def test_without_a_value_of_harm_no_option_is_called_best():
     assert "best" not in page.everything.lower()
     assert page.badge == ("As it is: mean above the target", "above")
     assert page.rows("costs")["Fit WALL"]["Cost"] == "5 million"
-    assert "put the mean within the target" in page.says["Find out next"]
+    assert "put the mean as it is within the target" in page.says["Find out next"]
 
 
 def test_without_money_or_a_target_only_the_risks_are_compared():
@@ -195,7 +195,9 @@ def test_a_curve_meets_the_target_where_its_logarithm_does():
     position = 20 + 10 * math.log(2e-5 / (0.1 * MEAN)) / math.log(0.1)
     said = f"meets the target at a position of about {position:.1f}, and is within it from there up to 30."
     assert curve([1, 0.1, 0.01], 2e-5).headline.endswith(said)
-    assert curve([0.01, 0.1, 1], 2e-5).headline.endswith(f"{40 - position:.1f}, and is within it from there down to 10.")
+    assert curve([0.01, 0.1, 1], 2e-5).headline.endswith(
+        f"{40 - position:.1f}, and is within it from there down to 10."
+    )
 
 
 @pytest.mark.parametrize(
