@@ -6,7 +6,7 @@ from assessment.engine.panel import Panel
 from assessment.engine.panel.verdict import Verdict, verdict_on
 from assessment.engine.trees.results import TOTAL, ModelPanel
 from elicitation.tables import Snapshot
-from elicitation.tables.rows.questions import Question
+from elicitation.tables.reach import usual_questions
 
 _MISSING_POOL = {"weighted": "nobody in its panel has a weight", "agreed": "it has no agreed answer"}
 
@@ -18,21 +18,19 @@ def lead_verdict(snapshot: Snapshot, panels: Mapping[str, Panel]) -> Verdict | N
     return verdict_on(key, panels[key], snapshot.study.lead_pool) if key else None
 
 
-def notes_on_lead(snapshot: Snapshot, verdict: Verdict) -> Iterator[str]:
+def notes_on_lead(snapshot: Snapshot, verdict: Verdict, panel: Panel) -> Iterator[str]:
     """Says where the verdict cannot follow the study's settings."""
     study = snapshot.study
     if study.lead_result not in (None, verdict.result):
         yield f"The chosen lead result, {study.lead_result}, was not assessed. So the verdict is about another."
     if study.lead_pool and study.lead_pool != verdict.pool:
         yield f"The verdict does not quote the chosen pool, because {_MISSING_POOL[study.lead_pool]}."
+    elif panel.weighting == "own" and not panel.weights and verdict.pool == "mixture":
+        yield "The verdict gives equal shares, because nobody in the lead result’s panel has a weight above zero."
 
 
 def _usual_order(snapshot: Snapshot, panels: Mapping[str, Panel]) -> Iterator[str]:
     yield from (f"models:{TOTAL}", "risk", "bias")
     yield from (key for key, panel in panels.items() if isinstance(panel, ModelPanel) and panel.reached)
-    questions = snapshot.rows(Question)
-    derived = [row for row in reversed(questions) if row.formula and row.realization is None]
-    with_target = [row for row in questions if row.target is not None]
-    uncalibrated = [row for row in questions if row.realization is None]
-    yield from (f"questions:{row.code}" for row in (*derived, *with_target, *uncalibrated, *questions))
+    yield from usual_questions(snapshot)
     yield from panels

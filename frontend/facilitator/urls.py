@@ -7,6 +7,7 @@ from frontend.facilitator import (
     mail,
     masking,
     members,
+    options,
     overrides,
     panel,
     paste,
@@ -22,6 +23,7 @@ from frontend.facilitator import (
     trees,
     unconfirmed,
     uploads,
+    what_if,
 )
 
 study: list[URLPattern | URLResolver] = [
@@ -38,6 +40,8 @@ study: list[URLPattern | URLResolver] = [
     path("setup/simulator/download/<slug:form>/", simulator.download, name="download-plan"),
     path("setup/simulator/example/<slug:deviations>/", simulator.example, name="example-runs"),
     path("setup/simulator/discard/", simulator.discard, name="discard-runs"),
+    path("setup/options/add/", options.edit, name="add-option"),
+    path("setup/options/<int:row>/", options.edit, name="option"),
     path("setup/<slug:table>/", setup.rows, name="rows"),
     path("setup/<slug:table>/add/", setup.edit, name="add-row"),
     path("setup/<slug:table>/paste/", paste.paste, name="paste-rows"),
@@ -64,6 +68,8 @@ study: list[URLPattern | URLResolver] = [
     path("runs/", runs.runs, name="runs"),
     path("runs/<int:number>/cancel/", runs.cancel, name="cancel-run"),
     path("runs/<int:number>/fits/adopt/", adopted_fits.adopt, name="adopt-fit"),
+    path("runs/<int:number>/what-if/", what_if.what_if, name="what-if"),
+    path("runs/<int:number>/what-if/keep/", what_if.keep, name="keep-trial"),
     path("runs/<int:number>/publish/", publishing.publish, name="publish"),
     path("runs/<int:number>/publish/when-done/", publishing.publish_when_done, name="publish-when-done"),
     path("runs/<int:number>/preview/", publishing.preview, name="preview-report"),

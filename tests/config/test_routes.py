@@ -57,6 +57,8 @@ ROUTES = {
     **under(STUDY, MEMBERS, ["", "results/", *(f"reports/<number>/{page}" for page in REPORT_PAGES)]),
     **under(STUDY, FACILITATOR, [f"runs/<number>/{page}" for page in (*REPORT_PAGES, "cancel/", "publish/")]),
     **under(STUDY + "runs/<number>/", FACILITATOR, "fits/adopt/ publish/when-done/ preview/ preview/<page>"),
+    **under(STUDY + "runs/<number>/", FACILITATOR, "what-if/ what-if/keep/"),
+    **under(API, FACILITATOR, "runs/<number>/what-if/"),
     **under(STUDY + "answers/", FACILITATOR, "reveal/ masking/ masking/texts/"),
     **under(API, FACILITATOR, "masking/ round/unfinished/ runs/<number>/preview/"),
     **under(STUDY, FACILITATOR, [f"answers/<panelist>/{page}" for page in EXPERT_PAGES]),
@@ -88,6 +90,7 @@ ROUTES = {
     **under(
         STUDY + "setup/simulator/", FACILITATOR, ["", "plan/", "download/<form>/", "example/<deviations>/", "discard/"]
     ),
+    **under(STUDY + "setup/options/", FACILITATOR, "add/ <row>/"),
     **under(API + "simulator/", FACILITATOR, ["", "plan/", "plan/<form>/", "returns/"]),
     **under(API, FACILITATOR, [f"setup/{table}/{page}" for table in SETUP for page in ("", "<row>/", "order/")]),
     **under(API, FACILITATOR, [f"judgements/{table}/{page}" for table in JUDGEMENTS for page in ("", "history/")]),

@@ -54,6 +54,7 @@ def propagate(
     gathered = {
         output.code: _Gathered(output, _names_in(job, function, output), output.subject.scale)
         for output in function.outputs
+        if not job.skips(output.subject.result, output.code)
     }
     _gather(job, function, list(gathered.values()), step, watch)
     again = [_on_linear_scale(each) for each in gathered.values() if each.off_scale]
@@ -120,7 +121,9 @@ def _panel(job: Job, function: ResultFunction, gathered: _Gathered) -> Panel:
         notes=[*_notes_on_gaps(function, gathered), *gathered.notes, *_notes_on_losses(gathered)],
     )
     effects = {name: _largest_effects(outcomes[name].influence) for name in panel.dissent}
-    return panel.model_copy(update={"own_effects": effects})
+    above = {name: outcome.dropped_above for name, outcome in outcomes.items() if outcome.dropped_above}
+    left_out = [name for name in gathered.failed if name != AGREED]
+    return panel.model_copy(update={"own_effects": effects, "dropped_above": above, "left_out": left_out})
 
 
 def _largest_effects(influence: Influence) -> dict[str, float]:
