@@ -158,8 +158,10 @@
 // A brief has no body, and so no contents.
 #if data.body != () {
   // Where the first page has run over, the contents fill the rest of the second.
+  // The mark has a block of its own. If it moved with the contents, the layout and its page numbers would never settle.
+  block(height: 0pt, spacing: 0pt)[#metadata(none) <end-of-opening>]
   context {
-    let first-page = here().page() == 1
+    let first-page = locate(<end-of-opening>).page() == 1
     if first-page and data.entries > 30 { pagebreak(weak: true) }
     block(above: 26pt, breakable: data.entries > 30 or not first-page, outline(title: "Contents", indent: 1.4em))
   }
