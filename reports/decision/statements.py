@@ -70,9 +70,11 @@ def warnings(options: Options) -> list[str]:
             if warning not in own:
                 codes_by_warning[warning].append(code)
     found += [f"With {options.listed(codes, 'or')}: {warning}" for warning, codes in codes_by_warning.items()]
-    if raising := [code for code in options.changes if options.raises(code)]:
+    # A design curve is meant to run either side of the risk as it is.
+    measures = [code for code in options.changes if options[code].position is None]
+    if raising := [code for code in measures if options.raises(code)]:
         found.append(f"The {options.words.mean_name} rises with {options.listed(raising, 'or')}.")
-    if idle := [code for code in options.changes if options.changes_nothing(code) and options[code].position is None]:
+    if idle := [code for code in measures if options.changes_nothing(code)]:
         found.append(f"The result is the same as it is now with {options.listed(idle, 'or')}.")
     return found
 

@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from lxml import html
 
-from elicitation.services.transfer import import_study
+from elicitation.services.studies import import_study
 from tests.reports.decisions import fire
 
 

@@ -349,3 +349,10 @@ def test_thirty_long_options_and_forty_eight_panelists_fit_the_brief():
     brief = pages(BRIEF_WRITERS[".pdf"](ReportCopy(page.content, PUBLICATION)))
     assert len(brief) <= 2
     assert squeezed(page.finding.headline) in brief[0]
+
+
+def test_pages_are_numbered_in_order_when_the_contents_do_not_fit_under_the_decision():
+    page = Page(fire(DIVIDED, TWO, target=5e-4, **VALUED), samples=1000)
+    printed = pages(WRITERS[".pdf"](ReportCopy(page.content)))
+    assert "Contents" in printed[1]
+    assert all(f"Page{number}of{len(printed)}" in text for number, text in enumerate(printed, 1))
