@@ -1,5 +1,6 @@
 """What to find out next: the inputs and the panel's disagreement, ranked by what knowing them would do."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,6 @@ from reports.charts.axes import Axis
 from reports.charts.shapes import Stack, Stacks, Style
 from reports.decision.money import money
 from reports.decision.options import sampled_chance
-from reports.methods.own_words import chart_labels
 from reports.panel.reading import POOLS_IN_WORDS
 from reports.panel.topic import PanelTopic
 
@@ -26,16 +26,16 @@ _TABULATED = 100
 
 @dataclass(frozen=True)
 class Item:
-    """An input, or else settling the disagreement, which has no code. `text` states its `value`."""
+    """An input, or else settling the disagreement. `text` states its `value`."""
 
     label: str
-    code: str
+    is_input: bool
     value: float
     text: str
 
     @property
     def in_sentence(self) -> str:
-        return f"“{self.label}”" if self.code else "which panelist is right"
+        return f"“{self.label}”" if self.is_input else "which panelist is right"
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,9 @@ class Agenda:
 
     @property
     def table(self) -> Table:
-        rows = [[item.label, item.code, item.text] for item in self.items[:_TABULATED]]
+        rows = [[item.label, item.text] for item in self.items[:_TABULATED]]
         note = f"The first {_TABULATED} of {len(self.items):,}." if len(self.items) > _TABULATED else ""
-        return Table("What could be learnt", ["Input", "Code", self.measure], rows, prose=(1,), note=note)
+        return Table("What could be learnt", ["Input", self.measure], rows, note=note)
 
     @property
     def section(self) -> Section:
@@ -73,13 +73,16 @@ class Agenda:
     def _chart(self) -> Stacks:
         stacks = []
         for item in self.items[:_CHARTED]:
-            stacks.append(Stack(item.label, [(item.value, Style.CONSENSUS if item.code else Style.OUTLIER)], item.text))
+            style = Style.CONSENSUS if item.is_input else Style.OUTLIER
+            stacks.append(Stack(item.label, [(item.value, style)], item.text))
         label = self.measure[0].lower() + self.measure[1:]
         return Stacks(Axis(label, 0, 1.02 * self.items[0].value, percent=self.in_percent), stacks)
 
 
 def agenda_of(results: Results, result: PanelTopic) -> Agenda | None:
     """By worth to the decision if that is in money, and otherwise by the verdict. None without either."""
+    if result.panel.has_no_mean:
+        return None
     if results.decision and results.decision.perfect_information is not None:
         return _for_decision(results.decision, result)
     if results.learning is None:
@@ -98,15 +101,15 @@ def input_in_words(result: PanelTopic, key: str) -> str:
 
 def _items(result: PanelTopic, inputs: Mapping[str, float], settling: float, say: Callable[[float], str]) -> list[Item]:
     values = {key: value for key, value in inputs.items() if value > 0}
-    codes = {key: key.partition(":")[2] or key.partition(":")[0] for key in values}
     texts = {key: input_in_words(result, key) for key in values}
-    labels = chart_labels(texts)
+    uses = Counter(texts.values())
     items = []
     for key, value in values.items():
-        label = texts[key] if labels[key] == texts[key] else f"{codes[key]}: {texts[key]}"
-        items.append(Item(label, codes[key], value, say(value)))
+        # Two inputs with the same words keep their codes too.
+        label = texts[key] if uses[texts[key]] == 1 else f"{key.partition(':')[2]}: {texts[key]}"
+        items.append(Item(label, True, value, say(value)))
     if settling > 0:
-        items.append(Item(_SETTLING, "", settling, say(settling)))
+        items.append(Item(_SETTLING, False, settling, say(settling)))
     return sorted(items, key=lambda item: -item.value)
 
 

@@ -74,4 +74,4 @@ def _what_divides(options: Options) -> str:
     key = options.decision.divides
     if key is None:
         return "No single judgement accounts for much of that split."
-    return f"They are divided most by their judgements of “{input_in_words(options.result, key)}”."
+    return f"Their judgements of “{input_in_words(options.result, key)}” divide them most."

@@ -102,7 +102,7 @@ def harm_section(options: Options) -> Section | None:
     head = ["Value of harm", "Highest expected net benefit"]
     blocks: list[Block] = [Table("The choice by the value of harm", head, rows, prose=(1,))]
     if above := [each.values.option for each in stretches if options.is_above(each.values.option)]:
-        name = options.words.mean_name
+        name = options.mean_name
         blocks.append(Text(f"Whatever the value, the {name} is above the target with {options.listed(above, 'or')}."))
     return Section(HARM_ANCHOR, "How the choice changes with the value of harm", blocks)
 

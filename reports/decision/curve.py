@@ -28,7 +28,7 @@ def where_mean_meets_target(options: Options) -> str:
     crossing = options.decision.crossing
     if crossing is None or not _positions(options):
         return ""
-    return _where_it_meets(options, options.words.mean_name, "mean", crossing.all_mean)
+    return _where_it_meets(options, options.mean_name, "mean", crossing.all_mean)
 
 
 def _where_top_meets_target(options: Options) -> str:
@@ -93,7 +93,7 @@ def section(options: Options) -> Section | None:
 
 def _chart(options: Options, positions: Mapping[str, float]) -> Curves:
     read = options.words.read
-    name = options.words.mean_name.capitalize()
+    name = options.mean_name.capitalize()
     x, means, lows, highs = [], [], [], []
     for code, position in positions.items():
         summary = options.summary(code)
@@ -123,5 +123,5 @@ def _table(options: Options, positions: Mapping[str, float]) -> Table:
         summary = options.summary(code)
         interval = extent(*read.figures(summary, "low", "high"))
         rows.append([options.full_names[code], in_full(position), options.words.mean_figure(summary), interval])
-    head = ["Option", "Position", options.words.mean_name.capitalize(), "95% interval"]
+    head = ["Option", "Position", options.mean_name.capitalize(), "95% interval"]
     return Table(titled("Risk by position", read.unit), head, rows)

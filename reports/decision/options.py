@@ -48,6 +48,10 @@ class Options:
         return VerdictWords(read, self.result.mean_name)
 
     @property
+    def mean_name(self) -> str:
+        return self.result.mean_name
+
+    @property
     def has_target(self) -> bool:
         return self.result.panel.target is not None
 
@@ -91,15 +95,27 @@ class Options:
     def mean(self, code: str) -> str:
         return self.words.mean(self.summary(code))
 
+    def own_words(self, code: str) -> VerdictWords:
+        """For what only an option's own panel knows, such as the samples that were dropped from it."""
+        return VerdictWords(replace(self.result.reading, panel=self[code], pool=self.decision.pool), self.mean_name)
+
+    def _is_above_with_dropped(self, code: str) -> bool:
+        words = self.words if self.changes_nothing(code) else self.own_words(code)
+        return words.mean_with_dropped() is not None
+
     def region(self, code: str) -> str:
+        if self._is_above_with_dropped(code):
+            return "above"
         return self.words.region_of(self.summary(code)) or ""
 
     def place(self, code: str) -> str:
         """Such as "above the target"."""
+        if self._is_above_with_dropped(code):
+            return "above the target if all samples count"
         return self.words.place(self.summary(code))
 
     def is_at_target(self, code: str) -> bool:
-        return self.words.too_close(self.summary(code))
+        return self.words.too_close(self.summary(code)) and not self._is_above_with_dropped(code)
 
     def is_above(self, code: str) -> bool:
         """By more than its sampling error, as with `is_within`."""

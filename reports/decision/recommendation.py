@@ -5,6 +5,7 @@ from elicitation.text.wording import counted
 from reports.blocks import KeyFigure
 from reports.decision import curve
 from reports.decision.options import Options
+from reports.panel.verdict import MAX_NAMED, named
 
 _GRAVITY = ("above", "below", "acceptable", "")
 
@@ -25,12 +26,12 @@ def standing(options: Options) -> tuple[str, str]:
         whose = "With a joint best option"
     else:
         whose = "With the best option"
-    return f"{whose}: {options.words.mean_name} {options.place(gravest)}", options.region(gravest)
+    return f"{whose}: {options.mean_name} {options.place(gravest)}", options.region(gravest)
 
 
 def headline(options: Options) -> str:
     if options.leaders:
-        sentences = [_recommendation(options), _outcome(options), _target_is_not_excused(options)]
+        sentences = [_recommendation(options), _outcome(options), _target_is_not_excused(options), _dissent(options)]
     else:
         sentences = [_by_risk_alone(options), curve.where_mean_meets_target(options) or _which_meet_target(options)]
     if options.result.words.verdict.fn_region == "above":
@@ -60,7 +61,7 @@ def _recommendation(options: Options) -> str:
 def _outcome(options: Options) -> str:
     """What the best option does to the mean."""
     best = options.leaders[0]
-    name = options.words.mean_name
+    name = options.mean_name
     subject = options.quoted(best) if len(options.leaders) > 1 else "It"
     before, after = options.mean(AS_IS), options.mean(best)
     if options.has_target:
@@ -87,6 +88,16 @@ def _target_is_not_excused(options: Options) -> str:
     return " ".join([*sentences, _which_meet_target(options)])
 
 
+def _dissent(options: Options) -> str:
+    """The list of studies shows only the headline, so that must not hide a divided panel."""
+    choices = options.decision.best_for
+    others = [name for name, code in choices.items() if code not in options.leaders]
+    if not others:
+        return ""
+    who = named(others) if len(others) <= MAX_NAMED else f"{len(others)} of the {len(choices)} panelists"
+    return f"By their own judgements, {who} would choose otherwise."
+
+
 def _which_meet_target(options: Options) -> str:
     if not options.has_target:
         return ""
@@ -96,12 +107,12 @@ def _which_meet_target(options: Options) -> str:
     if within:
         return f"The target is met with {options.listed(within, 'or')}."
     if at_target := [code for code in options.ranked if options.is_at_target(code)]:
-        return f"No option is clearly within the target. With {options.listed(at_target, 'or')} it is at the target."
+        return f"No option is clearly within the target, but {options.listed(at_target, 'or')} cannot be told from it."
     return "No option meets the target."
 
 
 def _by_risk_alone(options: Options) -> str:
-    name = options.words.mean_name
+    name = options.mean_name
     opening = "With no value of harm, the options are compared by risk alone."
     now = options.mean(AS_IS)
     if not options.lowest:
@@ -111,7 +122,7 @@ def _by_risk_alone(options: Options) -> str:
 
 
 def key_figures(options: Options) -> list[KeyFigure]:
-    figures = [_mean_figure(options, AS_IS, f"{options.words.mean_name.capitalize()} as it is")]
+    figures = [_mean_figure(options, AS_IS, f"{options.mean_name.capitalize()} as it is")]
     if not options.leaders:
         if options.lowest:
             figures.append(_mean_figure(options, options.lowest[0], "Lowest with an option"))

@@ -15,7 +15,7 @@ from reports.panel.picture import regions
 from reports.panel.reading import POOLS_IN_WORDS, Line, axis_label
 
 ANCHOR = "options"
-_ON_FIRST_PAGE = 5
+_ON_FIRST_PAGE = 6
 
 
 def picture(options: Options) -> Figure:
@@ -38,6 +38,18 @@ def section(options: Options) -> Section:
     return Section(ANCHOR, "The risk with each option", [*blocks, _reductions(options)])
 
 
+def without_means(options: Options) -> Section:
+    """All that can be said of the options if the result has no mean."""
+    read = options.words.read
+    rows = []
+    for code in options.decision.options:
+        summary = options[code].pool(options.decision.pool)
+        assert summary
+        rows.append([options.full_names[code], read.figure(summary, "p50"), read.interval(summary)])
+    table = Table(titled("Result", read.unit), ["Option", "Median", f"{read.level} interval"], rows)
+    return Section(ANCHOR, "The result with each option", [table])
+
+
 def _chart(options: Options, codes: Sequence[str]) -> Intervals:
     read = options.words.read
     panel = read.panel
@@ -52,7 +64,7 @@ def _chart(options: Options, codes: Sequence[str]) -> Intervals:
     axis = Axis.around(axis_label(read.unit, panel.scale, log), values, log, pad=0.15 if options.has_target else 0.05)
     keys = [
         Key(f"Median and {read.level} interval", Style.PANELIST, "interval"),
-        Key(options.words.mean_name.capitalize(), Style.PANELIST, "mean"),
+        Key(options.mean_name.capitalize(), Style.PANELIST, "mean"),
     ]
     if options.leaders:
         keys.insert(0, Key("Best option" if len(options.leaders) == 1 else "Joint best", Style.CONSENSUS, "interval"))
@@ -66,7 +78,7 @@ def _chart(options: Options, codes: Sequence[str]) -> Intervals:
 
 def _in_short(options: Options, codes: Sequence[str]) -> Table:
     read = options.words.read
-    head = ["Option", options.words.mean_name.capitalize(), f"{read.level} interval"]
+    head = ["Option", options.mean_name.capitalize(), f"{read.level} interval"]
     if options.leaders:
         head += ["Expected net benefit", "Chance of proving best"]
     rows = []
@@ -81,7 +93,7 @@ def _in_short(options: Options, codes: Sequence[str]) -> Table:
 
 def _risks(options: Options, codes: Sequence[str]) -> Table:
     read = options.words.read
-    head = ["Option", options.words.mean_name.capitalize(), "Median", f"{read.level} interval"]
+    head = ["Option", options.mean_name.capitalize(), "Median", f"{read.level} interval"]
     if options.has_target:
         head += ["Chance above target", "Verdict"]
     rows = []

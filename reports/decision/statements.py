@@ -9,7 +9,7 @@ from reports.blocks import Point
 from reports.decision.options import Options
 from reports.panel import statements
 from reports.panel.reading import POOLS_IN_WORDS
-from reports.panel.verdict import MAX_NAMED, VerdictWords, named
+from reports.panel.verdict import MAX_NAMED, named
 
 
 def as_it_is(options: Options) -> Iterator[Point]:
@@ -73,7 +73,7 @@ def warnings(options: Options) -> list[str]:
     # A design curve is meant to run either side of the risk as it is.
     measures = [code for code in options.changes if options[code].position is None]
     if raising := [code for code in measures if options.raises(code)]:
-        found.append(f"The {options.words.mean_name} rises with {options.listed(raising, 'or')}.")
+        found.append(f"The {options.mean_name} rises with {options.listed(raising, 'or')}.")
     if idle := [code for code in measures if options.changes_nothing(code)]:
         found.append(f"The result is the same as it is now with {options.listed(idle, 'or')}.")
     return found
@@ -83,8 +83,7 @@ def _on_option(options: Options, code: str) -> list[str]:
     """Any option's notes, and for a recommended one also the doubts about its mean."""
     found = list(options[code].notes)
     if code in options.leaders and not options.changes_nothing(code):
-        read = replace(options.result.reading, panel=options[code], pool=options.decision.pool)
-        found += statements.warnings(VerdictWords(read, options.words.mean_name))
+        found += statements.warnings(options.own_words(code))
     return found
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from assessment.engine import Results
 from elicitation.tables.rows.decision import METHOD as TABLES
 from reports.blocks import Point
+from reports.decision import risks
 from reports.decision.agenda import agenda_of
 from reports.decision.options import Options
 from reports.decision.topic import DecisionTopic
@@ -22,6 +23,10 @@ def on_lead_result(results: Results, result: PanelTopic) -> Sequence[Topic]:
             result.added_sections = [agenda.section]
         return []
     options = Options(results.decision, result)
+    if result.panel.has_no_mean:
+        result.added_statements = [Point("Options", "The options are not ranked, because the result has no mean.")]
+        result.added_sections = [risks.without_means(options)]
+        return []
     title = f"Decision: {result.title}" if options.leaders else f"Options: {result.title}"
     return [DecisionTopic(result.snapshot, TABLES.key, "", title, options, agenda)]
 

@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import norm
 
 from elicitation.tables.rows import AGREED
+from elicitation.tables.rows.precursors import Precursor
 from reports.compare import compare
 from reports.decision.money import money
 from reports.downloads import BRIEF_WRITERS, WRITERS
@@ -14,7 +15,8 @@ from reports.model.content import ReportCopy
 from reports.model.frozen import Frozen, freeze
 from tests.reports.decisions import AGREEING, Z95, Page, fire, plain
 from tests.reports.documents import PUBLICATION, pages, squeezed, text_of
-from tests.support import one_question
+from tests.risk_models import SMALL
+from tests.support import one_question, study_of
 
 SIGMA = math.log(2) / Z95
 # Of the product of two lognormals with medians 0.01 and 0.1. It is 0.001194.
@@ -51,8 +53,9 @@ def test_the_best_option_is_not_the_one_most_often_best():
     assert page.says["Most often best"].startswith("“Change nothing” proves best most often")
     assert page.says["The panel’s choice"] == (
         "By their own judgements, A and B would change nothing, C would choose “Fit BUND”, and D would choose "
-        "“Fit TRIP”. They are divided most by their judgements of “How often does it leak?”."
+        "“Fit TRIP”. Their judgements of “How often does it leak?” divide them most."
     )
+    assert page.headline.endswith("By their own judgements, A, B and C would choose otherwise.")
     assert page.figures["Agreement"] == "1 of 4 panelists"
     assert [row["Highest expected net benefit"] for row in page.rows("value-of-harm").values()] == [
         "Change nothing",
@@ -342,7 +345,7 @@ def test_thirty_long_options_and_forty_eight_panelists_fit_the_brief():
     options = [(f"V{at}", 2000 * 1.25**at, 0.9**at) for at in range(1, 31)]
     page = Page(fire(medians, options, target=1e-4, words=LONG, **VALUED), samples=500)
     assert len(set(page.report.options.names.values())) == len(page.rows("options")) == 31
-    assert len(page.finding.picture.chart.spans) == 5
+    assert len(page.finding.picture.chart.spans) == 6
     assert "the rest are split between" in page.says["The panel’s choice"]
     named = [name for row in page.rows("choices").values() for name in re.findall(r"P\d+", row["Panelists"])]
     assert sorted(named) == sorted(medians)
@@ -356,3 +359,43 @@ def test_pages_are_numbered_in_order_when_the_contents_do_not_fit_under_the_deci
     printed = pages(WRITERS[".pdf"](ReportCopy(page.content)))
     assert "Contents" in printed[1]
     assert all(f"Page{number}of{len(printed)}" in text for number, text in enumerate(printed, 1))
+
+
+def of_formula(formula, answers, scale, target, factor):
+    return study_of(
+        study="key,value\nharm_value,1000",
+        questions=f"code,scale,formula,target\nX,linear,,\nY,linear,,\nZ,{scale},{formula},{target}",
+        percentiles=f"panelist,question,p5,p50,p95\n{answers}",
+        options="code,cost\nFIX,1",
+        option_effects=f"option,input,factor\nFIX,X,{factor}",
+    )
+
+
+def test_a_result_that_has_no_mean_gets_no_recommendation():
+    page = Page(of_formula("X/Y", "A,X,1,2,3\nA,Y,-1,1,3", "linear", 4, 0.5))
+    assert page.badge == ("No verdict: the result has no mean", "")
+    assert "not ranked" in page.says["Options"]
+    assert list(page.rows("options")) == ["Change nothing", "FIX"]
+    assert not re.search("best|net benefit|Find out", page.everything)
+
+
+def test_dropping_the_worst_samples_does_not_bring_an_option_within_the_target():
+    page = Page(of_formula("exp(X)", "A,X,-7,-3.6,-0.2", "probability", 0.1, 1.02))
+    assert page.decision.options["FIX"].region == "below"
+    assert page.badge == ("With no change: mean above the target if all samples count", "above")
+    assert page.rows("options")["FIX"]["Verdict"] == "Above the target if all samples count"
+    assert page.headline.endswith("No option meets the target.")
+
+
+def test_no_option_clears_an_fn_curve_that_is_above_its_line():
+    settings = "key,value\nunit,fatalities per year\ntarget,1e6\nharm_value,1e9\nfn_intolerable,1e-9"
+    code = study_of(**SMALL).rows(Precursor)[0].code
+    effects = f"option,input,factor\nFIX,{code},0.5"
+    page = Page(study_of(**SMALL | {"study": settings}, options="code,cost\nFIX,1", option_effects=effects), 1000)
+    assert page.decision.best == "FIX"
+    assert page.badge == ("As it is: above the intolerable F–N line", "above")
+    assert page.headline.endswith("no option was tested against it.")
+
+
+def test_the_result_that_the_options_change_is_not_called_another_result():
+    assert Page(fire(options=[TRIP], target=0.001, **VALUED), samples=2000).warnings == []
