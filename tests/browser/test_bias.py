@@ -36,6 +36,8 @@ def test_from_ratings_to_the_explanation_of_ds_dissent(visit, owner):
     page = visit(f"/studies/{study.pk}/", owner)
     press(page, "Start a run")
     drawn(page)
+    expect(page.locator("#design-curve")).to_contain_text("position")
+    press(page, "The risk as it is, in full")
     expect(page.locator(".headline")).to_contain_text("The expected risk is 25 times the target level of safety")
     expect(page.locator("#dissent")).to_contain_text("D is far above the typical panelist")
     expect(page.locator("#dissent ol li").first).to_contain_text(

@@ -15,7 +15,7 @@ def test_from_adding_an_option_to_a_reader_seeing_the_recommendation(visit, owne
     page.locator("form.column > .actions").get_by_role("button", name="Save", exact=True).click()
     press(page, "Settings")
     fill(page, harm_value=20_000_000, currency="£", years=20)
-    press(page, "Save")
+    press(page, "Save settings")
     press(page, "Overview")
     press(page, "Start a run")
     drawn(page)

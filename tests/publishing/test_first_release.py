@@ -6,10 +6,11 @@ from elicitation.services.studies import import_study
 from publishing.editions import Edition, published
 from publishing.services import publish
 from reports.blocks import View
+from tests.support import without_options
 
 
 def test_its_reports_keep_the_order_that_their_last_bits_gave(owner, finish):
-    study = import_study(owner, example("air-traffic"))
+    study = import_study(owner, without_options(example("air-traffic")))
     publication = publish(Edition(study, run := finish(study)), {})
     # As 0.1.0 stored it: with no frozen parts, and with two shares that are equal on paper.
     publication.parts.all().delete()
