@@ -13,6 +13,7 @@ from elicitation.tables.rows.decision import AS_IS, MODEL_RISK, Option
 from elicitation.text.wording import exact, listing
 from reports.blocks import Block, Figure, Section, Table, Text, titled
 from reports.charts.shapes import Style
+from reports.numbers import Number, extent, together
 from reports.panel.picture import intervals_against_target
 from reports.panel.reading import POOLS_IN_WORDS, Line
 from reports.panel.topic import PanelTopic
@@ -20,6 +21,7 @@ from reports.panel.verdict import VerdictWords, named
 from reports.report import Report
 
 ONLY_A_TRIAL = "This is a trial, not a result of the panel. No judgement is changed and no run is stored."
+_ALL_DIGITS = 12
 _FN_REGIONS = {
     "above": "above the intolerable line",
     "below": "below the intolerable line",
@@ -99,8 +101,10 @@ class TrialReport:
         return f"The {name} {verb} from {start} to {self._before.read.with_unit(end)}."
 
     def _means(self) -> list[str]:
-        """As the key figures give them."""
-        return [words.key_figures(leads_with_mean=True)[0].value for words in (self._before, self._after)]
+        """With the digits that the key figures give them."""
+        return _in_one_notation(
+            [each.key_figures(leads_with_mean=True)[0].value for each in (self._before, self._after)]
+        )
 
     def _places(self) -> list[str]:
         return [words.place(words.read.quoted) for words in (self._before, self._after)]
@@ -133,7 +137,9 @@ class TrialReport:
         return ""
 
     def _intervals(self) -> list[str]:
-        return [words.read.interval(words.read.quoted) for words in (self._before, self._after)]
+        readings = (self._before.read, self._after.read)
+        ends = _in_one_notation([end for read in readings for end in read.figures(read.quoted, *read.end_keys)])
+        return [extent(*ends[:2]), extent(*ends[2:])]
 
     def _on_fn(self) -> str:
         before, after = (side.verdict.fn_region for side in self._sides)
@@ -201,6 +207,11 @@ class TrialReport:
             Line("Trial", Style.CONSENSUS, self.trial.changed.summary),
         ]
         return intervals_against_target(self._before, lines, "The original and the trial")
+
+
+def _in_one_notation(texts: list[str]) -> list[str]:
+    """The same stated values, all written in full or all with a power of ten."""
+    return together([each.value if isinstance(each, Number) else None for each in texts], _ALL_DIGITS)
 
 
 def _row(name: str, texts: list[str], has_moved: bool) -> list[str]:

@@ -9,8 +9,16 @@ from reports.panel.reading import Line, PanelReading, axis_label
 from reports.panel.verdict import VerdictWords
 
 
-def picture(words: VerdictWords) -> Figure:
-    return intervals_against_target(words, _lines(words), "The result" if words.panel.target is None else "The verdict")
+def picture(words: VerdictWords, second_reading: Line | None) -> Figure:
+    """`second_reading` is the quoted pool read in another way, which stands right below it."""
+    lines = _lines(words)
+    if second_reading:
+        lines.insert(1, second_reading)
+    return intervals_against_target(words, lines, "The result" if words.panel.target is None else "The verdict")
+
+
+def intervals_against_target(words: VerdictWords, lines: list[Line], title: str) -> Figure:
+    return intervals_against_target(words, lines, "The result" if words.panel.target is None else "The verdict")
 
 
 def intervals_against_target(words: VerdictWords, lines: list[Line], title: str) -> Figure:
@@ -32,7 +40,7 @@ def intervals_against_target(words: VerdictWords, lines: list[Line], title: str)
     # Only the mean that decides the verdict is given here, and not its range.
     read = replace(read, mean_is_range=False)
     spans = [read.span(line) for line in lines]
-    chart = Intervals(axis, spans, keys, marks=marks, regions=_regions(read, axis))
+    chart = Intervals(axis, spans, keys, marks=marks, regions=regions(read, axis), large_means=True)
     return Figure(chart, read.table(title, lines))
 
 
@@ -54,7 +62,8 @@ def _lines(words: VerdictWords) -> list[Line]:
     return lines
 
 
-def _regions(read: PanelReading, axis: Axis) -> list[Region]:
+def regions(read: PanelReading, axis: Axis) -> list[Region]:
+    """The stretches of the axis either side of the target. Empty without one."""
     target = read.panel.target
     acceptable = read.panel.acceptable
     if target is None:

@@ -32,11 +32,15 @@ class Losses:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`dropped` is the share of the samples that were left out, or 0 if leaving them out changed nothing."""
+    """`dropped` is the share of the samples that were left out, or 0 if leaving them out changed nothing.
+
+    `dropped_above` is the part of that which lay at or above 1, on a probability scale.
+    """
 
     distribution: Simulated
     influence: Influence
     dropped: float
+    dropped_above: float
 
 
 class OutputSamples:
@@ -56,8 +60,8 @@ class OutputSamples:
     def usable(self) -> bool:
         return self.losses.total < MAX_DROPPED
 
-    def outcome(self, exact_mean: float | None, swapped: Array) -> Outcome:
-        """`swapped` has the rows of `swapped_samples`."""
+    def outcome(self, exact_mean: float | None, swapped: Array | None) -> Outcome:
+        """`swapped` has the rows of `swapped_samples`. Without them, no input's influence is measured."""
         kept_weights = None if self._weights is None else self._weights[self._kept]
         values = self._values[self._kept]
         mean, mean_error = sample_mean(values, kept_weights)
@@ -68,7 +72,8 @@ class OutputSamples:
         if self._scale is Scale.LINEAR:
             mean = float(zero_if_noise(mean, np.abs(table.y).mean()))
         distribution = table.distribution(self._scale, mean, mean_error, self._output.limits)
-        return Outcome(distribution, self._influence(swapped), dropped)
+        above = self._share(np.isposinf(self._y)) if dropped else 0.0
+        return Outcome(distribution, self._influence(swapped), dropped, above)
 
     def _share(self, which: Mask) -> float:
         return float(np.average(which, weights=self._weights))
@@ -80,7 +85,9 @@ class OutputSamples:
         lost = float(np.average(sizes, weights=self._weights))
         return self.losses.total >= _NEGLIGIBLE or lost >= _NEGLIGIBLE * abs(mean)
 
-    def _influence(self, swapped: Array) -> Influence:
+    def _influence(self, swapped: Array | None) -> Influence:
+        if swapped is None:
+            return Influence([], np.empty(0), np.empty(0))
         own, *others = self._scale.forward(swapped)
         inputs = []
         shares = []

@@ -95,7 +95,7 @@ def _gather(job: Job, function: ResultFunction, outputs: Sequence[_Gathered], st
             job.progress((done + share) / len(names), step)
 
         samples = sample(job, function, name, progress)
-        swapped = swapped_samples(job, function, name)
+        swapped = {} if job.only else swapped_samples(job, function, name)
         exact = function.exact_means(name, samples.clipped)
         if watch:
             watch(name, samples, swapped, exact)
@@ -105,7 +105,7 @@ def _gather(job: Job, function: ResultFunction, outputs: Sequence[_Gathered], st
             code = each.output.code
             own = OutputSamples(samples, each.output, each.scale)
             if own.usable:
-                each.outcomes[name] = own.outcome(exact.get(code), swapped[code])
+                each.outcomes[name] = own.outcome(exact.get(code), swapped.get(code))
                 each.notes += _clipping_note(name, function.clipped_in(each.output, samples.clipped))
             else:
                 each.failed[name] = own.losses
@@ -121,7 +121,9 @@ def _panel(job: Job, function: ResultFunction, gathered: _Gathered) -> Panel:
         notes=[*_notes_on_gaps(function, gathered), *gathered.notes, *_notes_on_losses(gathered)],
     )
     effects = {name: _largest_effects(outcomes[name].influence) for name in panel.dissent}
-    return panel.model_copy(update={"own_effects": effects})
+    above = {name: outcome.dropped_above for name, outcome in outcomes.items() if outcome.dropped_above}
+    left_out = [name for name in gathered.failed if name != AGREED]
+    return panel.model_copy(update={"own_effects": effects, "dropped_above": above, "left_out": left_out})
 
 
 def _largest_effects(influence: Influence) -> dict[str, float]:

@@ -4,21 +4,19 @@ import time
 from dataclasses import dataclass, replace
 
 from assessment import VERSION
-from assessment.engine.assess import DECISION, METHODS, Results
-from assessment.engine.decision.results import Decision
+from assessment.engine.assess import METHODS, Results
 from assessment.engine.job import Job, Progress, ignore_progress
 from assessment.engine.lead import lead_verdict
-from assessment.engine.panel import Panel
 from assessment.engine.panel.movement import panels_in
 from assessment.engine.panel.verdict import Verdict, verdict_on
 from assessment.engine.trial import panels, scaling
 from assessment.engine.trial.changes import Change, LeaveOut, Scale, TrialRequest
 from assessment.engine.trial.notes import notes_on
+from assessment.engine.trial.options import TriedOptions
 from assessment.engine.trial.results import TrialResults
 from assessment.engine.trial.sides import Choice, Side, differing
 from elicitation.tables import InputError, Snapshot
 from elicitation.tables.rows import AGREED
-from elicitation.tables.rows.decision import AS_IS, Option
 
 # For a trial that a request waits for.
 QUICK_SAMPLES = 100_000
@@ -66,7 +64,7 @@ def run_trial(
     if verdict is None:
         raise InputError.of("This run has no result that the panel judged, so there is no verdict to move.")
     original = Side(results.panels[verdict.result], verdict, Choice.of(results.decision))
-    job = Job(_pinned(snapshot, verdict), samples or results.samples, results.seed, progress, only=verdict.result)
+    job = Job(_pinned(snapshot, verdict), samples or results.samples, results.seed, progress, only=(verdict.result,))
     assessor = _Assessor(job, original)
 
     # What the trial is compared with: the unchanged study, computed in just the same way.
@@ -155,41 +153,23 @@ class _Assessor:
             raise InputError.of(" ".join(["With this change the lead result cannot be assessed.", *reasons[:3]]))
         if list(panel.panelists) == [AGREED] != list(self._original.panel.panelists):
             raise InputError.of("With this change no panelist would be left who judged the lead result.")
-        choice = Choice.of(self._decision(snapshot, panel)) if decide else Choice()
-        return Side(panel, verdict_on(self._key, panel, self._original.verdict.pool), choice)
+        verdict = verdict_on(self._key, panel, self._original.verdict.pool)
+        if not decide:
+            return Side(panel, verdict)
+        options = TriedOptions(job, verdict, panel)
+        choice = options.best()
+        self.notes += options.notes
+        return Side(panel, verdict, choice)
 
     def scaled(self, change: Scale) -> tuple[Side, Side]:
         """The result as it is and with the scaling, as a run with that option would give them."""
+        original = self._original
         snapshot, code = scaling.with_option(self._job.snapshot, change)
-        decision = self._decision(snapshot, self._original.panel)
-        # These speak of the scaling as an option, or repeat what the run says of its own.
-        unreached = any(note.startswith(f"Option {code} changes") for note in self.notes)
-        self.notes.clear()
-        if unreached:
-            raise InputError.of(f"The lead result does not depend on {change.input}.", column="scale")
-        if decision is None or code not in decision.options:
-            raise InputError.of("With this factor the lead result is often undefined or overflows.", column="factor")
-        as_is, scaled = (self._under(decision, each) for each in (AS_IS, code))
-        if self._original.choice.best is None:
+        as_is, scaled = self._options_in(snapshot).scaled(change, code, original.verdict.pool)
+        if original.choice.best is None:
             return as_is, scaled
-        names = {code: AS_IS} | {row.code: row.code for row in self._job.snapshot.rows(Option)}
-        others = scaling.in_every_option(self._job.snapshot, change)
-        choice = Choice.of(self._decision(scaling.with_option(others, change)[0], self._original.panel), names)
-        self.notes.clear()
-        return as_is, replace(scaled, choice=choice)
+        snapshot, code = scaling.with_option(scaling.in_every_option(self._job.snapshot, change), change)
+        return as_is, replace(scaled, choice=self._options_in(snapshot).best(as_is=code))
 
-    def _under(self, decision: Decision, code: str) -> Side:
-        option = decision.options[code]
-        verdict = verdict_on(self._key, option, self._original.verdict.pool)
-        if verdict.pool == decision.pool:
-            verdict = verdict.model_copy(update={"above_target": option.above_target})
-        return Side(option, verdict)
-
-    def _decision(self, snapshot: Snapshot, panel: Panel) -> Decision | None:
-        section, _, code = self._key.partition(":")
-        job = replace(self._job, snapshot=snapshot, sections={section: {code: panel} if code else panel})
-        decision = DECISION.compute(job, self.notes).get(DECISION.tables.key)
-        if not isinstance(decision, Decision):
-            return None
-        self.notes += decision.notes
-        return decision
+    def _options_in(self, snapshot: Snapshot) -> TriedOptions:
+        return TriedOptions(replace(self._job, snapshot=snapshot), self._original.verdict, self._original.panel)

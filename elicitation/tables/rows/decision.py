@@ -63,7 +63,7 @@ class Option(Coded):
         None, title="Cost", description="Optional. The whole present cost. A saving is negative."
     )
     position: OptionalNumber = Field(
-        None, title="Position", description="Optional. Its place on a design curve, such as a lane spacing."
+        None, title="Position", description="Optional. On a design curve, such as a lane spacing."
     )
 
     @classmethod
@@ -190,9 +190,10 @@ class OptionEffect(Row):
 
     def check_bounds(self, study: Lookup) -> Iterator[Problem]:
         question = question_of(self.changes(study), study)
-        if question and isinstance(self.replacement, float):
-            if objection := question.bounds.objection(self.replacement):
-                yield Problem(objection, "replacement")
+        if question is None or not isinstance(self.replacement, float):
+            return
+        if objection := question.bounds.objection(self.replacement):
+            yield Problem(objection, "replacement")
 
     @classmethod
     def check_table(cls, rows: list[Self], study: Lookup) -> Iterator[tuple[Self, Problem]]:
