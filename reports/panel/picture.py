@@ -18,10 +18,6 @@ def picture(words: VerdictWords, second_reading: Line | None) -> Figure:
 
 
 def intervals_against_target(words: VerdictWords, lines: list[Line], title: str) -> Figure:
-    return intervals_against_target(words, lines, "The result" if words.panel.target is None else "The verdict")
-
-
-def intervals_against_target(words: VerdictWords, lines: list[Line], title: str) -> Figure:
     read = words.read
     panel = read.panel
     values: list[float | None] = [panel.target, panel.acceptable]

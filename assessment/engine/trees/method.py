@@ -33,8 +33,6 @@ def run(job: Job, notes: list[str]) -> Sections:
     compiled, ties = prepared.compiled, prepared.ties
     if job.only:
         return Sections(models=model_panels(compiled, ties, job, notes) if ties.judged else {})
-    if job.only:
-        return Sections(models=model_panels(compiled, ties, job, notes) if ties.judged else {})
     panels_start = _PANELS_START if ties.judged else 1
     own = quantify(compiled, replace(job, progress=part_of(job.progress, _QUANTIFYING_STARTS, panels_start)))
 
