@@ -1,7 +1,13 @@
 """The processor time of each kind of trial on each example study: `python -m benchmarks.what_if`.
 
-It covers the computing and the wording. Of a few trials of each kind, the slowest is printed.
+It covers the computing and the wording, with one thread for the linear algebra.
+Of a few trials of each kind, the slowest is printed.
 """
+
+import os
+
+if __name__ == "__main__":
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")
 
 import time
 from collections.abc import Iterable
@@ -43,7 +49,7 @@ def measure(name: str) -> None:
     inputs = scalable_inputs(snapshot, report.results.verdict.result)
     leaving = slowest(report, ({"without": each} for each in snapshot.panelists))
     adopting = slowest(report, ({"adopt": item.judged_by[-1], "item": item.key} for item in items))
-    scaling = slowest(report, ({"scale": each.key, "factor": "0.5"} for each in inputs))
+    scaling = slowest(report, ({"scale": each, "factor": "0.5"} for each in inputs))
     print(f"{name}: leave out {leaving}, adopt {adopting}, scale {scaling}")
 
 

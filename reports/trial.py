@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from assessment.engine.panel import Panel
 from assessment.engine.panel.verdict import own_chance
 from assessment.engine.risk.results import RiskPanel
 from assessment.engine.trial.changes import Adopt, LeaveOut, Scale
@@ -81,9 +82,15 @@ class TrialReport:
     def section(self) -> Section:
         return Section("trial", "Trial", [self.picture(), self.table()])
 
+    @property
+    def _lacks_a_mean(self) -> bool:
+        return any(side.panel.has_no_mean for side in self._sides)
+
     def _on_mean(self) -> str:
         name = self._topic.mean_name
         before, after = (side.verdict.mean for side in self._sides)
+        if self._lacks_a_mean:
+            return "A formula divides by something that can be zero, so there are no means to compare."
         if "mean" not in self.trial.results.moved:
             if before is None:
                 return f"The {name} stays too large to state."
@@ -102,15 +109,13 @@ class TrialReport:
 
     def _means(self) -> list[str]:
         """With the digits that the key figures give them."""
-        return _in_one_notation(
-            [each.key_figures(leads_with_mean=True)[0].value for each in (self._before, self._after)]
-        )
+        return _in_one_notation([words.mean_figure(words.read.quoted) for words in (self._before, self._after)])
 
     def _places(self) -> list[str]:
-        return [words.place(words.read.quoted) for words in (self._before, self._after)]
+        return [_place(words) for words in (self._before, self._after)]
 
     def _on_region(self) -> str:
-        if self.trial.original.verdict.target is None:
+        if self.trial.original.verdict.target is None or self._lacks_a_mean:
             return ""
         before, after = self._places()
         if before == after:
@@ -176,10 +181,9 @@ class TrialReport:
         original = self.trial.original
         moved = self.trial.results.moved
         ends_moved = any(end in moved for end in self._before.read.end_keys)
-        rows = [
-            _row(self._topic.mean_name.capitalize(), self._means(), "mean" in moved),
-            _row(f"{self._topic.level} interval", self._intervals(), ends_moved),
-        ]
+        rows = [_row(f"{self._topic.level} interval", self._intervals(), ends_moved)]
+        if not self._lacks_a_mean:
+            rows.insert(0, _row(self._topic.mean_name.capitalize(), self._means(), "mean" in moved))
         if original.verdict.target is not None:
             rows.append(_row("Chance above target", self._chances(), "above_target" in moved))
             rows.append(["Region", *map(_capitalised, self._places())])
@@ -206,7 +210,18 @@ class TrialReport:
             Line("Original", Style.PANELIST, self.trial.original.summary),
             Line("Trial", Style.CONSENSUS, self.trial.changed.summary),
         ]
-        return intervals_against_target(self._before, lines, "The original and the trial")
+        # Each line already has its verdict's chance, so no second reading is given beside it.
+        panel = Panel(**{name: getattr(self.trial.original.panel, name) for name in Panel.model_fields})
+        words = replace(self._before, read=replace(self._before.read, panel=panel))
+        return intervals_against_target(words, lines, "The original and the trial")
+
+
+def _place(words: VerdictWords) -> str:
+    if words.panel.has_no_mean:
+        return "no verdict"
+    if words.mean_with_dropped() is not None:
+        return "above the target if all samples count"
+    return words.place(words.read.quoted)
 
 
 def _in_one_notation(texts: list[str]) -> list[str]:

@@ -94,7 +94,7 @@ def _choices(edition: Edition) -> dict[str, object]:
         "has_verdict": True,
         "panelists": {name: label for name, label in panelists.items() if name in involved},
         "judged": {item.key: _label(snapshot, item) for item in items},
-        "inputs": {each.key: each.words for each in scalable_inputs(snapshot, verdict.result)},
+        "inputs": scalable_inputs(snapshot, verdict.result),
     }
 
 

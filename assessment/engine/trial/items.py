@@ -1,33 +1,22 @@
 """What a panelist judges as a whole, such as a question, or a precursor with all its loadings."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from assessment.engine.questions.derived import Derivation
-from assessment.engine.questions.stated import stated_beliefs
 from elicitation.tables import InputError, Snapshot
 from elicitation.tables.problems import suggestion
+from elicitation.tables.reach import behind_questions, inputs_by_reach, reaching_the_lead
 from elicitation.tables.registry import JUDGEMENTS, TABLES
 from elicitation.tables.rows import AGREED, JudgementRow
 from elicitation.tables.rows.correlations import FactorCorrelation
 from elicitation.tables.rows.decision import OptionEffect
-from elicitation.tables.rows.inputs import MODEL, Changeable, Changeables
 from elicitation.tables.rows.methods import METHODS
 from elicitation.tables.rows.precursors import class_of_factors
 from elicitation.tables.rows.questions import Question
-from elicitation.tables.rows.trees import ModelInput
 from elicitation.text.numbers import quoted
 from elicitation.text.wording import listing
 
 # The factors of a class are correlated as a whole. A class has no table of its own.
 CLASSES = "classes"
-# By a result's section: the tables of its inputs, beside the questions.
-_SCALABLE = {
-    "questions": (),
-    "bias": ("study", "contributions"),
-    "risk": ("families", "precursors", "events"),
-    "models": (MODEL, "families", "precursors"),
-}
 
 
 @dataclass
@@ -85,38 +74,25 @@ def judged_items(snapshot: Snapshot) -> list[Item]:
 def items_behind(snapshot: Snapshot, result: str) -> list[Item]:
     """The judged items that can reach a result, given by its key, or the options that are tried on it."""
     method = next(each for each in METHODS if each.key == result.partition(":")[0])
-    questions = _questions_behind(snapshot, result, [row.amount().question for row in snapshot.rows(OptionEffect)])
+    asked = [row.amount().question for row in snapshot.rows(OptionEffect)]
+    reaching = reaching_the_lead(_led_by(snapshot, result)) | behind_questions(snapshot, asked)
 
     def reaches(item: Item) -> bool:
         if item.table == Question.table:
-            return item.code in questions
+            return item.key in reaching
         return method.rests_on(item.rows[0])
 
     return list(filter(reaches, judged_items(snapshot)))
 
 
-def scalable_inputs(snapshot: Snapshot, result: str) -> list[Changeable]:
-    """Those to offer for a result. Whether a model really uses one shows only when it is tried."""
-    inputs = snapshot.once(Changeables)
-    tables = _SCALABLE[result.partition(":")[0]]
-    questions = _questions_behind(snapshot, result)
-
-    def is_offered(each: Changeable) -> bool:
-        if each.table == Question.table:
-            return each.code in questions
-        return each.table in tables and not inputs.other_outcomes(each)
-
-    return list(filter(is_offered, inputs.by_key.values()))
+def scalable_inputs(snapshot: Snapshot, result: str) -> dict[str, str]:
+    """What to type for each input that can reach a result, with its words."""
+    reaching, _ = inputs_by_reach(_led_by(snapshot, result))
+    return reaching
 
 
-def _questions_behind(snapshot: Snapshot, result: str, others: Sequence[str] = ()) -> Collection[str]:
-    section, _, code = result.partition(":")
-    used = list(others)
-    if section == Question.table:
-        used.append(code)
-    elif section == "models":
-        used += [row.question for row in snapshot.rows(ModelInput)]
-    return Derivation(snapshot, [each for each in used if each], stated_beliefs(snapshot)).behind
+def _led_by(snapshot: Snapshot, result: str) -> Snapshot:
+    return replace(snapshot, study=snapshot.study.model_copy(update={"lead_result": result}))
 
 
 def find_item(snapshot: Snapshot, typed: str) -> Item:

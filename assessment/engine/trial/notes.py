@@ -14,8 +14,10 @@ from elicitation.text.wording import listing
 
 def notes_on(change: Change, snapshot: Snapshot, original: Side, trial: Side) -> Iterator[str]:
     if trial.verdict.pool != original.verdict.pool:
-        lost, used = (POOL_NAMES[side.verdict.pool].lower() for side in (original, trial))
-        yield f"The trial has no {lost}, so it quotes the {used}. Part of any move comes from that."
+        wanted, used = (POOL_NAMES[side.verdict.pool].lower() for side in (original, trial))
+        yield f"The trial has no {wanted}, so it quotes the {used}. Part of any move comes from that."
+    if lost := [name for name in trial.panel.left_out if name not in original.panel.left_out]:
+        yield f"The trial leaves out {listing(lost, limit=8)}, whose result is often undefined with this change."
     match change:
         case LeaveOut():
             yield from _on_leaving_out(change.name, snapshot, original, trial)

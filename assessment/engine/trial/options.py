@@ -45,7 +45,7 @@ class TriedOptions(DecisionStudy):
             if either_or and verdict.target is not None and verdict.pool == self._pool:
                 chance = max(verdict.above_target or 0, self._chance_above(verdict.target, either_or, row))
                 verdict = verdict.model_copy(update={"above_target": chance})
-            sides.append(Side(panels[each], verdict))
+            sides.append(Side(panels[each].model_copy(update={"has_no_mean": self._panel.has_no_mean}), verdict))
         return sides[0], sides[1]
 
     def best(self, as_is: str = AS_IS) -> Choice:
@@ -74,7 +74,5 @@ class TriedOptions(DecisionStudy):
         return OwnSamples.of(codes, samples, {}, function.exact_means(name, samples.clipped)).reductions()
 
     def _chance_above(self, target: float, own: Mapping[str, OwnSamples], row: int) -> float:
-        chances = [
-            share * own[name].weights[own[name].risks[row] > target].sum() for name, share in self._shares.items()
-        ]
-        return min(float(sum(chances)), 1)
+        chances = [own[name].weights[own[name].risks[row] > target].sum() for name in self._shares]
+        return min(float(np.dot(chances, list(self._shares.values()))), 1)

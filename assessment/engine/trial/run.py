@@ -13,6 +13,7 @@ from assessment.engine.trial import panels, scaling
 from assessment.engine.trial.changes import Change, LeaveOut, Scale, TrialRequest
 from assessment.engine.trial.notes import notes_on
 from assessment.engine.trial.options import TriedOptions
+from assessment.engine.trial.replay import ReplayingJob
 from assessment.engine.trial.results import TrialResults
 from assessment.engine.trial.sides import Choice, Side, differing
 from elicitation.tables import InputError, Snapshot
@@ -64,7 +65,8 @@ def run_trial(
     if verdict is None:
         raise InputError.of("This run has no result that the panel judged, so there is no verdict to move.")
     original = Side(results.panels[verdict.result], verdict, Choice.of(results.decision))
-    job = Job(_pinned(snapshot, verdict), samples or results.samples, results.seed, progress, only=(verdict.result,))
+    samples = samples or results.samples
+    job = ReplayingJob(_pinned(snapshot, verdict), samples, results.seed, progress, only=(verdict.result,))
     assessor = _Assessor(job, original)
 
     # What the trial is compared with: the unchanged study, computed in just the same way.
