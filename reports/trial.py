@@ -207,8 +207,8 @@ class TrialReport:
 
     def picture(self) -> Figure:
         lines = [
-            Line("Original", Style.PANELIST, self.trial.original.summary),
             Line("Trial", Style.CONSENSUS, self.trial.changed.summary),
+            Line("Original", Style.PANELIST, self.trial.original.summary),
         ]
         # Each line already has its verdict's chance, so no second reading is given beside it.
         panel = Panel(**{name: getattr(self.trial.original.panel, name) for name in Panel.model_fields})

@@ -42,7 +42,7 @@ def keep(request: HttpRequest, study: Study, number: int) -> HttpResponse:
     try:
         _keep(study, _request_in(typed).change(edition.report.snapshot), typed)
     except InputError as error:
-        return _page(request, edition, typed, not_kept=error.problems)
+        return _page(request, edition, typed, not_kept=True, problems=error.problems)
     messages.success(request, "The scaling is now an option of the study.")
     return run_and_show(request, study)
 
@@ -74,8 +74,8 @@ def _page(request: HttpRequest, edition: Edition, typed: Mapping[str, str], **mo
             context["trial"] = TrialReport(report, trial)
             context["can_keep"] = isinstance(trial.change, Scale)
             context["setup_changed"] = setup_changed(edition.run)
-    is_refused = "problems" in context or "not_kept" in context
-    return render(request, "facilitator/what_if.html", context, status=400 if is_refused else 200)
+
+    return render(request, "facilitator/what_if.html", context, status=400 if "problems" in context else 200)
 
 
 def _choices(edition: Edition) -> dict[str, object]:

@@ -19,7 +19,7 @@ from assessment.engine.trial.sides import Choice, Side, differing
 from elicitation.tables import InputError, Snapshot
 from elicitation.tables.rows import AGREED
 
-# For a trial that a request waits for.
+# For a trial that a request waits for. The seconds are the processor's, so a busy server refuses no small study.
 QUICK_SAMPLES = 100_000
 QUICK_SECONDS = 15
 
@@ -36,10 +36,10 @@ class Trial:
 
 def quick_trial(snapshot: Snapshot, results: Results, request: TrialRequest) -> Trial:
     """As `run_trial`, with a limit to the samples. It gives up with advice if even that takes too long."""
-    deadline = time.monotonic() + QUICK_SECONDS
+    deadline = time.thread_time() + QUICK_SECONDS
 
     def progress(share: float, step: str) -> None:
-        if time.monotonic() > deadline:
+        if time.thread_time() > deadline:
             raise InputError.of(
                 f"This study is too large for a trial here: it was stopped after {QUICK_SECONDS} seconds. Try it on a "
                 "run with fewer samples, or export the study and use “riskpanel assess”, which has no time limit."
