@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from assessment.engine.panel import Panel
 from assessment.engine.panel.verdict import own_chance
 from assessment.engine.risk.results import RiskPanel
 from assessment.engine.trial.changes import Adopt, LeaveOut, Scale
@@ -13,6 +14,7 @@ from elicitation.tables.rows.decision import AS_IS, MODEL_RISK, Option
 from elicitation.text.wording import exact, listing
 from reports.blocks import Block, Figure, Section, Table, Text, titled
 from reports.charts.shapes import Style
+from reports.numbers import Number, extent, together
 from reports.panel.picture import intervals_against_target
 from reports.panel.reading import POOLS_IN_WORDS, Line
 from reports.panel.topic import PanelTopic
@@ -20,6 +22,7 @@ from reports.panel.verdict import VerdictWords, named
 from reports.report import Report
 
 ONLY_A_TRIAL = "This is a trial, not a result of the panel. No judgement is changed and no run is stored."
+_ALL_DIGITS = 12
 _FN_REGIONS = {
     "above": "above the intolerable line",
     "below": "below the intolerable line",
@@ -79,9 +82,15 @@ class TrialReport:
     def section(self) -> Section:
         return Section("trial", "Trial", [self.picture(), self.table()])
 
+    @property
+    def _lacks_a_mean(self) -> bool:
+        return any(side.panel.has_no_mean for side in self._sides)
+
     def _on_mean(self) -> str:
         name = self._topic.mean_name
         before, after = (side.verdict.mean for side in self._sides)
+        if self._lacks_a_mean:
+            return "A formula divides by something that can be zero, so there are no means to compare."
         if "mean" not in self.trial.results.moved:
             if before is None:
                 return f"The {name} stays too large to state."
@@ -99,14 +108,14 @@ class TrialReport:
         return f"The {name} {verb} from {start} to {self._before.read.with_unit(end)}."
 
     def _means(self) -> list[str]:
-        """As the key figures give them."""
-        return [words.key_figures(leads_with_mean=True)[0].value for words in (self._before, self._after)]
+        """With the digits that the key figures give them."""
+        return _in_one_notation([words.mean_figure(words.read.quoted) for words in (self._before, self._after)])
 
     def _places(self) -> list[str]:
-        return [words.place(words.read.quoted) for words in (self._before, self._after)]
+        return [_place(words) for words in (self._before, self._after)]
 
     def _on_region(self) -> str:
-        if self.trial.original.verdict.target is None:
+        if self.trial.original.verdict.target is None or self._lacks_a_mean:
             return ""
         before, after = self._places()
         if before == after:
@@ -133,7 +142,9 @@ class TrialReport:
         return ""
 
     def _intervals(self) -> list[str]:
-        return [words.read.interval(words.read.quoted) for words in (self._before, self._after)]
+        readings = (self._before.read, self._after.read)
+        ends = _in_one_notation([end for read in readings for end in read.figures(read.quoted, *read.end_keys)])
+        return [extent(*ends[:2]), extent(*ends[2:])]
 
     def _on_fn(self) -> str:
         before, after = (side.verdict.fn_region for side in self._sides)
@@ -170,10 +181,9 @@ class TrialReport:
         original = self.trial.original
         moved = self.trial.results.moved
         ends_moved = any(end in moved for end in self._before.read.end_keys)
-        rows = [
-            _row(self._topic.mean_name.capitalize(), self._means(), "mean" in moved),
-            _row(f"{self._topic.level} interval", self._intervals(), ends_moved),
-        ]
+        rows = [_row(f"{self._topic.level} interval", self._intervals(), ends_moved)]
+        if not self._lacks_a_mean:
+            rows.insert(0, _row(self._topic.mean_name.capitalize(), self._means(), "mean" in moved))
         if original.verdict.target is not None:
             rows.append(_row("Chance above target", self._chances(), "above_target" in moved))
             rows.append(["Region", *map(_capitalised, self._places())])
@@ -197,10 +207,26 @@ class TrialReport:
 
     def picture(self) -> Figure:
         lines = [
-            Line("Original", Style.PANELIST, self.trial.original.summary),
             Line("Trial", Style.CONSENSUS, self.trial.changed.summary),
+            Line("Original", Style.PANELIST, self.trial.original.summary),
         ]
-        return intervals_against_target(self._before, lines, "The original and the trial")
+        # Each line already has its verdict's chance, so no second reading is given beside it.
+        panel = Panel(**{name: getattr(self.trial.original.panel, name) for name in Panel.model_fields})
+        words = replace(self._before, read=replace(self._before.read, panel=panel))
+        return intervals_against_target(words, lines, "The original and the trial")
+
+
+def _place(words: VerdictWords) -> str:
+    if words.panel.has_no_mean:
+        return "no verdict"
+    if words.mean_with_dropped() is not None:
+        return "above the target if all samples count"
+    return words.place(words.read.quoted)
+
+
+def _in_one_notation(texts: list[str]) -> list[str]:
+    """The same stated values, all written in full or all with a power of ten."""
+    return together([each.value if isinstance(each, Number) else None for each in texts], _ALL_DIGITS)
 
 
 def _row(name: str, texts: list[str], has_moved: bool) -> list[str]:

@@ -61,17 +61,17 @@ def run(job: Job, notes: list[str]) -> Sections:
         return Sections()
     if not has_options and verdict.target is None:
         return Sections()
-    study = _DecisionStudy(job, verdict, panels[verdict.result])
+    study = DecisionStudy(job, verdict, panels[verdict.result])
     comparison = study.compared(notes) if has_options else None
     sections = Sections()
     if comparison:
         sections["decision"] = comparison.decision(verdict.result, study.notes)
-    if verdict.target is not None and not job.only:
+    if verdict.target is not None:
         sections["learning"] = study.learning(comparison.own if comparison else study.sampled_as_is(), verdict.target)
     return sections
 
 
-class _DecisionStudy:
+class DecisionStudy:
     """The lead result, with who is in its panel and their shares of the pool."""
 
     def __init__(self, job: Job, verdict: Verdict, panel: Panel) -> None:

@@ -60,8 +60,8 @@ class OutputSamples:
     def usable(self) -> bool:
         return self.losses.total < MAX_DROPPED
 
-    def outcome(self, exact_mean: float | None, swapped: Array) -> Outcome:
-        """`swapped` has the rows of `swapped_samples`."""
+    def outcome(self, exact_mean: float | None, swapped: Array | None) -> Outcome:
+        """`swapped` has the rows of `swapped_samples`. Without them, no input's influence is measured."""
         kept_weights = None if self._weights is None else self._weights[self._kept]
         values = self._values[self._kept]
         mean, mean_error = sample_mean(values, kept_weights)
@@ -85,7 +85,9 @@ class OutputSamples:
         lost = float(np.average(sizes, weights=self._weights))
         return self.losses.total >= _NEGLIGIBLE or lost >= _NEGLIGIBLE * abs(mean)
 
-    def _influence(self, swapped: Array) -> Influence:
+    def _influence(self, swapped: Array | None) -> Influence:
+        if swapped is None:
+            return Influence([], np.empty(0), np.empty(0))
         own, *others = self._scale.forward(swapped)
         inputs = []
         shares = []

@@ -1,6 +1,7 @@
 """The lead result as a run or a trial has it, and which of its figures differ between the two."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self, get_args
 
@@ -19,20 +20,18 @@ class Choice:
     close: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, decision: Decision | None, names: dict[str, str] | None = None) -> Self:
-        """With `names`, among those options alone, and under those names. A tie goes to the earlier."""
+    def of(cls, decision: Decision | None) -> Self:
         if decision is None or decision.best is None:
             return cls()
-        names = names or {code: code for code in decision.options}
-        options = {name: decision.options[code] for code, name in names.items() if code in decision.options}
-        benefits = {name: each.net_benefit or 0 for name, each in options.items()}
-        slack = TIE * max(map(abs, benefits.values()))
-        best = next(name for name in benefits if benefits[name] >= max(benefits.values()) - slack)
-        close = []
-        for name, each in options.items():
-            error = math.hypot(each.net_benefit_error or 0, options[best].net_benefit_error or 0)
-            if name != best and benefits[best] - benefits[name] < error:
-                close.append(name)
+        benefits = {code: each.net_benefit or 0 for code, each in decision.options.items()}
+        errors = {code: each.net_benefit_error or 0 for code, each in decision.options.items()}
+        return cls.among(decision.best, benefits, errors)
+
+    @classmethod
+    def among(cls, best: str, benefits: Mapping[str, float], errors: Mapping[str, float]) -> Self:
+        """From each option's net benefit and its sampling error."""
+        others = [code for code in benefits if code != best]
+        close = [code for code in others if benefits[best] - benefits[code] < math.hypot(errors[best], errors[code])]
         return cls(best, tuple(close))
 
 
