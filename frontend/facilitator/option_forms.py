@@ -54,11 +54,9 @@ class OptionForm(RecordForm):
             self._add_effect(number, forms.HiddenInput())
         self._add_effect(self.saved, forms.Select(choices=_choices(snapshot, effects)))
         for number, row in enumerate(effects[: self.saved]):
-            self.initial |= {
-                f"input-{number}": row.input,
-                f"way-{number}": row.amount_column,
-                f"amount-{number}": as_typed(row.cells()[row.amount_column]),
-            }
+            self.initial[f"input-{number}"] = row.input
+            self.initial[f"way-{number}"] = row.amount_column
+            self.initial[f"amount-{number}"] = as_typed(row.cells()[row.amount_column])
 
     def _add_effect(self, number: int, input_widget: forms.Widget) -> None:
         amount_widget = forms.TextInput({"list": "questions", "autocomplete": "off"})
