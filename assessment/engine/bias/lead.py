@@ -21,7 +21,7 @@ from assessment.engine.decision.parts import change_of_part
 from assessment.engine.job import Job
 from assessment.engine.panel import Panel
 from assessment.engine.panel.gaps import PANEL
-from assessment.engine.panel.inputs import Draws
+from assessment.engine.panel.inputs import Draws, Input
 from elicitation.fitting.scales import Array, Scale
 from elicitation.rounding import largest_first
 from elicitation.tables.rows.bias import Assumption, Contribution, Parameter
@@ -58,9 +58,10 @@ class BiasLead(Lead):
             AssumptionInput(key, beliefs, at, [name for name in given if np.isfinite(given[name].probability[at])])
             for key, at in assumptions.items()
         ]
-        self.inputs = [*self._parameters, *self._assumptions]
+        inputs: list[Input] = [*self._parameters, *self._assumptions]
         if other_parameters or other_assumptions:
-            self.inputs.append(OtherItems(beliefs, other_parameters, other_assumptions))
+            inputs.append(OtherItems(beliefs, other_parameters, other_assumptions))
+        self.inputs = inputs
         self._loadings = loadings(study.model, list(parameters.values()))
         self._has_doubts = any(ratings.in_doubt.any() for ratings in given.values())
 

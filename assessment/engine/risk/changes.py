@@ -82,7 +82,7 @@ class Changeable:
     def of_rates(self, changes: Changes) -> list[RowChange]:
         """Each changed precursor is in one of them."""
         own = {self._precursors[key]: change for key, change in changes.items() if key in self._precursors}
-        found = []
+        found: list[RowChange] = []
         for at, change in own.items():
             whole = changes.get(self._family_keys[self._layout.family[at]])
             found += self._of_members(self._layout.precursors[at].code, np.array([at]), change, whole)
