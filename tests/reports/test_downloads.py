@@ -138,7 +138,11 @@ def test_the_contents_give_true_page_numbers():
 def test_the_word_file_has_headings_contents_page_numbers_and_described_pictures():
     file = docx.Document(io.BytesIO(written("air-traffic", ".docx")))
     styled = [(each.style.name, each.text) for each in file.paragraphs]
-    assert {("Heading 1", "Appendix"), ("Heading 2", "1.1 Risk against position"), ("Heading 2", "2.2 Who disagrees")} <= set(styled)
+    assert {
+        ("Heading 1", "Appendix"),
+        ("Heading 2", "1.1 Risk against position"),
+        ("Heading 2", "2.2 Who disagrees"),
+    } <= set(styled)
     links = file.element.xpath("//w:hyperlink/@w:anchor")
     assert len(links) > 10
     assert set(links) <= set(file.element.xpath("//w:bookmarkStart/@w:name"))
