@@ -1,6 +1,7 @@
 """A finding as the parts of a document."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from reports.model.parts import Badge, Finding, KeyFigures, Part, Picture, Remark, Statements
 
@@ -13,7 +14,8 @@ def in_pictures(finding: Finding) -> Iterator[Part]:
     yield from verdict_of(finding)
     yield Picture("", finding.picture)
     yield from warnings_of(finding)
-    yield from figures_of(finding)
+    # A decision's key figures repeat its headline, and would push the data's origin off the page.
+    yield from figures_of(replace(finding, key_figures=[]) if finding.basis_key else finding)
 
 
 def drivers_of(finding: Finding | None) -> list[Part]:
