@@ -20,6 +20,11 @@ def address(study, run):
     return f"/studies/{study.pk}/runs/{run.number}/what-if/"
 
 
+def present(study):
+    study.refresh_from_db()
+    return snapshot_of(study)
+
+
 def keeping(study, **changes):
     study.refresh_from_db()
     return {**HALVED, "code": "HALF", "text": "Halve it", "cost": "1000", "seen": study.revision, **changes}
@@ -27,12 +32,12 @@ def keeping(study, **changes):
 
 def test_a_trial_is_marked_and_stores_nothing(pages, study, run):
     assert address(study, run) in pages.get(f"/studies/{study.pk}/runs/{run.number}/").text
-    before = snapshot_of(study).sha256()
+    before = present(study).sha256()
     page = pages.get(address(study, run), {"without": "D"}).text
     assert "This is a trial, not a result of the panel." in page
     assert "The verdict changes from above the target to below the target." in page
     assert "Keep this as an option" not in page
-    assert (snapshot_of(study).sha256(), study.runs.count()) == (before, 1)
+    assert (present(study).sha256(), study.runs.count()) == (before, 1)
 
 
 def test_a_refusal_keeps_what_was_typed(pages, study, run):
@@ -47,7 +52,7 @@ def test_a_kept_scaling_runs_to_the_same_figures(pages, api, study, run, finish)
     assert trial["original"]["verdict"] == json.loads(run.results)["verdict"]
     assert trial["trial"]["verdict"]["mean"] == close(trial["original"]["verdict"]["mean"] / 2)
     assert pages.post(f"{address(study, run)}keep/", keeping(study)).url == f"/studies/{study.pk}/runs/2/"
-    [effect] = snapshot_of(study).rows(OptionEffect)
+    [effect] = present(study).rows(OptionEffect)
     assert (effect.option, effect.input, effect.factor) == ("HALF", "IGNITE", 0.5)
     assert json.loads(finish(study).results)["decision"]["options"]["HALF"]["mixture"] == trial["trial"]["summary"]
 
@@ -61,7 +66,7 @@ def test_keeping_explains_a_changed_set_up(pages, study, run):
     assert "The set-up was changed while this page was open." in response.text
     assert "The set-up has changed since this run." in response.text
     assert 'value="Halve it"' in response.text
-    assert not snapshot_of(study).rows(Option)
+    assert not present(study).rows(Option)
     assert pages.post(f"{address(study, run)}keep/", keeping(study)).status_code == 302
 
 
@@ -69,7 +74,7 @@ def test_keeping_explains_a_changed_set_up(pages, study, run):
 def test_a_bad_option_is_not_kept(pages, study, run, changes):
     response = pages.post(f"{address(study, run)}keep/", keeping(study, **changes))
     assert "No option was added." in response.text
-    assert (snapshot_of(study).rows(Option), study.runs.count()) == ((), 1)
+    assert (present(study).rows(Option), study.runs.count()) == ((), 1)
 
 
 def test_an_anonymous_run_is_tried_by_letter(owner, pages, api, finish):
