@@ -1,17 +1,18 @@
 """What to find out next: the inputs and the panel's disagreement, ranked by what knowing them would do."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from assessment.engine import Results
 from assessment.engine.decision.results import Decision, Learning
 from elicitation.tables.rows.questions import Question
-from reports.blocks import Block, Figure, Point, Section, Table, Text
+from elicitation.text.wording import listing
+from reports.blocks import Block, Figure, Point, Section, Table, Text, titled
 from reports.charts.axes import Axis
 from reports.charts.shapes import Stack, Stacks, Style
 from reports.decision.money import money
 from reports.decision.options import sampled_chance
-from reports.methods.own_words import chart_labels
 from reports.panel.reading import POOLS_IN_WORDS
 from reports.panel.topic import PanelTopic
 
@@ -19,21 +20,22 @@ ANCHOR = "learning"
 TITLE = "What to find out next"
 _SETTLING = "Which panelist is right"
 _CHARTED = 8
+_MAX_LEVEL = 3
 _TABULATED = 100
 
 
 @dataclass(frozen=True)
 class Item:
-    """An input, or else settling the disagreement, which has no code. `text` states its `value`."""
+    """An input, or else settling the disagreement. `text` states its `value`."""
 
     label: str
-    code: str
+    is_input: bool
     value: float
     text: str
 
     @property
     def in_sentence(self) -> str:
-        return f"“{self.label}”" if self.code else "which panelist is right"
+        return f"“{self.label}”" if self.is_input else "which panelist is right"
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,9 @@ class Agenda:
 
     @property
     def table(self) -> Table:
-        rows = [[item.label, item.code, item.text] for item in self.items[:_TABULATED]]
+        rows = [[item.label, item.text] for item in self.items[:_TABULATED]]
         note = f"The first {_TABULATED} of {len(self.items):,}." if len(self.items) > _TABULATED else ""
-        return Table(TITLE, ["What could be learnt", "Code", self.measure], rows, prose=(1,), note=note)
+        return Table("What could be learnt", ["Input", self.measure], rows, note=note)
 
     @property
     def section(self) -> Section:
@@ -71,16 +73,23 @@ class Agenda:
     def _chart(self) -> Stacks:
         stacks = []
         for item in self.items[:_CHARTED]:
-            stacks.append(Stack(item.label, [(item.value, Style.CONSENSUS if item.code else Style.OUTLIER)], item.text))
+            style = Style.CONSENSUS if item.is_input else Style.OUTLIER
+            stacks.append(Stack(item.label, [(item.value, style)], item.text))
         label = self.measure[0].lower() + self.measure[1:]
         return Stacks(Axis(label, 0, 1.02 * self.items[0].value, percent=self.in_percent), stacks)
 
 
 def agenda_of(results: Results, result: PanelTopic) -> Agenda | None:
     """By worth to the decision if that is in money, and otherwise by the verdict. None without either."""
+    if result.panel.has_no_mean:
+        return None
     if results.decision and results.decision.perfect_information is not None:
         return _for_decision(results.decision, result)
-    return _for_verdict(results.learning, result) if results.learning else None
+    if results.learning is None:
+        return None
+    # Beside options, it must be plain that none of them is meant.
+    name = f"{result.mean_name} as it is" if results.decision else result.mean_name
+    return _for_verdict(results.learning, result, name)
 
 
 def input_in_words(result: PanelTopic, key: str) -> str:
@@ -92,16 +101,22 @@ def input_in_words(result: PanelTopic, key: str) -> str:
 
 def _items(result: PanelTopic, inputs: Mapping[str, float], settling: float, say: Callable[[float], str]) -> list[Item]:
     values = {key: value for key, value in inputs.items() if value > 0}
-    codes = {key: key.partition(":")[2] or key.partition(":")[0] for key in values}
     texts = {key: input_in_words(result, key) for key in values}
-    labels = chart_labels(texts)
+    uses = Counter(texts.values())
     items = []
     for key, value in values.items():
-        label = texts[key] if labels[key] == texts[key] else f"{codes[key]}: {texts[key]}"
-        items.append(Item(label, codes[key], value, say(value)))
+        # Two inputs with the same words keep their codes too.
+        label = texts[key] if uses[texts[key]] == 1 else f"{key.partition(':')[2]}: {texts[key]}"
+        items.append(Item(label, True, value, say(value)))
     if settling > 0:
-        items.append(Item(_SETTLING, "", settling, say(settling)))
+        items.append(Item(_SETTLING, False, settling, say(settling)))
     return sorted(items, key=lambda item: -item.value)
+
+
+def _first(items: Sequence[Item]) -> str:
+    """Those whose values read the same as the highest, since the samples cannot rank them."""
+    level = [item.in_sentence for item in items if item.text == items[0].text]
+    return listing(level, "or", limit=_MAX_LEVEL)
 
 
 def _can_disagree(result: PanelTopic, pool: str) -> bool:
@@ -117,32 +132,32 @@ def _for_decision(decision: Decision, result: PanelTopic) -> Agenda:
     items = _items(result, decision.information, (decision.settling_disagreement or 0) if is_split else 0, say)
     everything = f"Knowing everything would be worth about {say(decision.perfect_information)}."
     if items:
-        summary = f"Knowing {items[0].in_sentence} is worth most to this decision: about {items[0].text}. {everything}"
+        summary = f"Knowing {_first(items)} is worth most to this decision: about {items[0].text}. {everything}"
     elif decision.perfect_information:
         summary = f"No single input is worth finding out for this decision, as far as the samples show. {everything}"
     else:
         summary = "Nothing is worth finding out for this decision: no sample gives another option a higher net benefit."
     explanation = (
-        "Each is the most that it is worth paying to learn that one thing exactly before choosing. The values do not "
-        "add up. An input that is not listed is worth no more than sampling noise."
+        "Each is the most that it is worth paying to learn that one thing exactly before choosing. The values "
+        "cannot be added. An input that is not listed is worth no more than sampling noise."
     )
     if _can_disagree(result, decision.pool):
         explanation += " Learning an input includes what it reveals about which panelist is right."
     currency = result.snapshot.study.currency
-    return Agenda(summary, explanation, f"Worth to the decision, {currency}" if currency else "Worth", items)
+    return Agenda(summary, explanation, titled("Worth to the decision", currency or ""), items)
 
 
-def _for_verdict(learning: Learning, result: PanelTopic) -> Agenda:
+def _for_verdict(learning: Learning, result: PanelTopic, mean_name: str) -> Agenda:
     words = result.words
     quoted = result.panel.pool(learning.pool)
     assert quoted
     side = "within the target" if words.region_of(quoted) == "above" else "above the target"
-    move = f"put the {words.mean_name} {side}"
+    move = f"put the {mean_name} {side}"
     items = _items(result, learning.inputs, learning.settling_disagreement, sampled_chance)
     everything = f"The chance that knowing everything would do so is {sampled_chance(learning.everything)}."
     if items:
         chance = f"about {items[0].text}" if 0.001 <= items[0].value <= 0.99 else items[0].text
-        summary = f"Knowing {items[0].in_sentence} is the most likely to {move}, with a chance of {chance}."
+        summary = f"Knowing {_first(items)} is the most likely to {move}, with a chance of {chance}."
     elif learning.everything:
         summary = f"No single input would {move} if it were known, as far as the samples show. {everything}"
     else:

@@ -191,7 +191,7 @@ def test_what_reaches_the_scenarios():
 @pytest.mark.parametrize(
     ("line", "tables", "said"),
     [
-        ("X,SHIFT,0.5", {}, "the lead result (“FIRE”) does not depend on SHIFT"),
+        ("X,SHIFT,0.5", {}, "The lead result (“FIRE”) does not depend on SHIFT"),
         ("X,PUMP,4", {}, "takes any value above 0.25 past 1"),
         ("X,PUMP,LEFT", {"percentiles": "panelist,question,p5,p95\nA,LEFT,0.1,2"}, "above 0.5 past 1"),
         ("X,WET,4", CUT_SETS, "a probability of 0.3, and a factor of 4 takes it past 1"),
@@ -233,7 +233,7 @@ def test_every_spelling_of_an_event_gives_the_same_decision():
     means = []
     for typed in ("TRAINS", "trains", "events:TRAINS"):
         answers = {
-            "waiting_times": "panelist,family,t95,unit\nA,F,1,years",
+            "waiting_times": "panelist,family,t95,unit\nA,F,0.95,years",
             "injury_bounds": "panelist,atom,p99\nA,HIT,0.3",
         }
         snapshot = with_effects(f"X,{typed},0.5", study="key,value\nsamples,500", **CUT_SETS, **answers)
