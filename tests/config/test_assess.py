@@ -18,7 +18,7 @@ def test_json_alone_goes_to_standard_output_and_no_data_folder_is_made(tmp_path)
 
 def test_the_summary_and_a_report_file(tmp_path):
     done = riskpanel("assess", FOLDER / "pipe-break", "--report", tmp_path / "out.json", PYTHONIOENCODING="ascii")
-    assert "J is far below the consensus" in done.stdout
+    assert "J is far below the typical panelist" in done.stdout
     assert json.loads((tmp_path / "out.json").read_bytes())["questions"]["SPLIT"]["no_consensus"]
 
 

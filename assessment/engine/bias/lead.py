@@ -76,9 +76,12 @@ class BiasLead(Lead):
         terms = np.array([values[each.key][PUBLISHED] for each in self._parameters]).reshape(-1, draws.size)
         ln_risks = self._study.model.ln_starts[:, None] + self._loadings @ terms
         ln_either_or = np.zeros(draws.size)
+        by_input = {}
         for each in self._assumptions:
             ln_risks += values[each.key][PUBLISHED]
-            ln_either_or += values[each.key][EITHER_OR] - values[each.key][PUBLISHED]
+            ln_own = values[each.key][EITHER_OR] - values[each.key][PUBLISHED]
+            ln_either_or += ln_own
+            by_input[each.key] = Scale.LOG.inverse(ln_own)
         if OtherItems.key in values:
             ln_risks += values[OtherItems.key][:-1]
             ln_either_or += values[OtherItems.key][-1]
@@ -86,6 +89,7 @@ class BiasLead(Lead):
         return Risks(
             [self._total(contributions, changes) for changes in options],
             either_or=Scale.LOG.inverse(ln_either_or) if self._has_doubts else None,
+            either_or_by_input=by_input,
         )
 
     def exact_mean(self, name: str, changes: Changes, clipped: Collection[str]) -> float | None:

@@ -59,14 +59,14 @@ class Comparison:
         reductions, errors = np.average(by_name, axis=0, weights=list(self.shares.values()))
         return reductions, errors
 
-    @cached_property
-    def _benefits(self) -> Array:
-        """Options by samples."""
-        return self._money.net_benefits(self.joint.risks[0] - self.joint.risks)
+    def _benefits_of(self, risks: Array) -> Array:
+        """Both are options by samples."""
+        return self._money.net_benefits(risks[0] - risks)
 
     @cached_property
     def _chances_best(self) -> Array:
-        return np.bincount(first_best(self._benefits), self.joint.weights, len(self.panels)).clip(0, 1)
+        best = first_best(self._benefits_of(self.joint.risks))
+        return np.bincount(best, self.joint.weights, len(self.panels)).clip(0, 1)
 
     def decision(self, result: str, notes: list[str]) -> Decision:
         money = self._money
@@ -75,7 +75,7 @@ class Comparison:
         values = None
         best_for = {}
         if money.harm_value:
-            values = information.to_the_decision(self.joint, self._benefits, self.job.rng("shuffles"))
+            values = information.to_the_decision(self.joint, self._benefits_of, self.job.rng("shuffles"))
             panelists = next(iter(self.panels.values())).panelists
             best_for = {name: money.best(self._own_reductions[name][0]) for name in panelists}
         return Decision(

@@ -34,24 +34,31 @@ class Values:
     settling: float
 
 
-def to_the_decision(joint: Joint, benefits: Array, rng: np.random.Generator) -> Values:
+def to_the_decision(joint: Joint, benefits_of: Callable[[Array], Array], rng: np.random.Generator) -> Values:
     """E max E[NB | what is learnt] − max E NB, with both terms from the same samples.
 
-    `benefits` is options by samples.
+    `benefits_of` turns risks into net benefits, both as options by samples.
     """
-    weighted = benefits * joint.weights
-    # Against the best option, so that where no choice would change the sum is exactly zero.
-    gains = weighted - weighted[weighted.sum(axis=1).argmax()]
-    size = np.abs(weighted).sum()
 
-    def worth(blocks: Indices) -> float:
-        by_block = np.array([np.bincount(blocks, row) for row in gains])
-        return float(zero_if_noise(by_block.max(axis=0).sum(), size))
+    def gains_of(risks: Array) -> tuple[Array, float]:
+        """Against the best option, so that where no choice would change the sum is exactly zero. Then their size."""
+        weighted = benefits_of(risks) * joint.weights
+        return weighted - weighted[weighted.sum(axis=1).argmax()], np.abs(weighted).sum()
 
+    def worth_in(risks: Array) -> Worth:
+        gains, size = gains_of(risks)
+
+        def worth(blocks: Indices) -> float:
+            by_block = np.array([np.bincount(blocks, row) for row in gains])
+            return float(zero_if_noise(by_block.max(axis=0).sum(), size))
+
+        return worth
+
+    gains, size = gains_of(joint.risks)
     perfect = float(zero_if_noise(gains.max(axis=0).sum(), size))
     blocks = math.isqrt(len(np.unique(joint.number)))
-    by_input = {key: min(value, perfect) for key, value in _by_input(joint, worth, blocks, rng).items()}
-    return Values(perfect, by_input, min(worth(joint.panelist), perfect))
+    by_input = {key: min(value, perfect) for key, value in _by_input(joint, worth_in, blocks, rng).items()}
+    return Values(perfect, by_input, min(worth_in(joint.averaged)(joint.panelist), perfect))
 
 
 def to_the_verdict(
@@ -61,22 +68,32 @@ def to_the_verdict(
 
     `is_above` says where it lies now.
     """
-    risks = joint.risks[0]
 
-    def worth(blocks: Indices) -> float:
-        chances = np.bincount(blocks, joint.weights)
-        above = np.bincount(blocks, joint.weights * (risks - target)) > 0
-        return min(float(chances[above != is_above].sum()), 1.0)
+    def worth_in(risks: Array) -> Worth:
+        excess = joint.weights * (risks[0] - target)
 
-    perfect = min(float(joint.weights[(risks > target) != is_above].sum()), 1.0)
+        def worth(blocks: Indices) -> float:
+            chances = np.bincount(blocks, joint.weights)
+            above = np.bincount(blocks, excess) > 0
+            return min(float(chances[above != is_above].sum()), 1.0)
+
+        return worth
+
+    perfect = min(float(joint.weights[(joint.risks[0] > target) != is_above].sum()), 1.0)
     blocks = min(_VERDICT_BLOCKS, math.isqrt(len(np.unique(joint.number))))
-    return perfect, _by_input(joint, worth, blocks, rng)
+    return perfect, _by_input(joint, worth_in, blocks, rng)
 
 
-def _by_input(joint: Joint, worth: Worth, blocks: int, rng: np.random.Generator) -> dict[str, float]:
+def _by_input(
+    joint: Joint, worth_in: Callable[[Array], Worth], blocks: int, rng: np.random.Generator
+) -> dict[str, float]:
+    worth = worth_in(joint.averaged)
     shuffled = [worth(joint.random_blocks(rng, blocks)) for _ in range(_SHUFFLES)]
     noise = np.mean(shuffled) + _ABOVE_NOISE * np.std(shuffled, ddof=1)
-    values = [worth(joint.blocks_by(samples, blocks)) for samples in joint.inputs.values()]
+    values = []
+    for key, samples in joint.inputs.items():
+        own = worth_in(joint.risks_on_learning(key)) if key in joint.factors else worth
+        values.append(own(joint.blocks_by(samples, blocks)))
     values = [value if value > noise else 0.0 for value in values]
     keys = list(joint.inputs)
     return {keys[at]: values[at] for at in largest_first(values)}

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from assessment.engine.decision.options import EITHER_OR
+from assessment.engine.decision.options import EITHER_OR, EITHER_OR_OF
 from assessment.engine.masks import Indices
 from assessment.engine.panel.ordering import ascending_order
 from assessment.engine.panel.sampling import Samples
@@ -24,6 +24,7 @@ class OwnSamples:
 
     `number` is each sample's place in the run, which is the same for all panelists. `exact` has the options' exact
     means, with NaN for none. `swapped` has each option's mean with one input at the average judgement, over its own.
+    `averaged` are the risks before a second reading's factor, and `factors` has each input's own part of that.
     """
 
     risks: Array
@@ -32,6 +33,8 @@ class OwnSamples:
     number: Indices
     exact: Array
     swapped: Array
+    averaged: Array
+    factors: dict[str, Array]
 
     @classmethod
     def of(
@@ -41,10 +44,10 @@ class OwnSamples:
         plain = len(next(iter(samples.inputs.values()), samples.values[codes[0]][: samples.plain]))
         in_tail = (len(samples.values[codes[0]]) - samples.plain) * plain // samples.plain
         number = np.concatenate([np.arange(plain), samples.plain + np.arange(in_tail)])
-        risks = np.array([samples.values[code][number] for code in codes])
+        risks = averaged = np.array([samples.values[code][number] for code in codes])
         if EITHER_OR in samples.values:
-            risks *= samples.values[EITHER_OR][number]
-        usable = (np.abs(risks) < _TOO_LARGE).all(axis=0)
+            risks = averaged * samples.values[EITHER_OR][number]
+        usable = ((np.abs(risks) < _TOO_LARGE) & (np.abs(averaged) < _TOO_LARGE)).all(axis=0)
         weights = np.ones(len(number)) if samples.weights is None else samples.weights[number]
         inputs = {}
         for key, values in samples.inputs.items():
@@ -52,23 +55,26 @@ class OwnSamples:
             inputs[key] = np.concatenate([values, from_tail])[usable]
         ratios = np.array([_ratios_to_own(swapped[code]) for code in codes if code in swapped])
         exact_means = np.array([exact.get(code, np.nan) for code in codes])
-        return cls(
-            risks[:, usable], weights[usable] / weights[usable].sum(), inputs, number[usable], exact_means, ratios
-        )
+        kept = number[usable]
+        factors = {
+            key: samples.values[EITHER_OR_OF + key][kept] for key in inputs if EITHER_OR_OF + key in samples.values
+        }
+        shares = weights[usable] / weights[usable].sum()
+        return cls(risks[:, usable], shares, inputs, kept, exact_means, ratios, averaged[:, usable], factors)
 
     @property
     def means(self) -> Array:
         """Of each option."""
-        return np.where(np.isnan(self.exact), self.risks @ self.weights, self.exact)
+        return np.where(np.isnan(self.exact), self.averaged @ self.weights, self.exact)
 
     def reductions(self) -> tuple[Array, Array]:
         """How far each option lowers the mean, and the sampling error of that. The first option changes nothing."""
         found = []
-        for risks, exact in zip(self.risks, self.exact, strict=True):
+        for risks, exact in zip(self.averaged, self.exact, strict=True):
             difference = self.exact[0] - exact
             # Where either mean is simulated, the paired differences are far more precise than the two means.
             found.append(
-                sample_mean(self.risks[0] - risks, self.weights) if math.isnan(difference) else (difference, 0)
+                sample_mean(self.averaged[0] - risks, self.weights) if math.isnan(difference) else (difference, 0)
             )
         reductions, errors = np.array(found).T
         return reductions, errors
@@ -89,6 +95,8 @@ class Joint:
     inputs: dict[str, Array]
     number: Indices
     panelist: Indices
+    averaged: Array
+    factors: dict[str, Array]
 
     @classmethod
     def of(cls, own: Mapping[str, OwnSamples], shares: Mapping[str, float], used: Collection[str]) -> Self:
@@ -102,7 +110,17 @@ class Joint:
             },
             number=np.concatenate([each.number for each in members]),
             panelist=np.repeat(np.arange(len(members)), [len(each.weights) for each in members]),
+            averaged=np.hstack([each.averaged for each in members]),
+            factors={key: np.concatenate([each.factors[key] for each in members]) for key in members[0].factors},
         )
+
+    def risks_on_learning(self, key: str) -> Array:
+        """With the true-or-false factor of this input alone.
+
+        The others' factors have mean 1, so they change no block's mean. But many of them together make that mean rest
+        on samples too rare to be drawn.
+        """
+        return self.averaged * self.factors[key] if key in self.factors else self.averaged
 
     def blocks_by(self, values: Array, count: int) -> Indices:
         """For each sample, its block when they are sorted by these values into so many equally likely ones.

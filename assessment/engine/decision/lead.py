@@ -43,11 +43,13 @@ class Risks:
 
     `clipped` has, for each option, whatever was moved into its range and in what share of the samples. If the method
     has a second reading, `either_or` is the factor that turns each sample into that reading. Choices are weighed in it.
+    That factor has mean 1, and `either_or_by_input` has the independent part of it that each input gives.
     """
 
     values: Sequence[Array]
     clipped: Sequence[Mapping[str, float]] = field(default_factory=list)
     either_or: Array | None = None
+    either_or_by_input: Mapping[str, Array] = field(default_factory=dict)
 
 
 class Lead(ABC):

@@ -18,6 +18,8 @@ from elicitation.text.wording import listing
 
 # Among the samples, the factor for a method's second reading. No option's code is empty.
 EITHER_OR = ""
+# Followed by an input's key, its own part of that factor. No code holds a line break.
+EITHER_OR_OF = "\n"
 _JOINT_SAMPLES = 400_000
 
 
@@ -88,6 +90,7 @@ class OptionsFunction(ResultFunction):
         }
         if risks.either_or is not None:
             by_code[EITHER_OR] = risks.either_or
+            by_code |= {EITHER_OR_OF + key: factor for key, factor in risks.either_or_by_input.items()}
         clipped: dict[str, float] = {}
         for code, own in zip(self._effects, risks.clipped, strict=False):
             clipped |= {_clipped_under(code, what): share for what, share in own.items()}

@@ -85,7 +85,8 @@ def explained_share(y: Array, blocks: Indices) -> float:
     offsets = zero_if_noise((y - y.mean()) / size, 1)
     counts = np.bincount(blocks)
     filled = counts > 0
-    total = offsets @ offsets
+    # Not a dot product, whose threads make one this long many times slower on a busy machine.
+    total = np.square(offsets).sum()
     if not total:
         return 0.0
     share = (np.bincount(blocks, offsets)[filled] ** 2 / counts[filled]).sum() / total

@@ -124,10 +124,10 @@ def _transformed_limits(scale: Scale, limits: Limits) -> tuple[float, float]:
 def sample_mean(values: Array, weights: Array | None = None) -> tuple[float, float]:
     """The mean and its sampling error."""
     shares = np.full(len(values), 1 / len(values)) if weights is None else weights / weights.sum()
-    mean = float(shares @ values)
+    mean = float((shares * values).sum())
     deviations = shares * (values - mean)
     # Scaled first, so that no square overflows.
     largest = float(np.abs(deviations).max())
     if not largest or np.ptp(values) <= TIE * abs(mean):
         return mean, 0.0
-    return mean, STANDARD_ERRORS * largest * float(np.linalg.norm(deviations / largest))
+    return mean, STANDARD_ERRORS * largest * float(np.sqrt(np.square(deviations / largest).sum()))

@@ -77,6 +77,6 @@ class Exactness:
         if not tie.precursor:
             return frozenset()
         variables: Variables = frozenset([_RATES])
-        for change in self._ties.changes_to_rate(tie.precursor, self._changes):
+        if change := self._ties.change_to_rate(tie.precursor, self._changes):
             variables = change.variables_after(variables)
         return variables

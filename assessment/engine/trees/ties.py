@@ -1,13 +1,14 @@
 """What each panelist believes about the inputs and the consequences that are tied to a model."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from assessment.engine.covariance import method as covariance
 from assessment.engine.covariance.opinions import Opinions
 from assessment.engine.decision.lead import Change, Changes
+from assessment.engine.decision.parts import change_of_part
 from assessment.engine.injuries import method as injuries
 from assessment.engine.injuries.bounds import Bounds
 from assessment.engine.injuries.rules import Rules
@@ -99,18 +100,16 @@ class Ties:
         atoms = np.array([[atom.mean] for atom in self.atoms])
         return TiedValues(self._input_values(answers, rates, changes), self._harms(atoms, lambda consequence: 1.0))
 
-    def changes_to_rate(self, code: str, changes: Changes) -> list[Change]:
-        """Those of a precursor's family, and then its own. A family's new total is shared out by the members' means."""
+    def change_to_rate(self, code: str, changes: Changes) -> Change | None:
+        """That of a precursor and of its family together. A family's new total is shared out by the members' means."""
         precursor = self.snapshot.get(Precursor, code)
         assert precursor
-        found = []
-        if change := changes.get(f"{Family.table}:{precursor.family}"):
-            total = sum(row.mean for row in self.snapshot.rows(Precursor) if row.family == precursor.family)
-            share = precursor.mean / total if total else 0
-            found.append(replace(change, amount=change.amount * share) if change.replaces else change)
-        if change := changes.get(f"{Precursor.table}:{code}"):
-            found.append(change)
-        return found
+        total = sum(row.mean for row in self.snapshot.rows(Precursor) if row.family == precursor.family)
+        return change_of_part(
+            own=changes.get(f"{Precursor.table}:{code}"),
+            whole=changes.get(f"{Family.table}:{precursor.family}"),
+            share=precursor.mean / total if total else 0,
+        )
 
     @property
     def harms_are_linear(self) -> bool:
@@ -126,7 +125,7 @@ class Ties:
                 values[row.input] = answers[row.question]
             elif row.precursor:
                 values[row.input] = rates[row.precursor]
-                for change in self.changes_to_rate(row.precursor, changes):
+                if change := self.change_to_rate(row.precursor, changes):
                     values[row.input] = change.applied_to(values[row.input])
             else:
                 values[row.input] = np.array([row.value])

@@ -204,3 +204,17 @@ def test_the_worth_of_learning_an_assumption_against_a_closed_form():
     decision = assess(study_of(**tables), samples=20_000).decision
     assert decision.best == "as_is"
     assert [decision.information["assumptions:S"], decision.perfect_information] == close([0.2, 0.2])
+
+
+@pytest.mark.parametrize(("count", "p", "q"), [(40, 0.1, 5), (25, 0.02, 30)])
+def test_many_doubtful_assumptions_do_not_blur_what_learning_one_would_change(count, p, q):
+    """Learning that one is true divides the mean by 1 + p(q − 1), and learning that it is false raises it."""
+    average = 1 + p * (q - 1)
+    tables = {
+        "assumptions": "\n".join(["code", *(f"S{at}" for at in range(count))]),
+        "assumption_ratings": DOUBTS + "\n".join(f"A,S{at},{p},{q}" for at in range(count)),
+    }
+    for share_of_mean, chance in ((1.1 / average, 1 - p), (0.9 / average, 0)):
+        study = f"key,value\nmodel_risk,{average**-count}\ntarget,{share_of_mean}"
+        found = assess(study_of(study=study, **tables), samples=10_000).learning.inputs
+        assert list(found.values()) == close([chance] * len(found))
