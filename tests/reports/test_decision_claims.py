@@ -35,7 +35,8 @@ def test_the_recommendation_gives_the_net_benefit_and_the_chance_that_follow_fro
     assert round(100 * chance) == 99
     assert page.headline == (
         "The best option is “Fit TRIP”: its expected net benefit is £69,600, and the chance that it proves best is "
-        "99%. It lowers the mean from 0.00119 per year, above the target, to 2.99 × 10⁻⁴ per year, below the target."
+        "99%. It lowers the mean from 1.19 × 10⁻³ per year, above the target, to 2.99 × 10⁻⁴ per year, below the "
+        "target."
     )
     assert page.badge == ("With the best option: mean below the target", "below")
     assert round(20_000 / (0.75 * MEAN), -5) == 22_300_000
