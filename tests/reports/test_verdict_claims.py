@@ -81,7 +81,7 @@ def test_the_verdict_without_the_outlier_and_if_they_are_right():
 
 def test_one_panelist_is_no_panel():
     page = asked({"A": around(1)}, 10)
-    assert (list(page.says), page.figures["Agreement"]) == (["One panelist"], "Not tested")
+    assert (list(page.says), page.figures["Agreement"]) == (["One panelist", "Find out next"], "Not tested")
     assert not re.search("full spread|panel average", page.everything, re.IGNORECASE)
 
 
