@@ -378,6 +378,7 @@ def test_a_result_that_has_no_mean_gets_no_recommendation():
     assert "not ranked" in page.says["Options"]
     assert list(page.rows("options")) == ["Change nothing", "FIX"]
     assert not re.search("best|net benefit|Find out", page.everything)
+    assert (page.decision.best, page.decision.best_for, page.decision.perfect_information) == (None, {}, None)
 
 
 def test_dropping_the_worst_samples_does_not_bring_an_option_within_the_target():

@@ -63,10 +63,12 @@ def run(job: Job, notes: list[str]) -> Sections:
         return Sections()
     study = DecisionStudy(job, verdict, panels[verdict.result])
     comparison = study.compared(notes) if has_options else None
+    has_no_mean = panels[verdict.result].has_no_mean
     sections = Sections()
     if comparison:
-        sections["decision"] = comparison.decision(verdict.result, study.notes)
-    if verdict.target is not None:
+        decision = comparison.decision(verdict.result, study.notes)
+        sections["decision"] = decision.unranked() if has_no_mean else decision
+    if verdict.target is not None and not has_no_mean:
         sections["learning"] = study.learning(comparison.own if comparison else study.sampled_as_is(), verdict.target)
     return sections
 

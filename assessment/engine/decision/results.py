@@ -1,5 +1,7 @@
 """The shape of the sections `decision` and `learning`."""
 
+from typing import Self
+
 from pydantic import Field
 
 from assessment.engine.job import Finite, Result
@@ -73,6 +75,22 @@ class Decision(Result):
     crossing: Crossing | None = Field(description="With a target, and two or more options that have a position.")
     joint_samples: int = Field(description="For each panelist: how many samples the chances and the worths rest on.")
     notes: list[str]
+
+    def unranked(self) -> Self:
+        """For a result that has no mean: whatever rests on the mean would change with the seed."""
+        return self.model_copy(
+            update={
+                "best": None,
+                "best_for": {},
+                "divides": None,
+                "perfect_information": None,
+                "information": {},
+                "settling_disagreement": None,
+                "by_harm_value": [],
+                "crossing": None,
+                "notes": [*self.notes, "The options are not ranked, because the result has no mean."],
+            }
+        )
 
 
 class Learning(Result):
