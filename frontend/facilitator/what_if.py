@@ -87,12 +87,9 @@ def _choices(edition: Edition) -> dict[str, object]:
         return {}
     items = items_behind(snapshot, verdict.result)
     involved = {*report.results.panels[verdict.result].panelists, *(name for item in items for name in item.judged_by)}
-    # An anonymous run has letters. Facilitators may know whose they are.
-    names = dict(edition.study.panel.values_list("letter", "name")) if snapshot.study.anonymous else {}
-    panelists = {name: f"{name} ({names[name]})" if name in names else name for name in snapshot.panelists}
     return {
         "has_verdict": True,
-        "panelists": {name: label for name, label in panelists.items() if name in involved},
+        "panelists": {name: name for name in snapshot.panelists if name in involved},
         "judged": {item.key: _label(snapshot, item) for item in items},
         "inputs": scalable_inputs(snapshot, verdict.result),
     }

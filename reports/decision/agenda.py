@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from assessment.engine import Results
 from assessment.engine.decision.results import Decision, Learning
+from elicitation.tables.rows.decision import Option
 from elicitation.tables.rows.questions import Question
 from elicitation.text.wording import listing
 from reports.blocks import Block, Figure, Point, Section, Table, Text, titled
@@ -123,6 +124,11 @@ def _can_disagree(result: PanelTopic, pool: str) -> bool:
     return result.reading.several and pool != "agreed"
 
 
+def _left_out(decision: Decision, result: PanelTopic) -> str:
+    names = [f"“{result.description_of(Option.table, code)}”" for code in decision.left_out]
+    return f"First find out how well {listing(names, limit=_MAX_LEVEL)} would work, since this run could not say."
+
+
 def _for_decision(decision: Decision, result: PanelTopic) -> Agenda:
     def say(value: float | None) -> str:
         return money(value, result.snapshot.study.currency, digits=2)
@@ -137,6 +143,8 @@ def _for_decision(decision: Decision, result: PanelTopic) -> Agenda:
         summary = f"No single input is worth finding out for this decision, as far as the samples show. {everything}"
     else:
         summary = "Nothing is worth finding out for this decision: no sample gives another option a higher net benefit."
+    if decision.left_out:
+        summary = f"{_left_out(decision, result)} Among the others: {summary[0].lower()}{summary[1:]}"
     explanation = (
         "Each is the most that it is worth paying to learn that one thing exactly before choosing. The values "
         "cannot be added. An input that is not listed is worth no more than sampling noise."

@@ -43,12 +43,12 @@ def _camps(options: Options) -> dict[str, list[str]]:
 def _in_words(options: Options) -> str:
     camps = _camps(options)
     if len(camps) > 1:
-        return f"By their own judgements, {_who_would_do_what(options, camps)}. {_what_divides(options)}"
+        return f"{options.own_judgements}, {_who_would_do_what(options, camps)}. {_what_divides(options)}"
     if not camps:
         return ""
     ((code, names),) = camps.items()
     who = named(names) if len(names) <= 2 else f"all {len(names)} panelists"
-    opening = f"By their own judgements, {who} would {_action(options, code)}."
+    opening = f"{options.own_judgements}, {who} would {_action(options, code)}."
     if code not in options.leaders:
         return f"{opening} The recommendation differs, because it follows {POOLS_IN_WORDS[options.decision.pool]}."
     return f"{opening} So no disagreement between them changes the choice." if len(names) > 1 else ""
@@ -74,4 +74,8 @@ def _what_divides(options: Options) -> str:
     key = options.decision.divides
     if key is None:
         return "No single judgement accounts for much of that split."
-    return f"Their judgements of “{input_in_words(options.result, key)}” divide them most."
+    what = f"“{input_in_words(options.result, key)}”"
+    if skippers := options.decision.skipped.get(key):
+        who = named(skippers) if len(skippers) <= MAX_NAMED else counted(len(skippers), "panelist")
+        return f"The split comes most from {what}, which {who} did not judge."
+    return f"Their judgements of {what} divide them most."

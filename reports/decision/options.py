@@ -62,7 +62,7 @@ class Options:
     @cached_property
     def names(self) -> dict[str, str]:
         """Short enough for a chart or a sentence, and no two alike."""
-        texts = {code: shortened(self._text(code), _LONGEST_NAME).rstrip(".") for code in self.changes}
+        texts = {code: self.short_text(code) for code in self.changes}
         return chart_labels({AS_IS: _NO_CHANGE, **texts}) | {AS_IS: _NO_CHANGE}
 
     @cached_property
@@ -73,11 +73,26 @@ class Options:
     def _text(self, code: str) -> str:
         return self.result.description_of(Option.table, code)
 
+    def short_text(self, code: str) -> str:
+        return shortened(self._text(code), _LONGEST_NAME).rstrip(".")
+
+    @property
+    def noun(self) -> str:
+        """For a claim about all of them."""
+        return "assessed option" if self.decision.left_out else "option"
+
     def quoted(self, code: str) -> str:
         return f"“{self.names[code]}”"
 
     def listed(self, codes: Sequence[str], joiner: str = "and") -> str:
         return listing([self.quoted(code) for code in codes], joiner, limit=_MAX_LISTED)
+
+    @property
+    def own_judgements(self) -> str:
+        """How a sentence about the panelists' own choices opens."""
+        if self.decision.skipped:
+            return "By their own judgements, and others’ where they gave none"
+        return "By their own judgements"
 
     def changes_nothing(self, code: str) -> bool:
         reduction = self[code].reduction

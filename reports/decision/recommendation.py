@@ -1,10 +1,11 @@
 """The decision in short: its badge, its headline and its key figures."""
 
 from elicitation.tables.rows.decision import AS_IS
-from elicitation.text.wording import counted
+from elicitation.text.wording import counted, listing
 from reports.blocks import KeyFigure
 from reports.decision import curve
 from reports.decision.options import Options
+from reports.panel.reading import POOLS_IN_WORDS
 from reports.panel.verdict import MAX_NAMED, named
 
 _GRAVITY = ("above", "below", "acceptable", "")
@@ -36,7 +37,30 @@ def headline(options: Options) -> str:
         sentences = [_by_risk_alone(options), curve.where_mean_meets_target(options) or _which_meet_target(options)]
     if options.result.words.verdict.fn_region == "above":
         sentences.append("As it is, the F–N curve is above its intolerable line, and no option was tested against it.")
-    return " ".join(filter(None, sentences))
+    return " ".join(filter(None, [_scope(options), *sentences, _pool(options), _not_counted(options)]))
+
+
+def _scope(options: Options) -> str:
+    """It comes first, because "best" and "every option" after it mean only those that were assessed."""
+    left_out = options.decision.left_out
+    if not left_out:
+        return ""
+    names = [f"“{options.short_text(code)}”" for code in left_out]
+    return f"This leaves out {listing(names, limit=3)}, which could not be assessed."
+
+
+def _pool(options: Options) -> str:
+    if options.decision.pool == options.result.pool:
+        return ""
+    return f"These figures go by {POOLS_IN_WORDS[options.decision.pool]}."
+
+
+def _not_counted(options: Options) -> str:
+    names = options.decision.not_counted
+    if not names:
+        return ""
+    who = named(names) if len(names) <= MAX_NAMED else counted(len(names), "panelist")
+    return f"{who} also judged how well an option works, but had no share in this comparison."
 
 
 def _recommendation(options: Options) -> str:
@@ -49,8 +73,8 @@ def _recommendation(options: Options) -> str:
         )
     if best == AS_IS:
         return (
-            "On costs and benefits it is best to change nothing: every other option has an expected net benefit "
-            f"below zero, and the chance that changing nothing proves best is {chance}."
+            f"On costs and benefits it is best to change nothing: every other {options.noun} has an expected net "
+            f"benefit below zero, and the chance that changing nothing proves best is {chance}."
         )
     return (
         f"The best option is {options.quoted(best)}: its expected net benefit is {options.net_benefit(best)}, and "
@@ -95,7 +119,7 @@ def _dissent(options: Options) -> str:
     if not others:
         return ""
     who = named(others) if len(others) <= MAX_NAMED else f"{len(others)} of the {len(choices)} panelists"
-    return f"By their own judgements, {who} would choose otherwise."
+    return f"{options.own_judgements}, {who} would choose otherwise."
 
 
 def _which_meet_target(options: Options) -> str:
@@ -103,12 +127,13 @@ def _which_meet_target(options: Options) -> str:
         return ""
     within = options.within_target
     if len(within) == len(options.ranked):
-        return "The target is met as it is, and with every option."
+        return f"The target is met as it is, and with every {options.noun}."
     if within:
         return f"The target is met with {options.listed(within, 'or')}."
     if at_target := [code for code in options.ranked if options.is_at_target(code)]:
-        return f"No option is clearly within the target, but {options.listed(at_target, 'or')} cannot be told from it."
-    return "No option meets the target."
+        level = options.listed(at_target, "or")
+        return f"No {options.noun} is clearly within the target, but {level} cannot be told from it."
+    return f"No {options.noun} meets the target."
 
 
 def _by_risk_alone(options: Options) -> str:

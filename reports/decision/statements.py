@@ -15,7 +15,10 @@ from reports.panel.verdict import MAX_NAMED, named
 def as_it_is(options: Options) -> Iterator[Point]:
     """The verdict and the dissent that would lead the report if it had no options."""
     result = options.result
-    yield Point("As it is", result.headline())
+    if result.pool == options.decision.pool:
+        yield Point("As it is", result.headline())
+    else:
+        yield Point(f"As it is, by {POOLS_IN_WORDS[result.pool]}", result.headline())
     for point in statements.dissent(result.words):
         yield replace(point, title="Dissent, as it is") if result.reading.several else point
     if result.pool != options.decision.pool:
@@ -81,7 +84,9 @@ def warnings(options: Options) -> list[str]:
 
 def _on_option(options: Options, code: str) -> list[str]:
     """Any option's notes, and for a recommended one also the doubts about its mean."""
-    found = list(options[code].notes)
+    # Removing the hazard leaves nothing to pool, so the fall back to a linear scale is no cause for a warning.
+    removes_it = options.summary(code).low == options.summary(code).high == options.summary(code).mean == 0
+    found = [] if removes_it else list(options[code].notes)
     if code in options.leaders and not options.changes_nothing(code):
         found += statements.warnings(options.own_words(code))
     return found

@@ -83,7 +83,7 @@ def test_an_anonymous_run_is_tried_by_letter(owner, pages, api, finish):
     letter = study.panel.get(name="Tor Ombrelune").letter
     page = pages.get(address(study, run), {"without": letter}).text
     assert f"What if {letter} is left out?" in page
-    assert f"{letter} (Tor Ombrelune)" in page
+    assert "Ombrelune" not in page
     reply = api.get(f"/api/v1{address(study, run)}", {"adopt": letter, "item": "Q"})
     assert reply.json()["trial"]["summary"]["p50"] == close(3)
     assert "Ombrelune" not in reply.text

@@ -57,7 +57,7 @@ class Comparison:
         """Under the pool: each option's mean reduction, and its sampling error."""
         by_name = [self._own_reductions[name] for name in self.shares]
         reductions, errors = np.average(by_name, axis=0, weights=list(self.shares.values()))
-        return reductions, errors
+        return zero_if_noise(reductions, np.abs(by_name)[:, 0].max(axis=0)), errors
 
     def _benefits_of(self, risks: Array) -> Array:
         """Both are options by samples."""
@@ -70,8 +70,10 @@ class Comparison:
 
     def decision(self, result: str, notes: list[str]) -> Decision:
         money = self._money
-        reductions, _ = self._reductions
+        reductions, errors = self._reductions
         options = {code: self._option(at, code) for at, code in enumerate(self.panels)}
+        # A reduction that is only noise would make its option best at some vast value of harm.
+        clear_reductions = np.where(np.abs(reductions) > errors, reductions, 0)
         values = None
         best_for = {}
         if money.harm_value:
@@ -89,7 +91,7 @@ class Comparison:
             perfect_information=values and values.perfect,
             information=values.by_input if values else {},
             settling_disagreement=values and values.settling,
-            by_harm_value=money.by_harm_value(reductions) if money.costs.any() else [],
+            by_harm_value=money.by_harm_value(clear_reductions) if money.costs.any() else [],
             crossing=self._crossing(options),
             joint_samples=min(len(each.weights) for each in self.own.values()),
             notes=[*notes, *self._without_cost(options)],

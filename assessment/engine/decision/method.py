@@ -1,15 +1,15 @@
 """Fills the sections `decision` and `learning`."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 
 from assessment.engine.bias.lead import BiasLead
-from assessment.engine.decision import information
+from assessment.engine.decision import coverage, information
 from assessment.engine.decision.compare import Comparison
 from assessment.engine.decision.joint import Joint, OwnSamples
 from assessment.engine.decision.lead import Lead
 from assessment.engine.decision.options import EITHER_OR, OptionsFunction, effects_by_option
-from assessment.engine.decision.results import Learning
+from assessment.engine.decision.results import Decision, Learning
 from assessment.engine.job import Job
 from assessment.engine.lead import lead_verdict
 from assessment.engine.method import Method, Sections
@@ -62,14 +62,14 @@ def run(job: Job, notes: list[str]) -> Sections:
     if not has_options and verdict.target is None:
         return Sections()
     study = DecisionStudy(job, verdict, panels[verdict.result])
-    comparison = study.compared(notes) if has_options else None
+    compared = study.compared(notes) if has_options else None
+    decision, own = compared or (None, None)
     has_no_mean = panels[verdict.result].has_no_mean
     sections = Sections()
-    if comparison:
-        decision = comparison.decision(verdict.result, study.notes)
+    if decision:
         sections["decision"] = decision.unranked() if has_no_mean else decision
     if verdict.target is not None and not has_no_mean:
-        sections["learning"] = study.learning(comparison.own if comparison else study.sampled_as_is(), verdict.target)
+        sections["learning"] = study.learning(own or study.sampled_as_is(), verdict.target)
     return sections
 
 
@@ -96,8 +96,8 @@ class DecisionStudy:
             return self._panel.weights
         return dict.fromkeys(self._panel.panelists, 1 / len(self._panel.panelists))
 
-    def compared(self, notes: list[str]) -> Comparison | None:
-        """None if no option can be assessed. `notes`, which are the whole study's, then say why."""
+    def compared(self, notes: list[str]) -> tuple[Decision, Mapping[str, OwnSamples]] | None:
+        """The decision and its samples. If no option can be assessed, `notes`, which are the study's, say why."""
         effects = effects_by_option(self._job, self._lead, self.notes)
         while len(effects) > 1:
             function = OptionsFunction(self._job, self._lead, effects, self._subject, self._names)
@@ -106,9 +106,10 @@ class DecisionStudy:
             undefined = [code for code in effects if not self._has_everyone(panels.get(code))]
             if not undefined:
                 used = {key for output in function.outputs for key in output.inputs}
-                return Comparison(
+                comparison = Comparison(
                     self._job, self._pool, panels, watcher.own, self._shares, watcher.has_two_readings, used
                 )
+                return self._with_coverage(comparison.decision(self._key, self.notes), function, used), watcher.own
             for code in undefined:
                 self.notes.append(f"Option {code} is left out, because the result is often undefined under it.")
                 del effects[code]
@@ -116,6 +117,20 @@ class DecisionStudy:
                 break
         notes += self.notes
         return None
+
+    def _with_coverage(self, decision: Decision, function: OptionsFunction, used: Collection[str]) -> Decision:
+        names = self._panel.panelists
+        # Where the group agreed on nothing for a question, it draws on every answer to it.
+        asked = {} if self._pool == "agreed" else function.asked
+        outsiders = [name for each in asked.values() for name in coverage.outsiders(each, names)]
+        return decision.model_copy(
+            update={
+                "left_out": [row.code for row in self._job.snapshot.rows(Option) if row.code not in decision.options],
+                "skipped": coverage.skipped([each for each in function.inputs if each.key in used], names),
+                "not_counted": list(dict.fromkeys(outsiders)),
+                "notes": [*coverage.notes_on_outsiders(asked, names, self._shares), *decision.notes],
+            }
+        )
 
     def _has_everyone(self, panel: Panel | None) -> bool:
         return panel is not None and len(panel.panelists) + bool(panel.agreed) == len(self._names)

@@ -79,6 +79,11 @@ class OptionsFunction(ResultFunction):
         self.kept_samples = max(self.kept_samples, _JOINT_SAMPLES // len(names))
 
     @property
+    def asked(self) -> Mapping[str, StatedInput]:
+        """The questions behind the options' effects, by code."""
+        return self._asked.inputs
+
+    @property
     def width(self) -> int:
         return self._lead.width + len(self._asked.behind) + len(self.outputs)
 

@@ -74,6 +74,9 @@ class Decision(Result):
     by_harm_value: list[HarmValueRange] = Field(description="Empty if no option has a cost.")
     crossing: Crossing | None = Field(description="With a target, and two or more options that have a position.")
     joint_samples: int = Field(description="For each panelist: how many samples the chances and the worths rest on.")
+    left_out: list[str] = Field([], description="The options that could not be assessed. The notes say why.")
+    skipped: dict[str, list[str]] = Field({}, description="By `TABLE:CODE`: the panelists who did not judge it.")
+    not_counted: list[str] = Field([], description="Who judged an option’s effect, but no input of the lead result.")
     notes: list[str]
 
     def unranked(self) -> Self:
