@@ -15,7 +15,7 @@ def test_the_demo_prints_three_working_links_and_stays_apart_from_real_data(tmp_
     with serving("demo", RISKPANEL_DATA=tmp_path, DATABASE_URL=f"sqlite:///{tmp_path}/real.sqlite3") as (_, printed):
         links = dict(re.findall(r"(\w+) +(http\S+)", printed))
         assert "New study" in read(links["Facilitator"])
-        assert "0</span> of 3 done" in read(links["Expert"])
+        assert "0</span> of 4 done" in read(links["Expert"])
         assert "Who disagrees" in read(links["Reader"])
     assert [path.name for path in tmp_path.iterdir()] == ["demo"]
 

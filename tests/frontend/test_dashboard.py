@@ -78,7 +78,9 @@ def test_extreme_answers_still_draw(pages, owner, finish, answer, scale, target)
     assert bool(publish(edition, {}).picture) == bool(target)
     assert BRIEF_WRITERS[".pdf"](edition.copy).startswith(b"%PDF")
     for query in ("", "?axis=linear&curve=density", "?axis=log"):
-        assert len(figures(pages.get(f"/studies/{study.pk}/results/{query}"))) == 3
+        page = pages.get(f"/studies/{study.pk}/results/{query}")
+        # A fourth chart ranks what to find out, if anything could move the mean across the target.
+        assert len(figures(page)) == 3 + ("is the most likely to put" in page.text)
 
 
 @pytest.mark.one_database

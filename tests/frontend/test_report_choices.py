@@ -226,8 +226,12 @@ def fits_of(api, owner, finish, snapshot, who=""):
         ({"panelists": "name,weight\nA,1\nB,3"}, "weighted"),
     ],
 )
-def test_the_fits_open_on_the_quoted_pool(api, owner, finish, tables, who):
-    assert fits_of(api, owner, finish, one_question(ANSWERS, **tables))["who"] == who
+def test_the_fits_page_opens_on_the_quoted_pool_and_the_api_keeps_its_default(pages, api, owner, finish, tables, who):
+    study = import_study(owner, one_question(ANSWERS, **tables))
+    finish(study)
+    address = f"/studies/{study.pk}/runs/1/fits/?topic=questions:Q"
+    assert pages.get(address).context["fitting"].who == who
+    assert api.get(f"/api/v1{address}").json()["who"] == "consensus"
 
 
 def test_the_weighted_pool_is_fitted_at_its_own_percentiles(api, owner, finish):

@@ -24,10 +24,11 @@ def test_the_scores_page_hides_the_realization(page):
     assert "7654" not in text
 
 
-def test_the_chosen_weighting_stands_beside_the_three_views(page):
+def test_the_chosen_weighting_stands_beside_the_other_pools(page):
     views = page("questions:Q", panelists="name,weight\nA,0\nB,1\nC,0").partition('id="views"')[2]
-    assert "<h3>Own weights</h3>" in views
-    assert "Median 3; 90% interval 2 to 4." in views
+    assert "<h3>Weighted (quoted)</h3>" in views
+    assert "Median 3; 90% interval 2 to 4;" in views
+    assert "the facilitator’s weights: B (100%)" in views
 
 
 def test_own_weights_alone(page):

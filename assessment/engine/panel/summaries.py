@@ -176,7 +176,8 @@ class Summariser:
 def _values(scale: Scale, transformed: Array) -> list[float]:
     if scale is Scale.LINEAR:
         # A stated 0 comes back as rounding error, because the scores of 5% and 95% differ in their last bit.
-        transformed = zero_if_noise(transformed, np.abs(transformed).max() / 1000)
+        # The median's score is exact.
+        transformed = zero_if_noise(transformed, np.abs(transformed).max() / 1000 * (_SCORES != 0))
     # Twelve digits undo the rounding of exp(ln x), so a stated percentile comes back as it was typed.
     return [twelve_digits(value) for value in scale.inverse(transformed)]
 
