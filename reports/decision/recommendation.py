@@ -60,7 +60,7 @@ def _not_counted(options: Options) -> str:
     if not names:
         return ""
     who = named(names) if len(names) <= MAX_NAMED else counted(len(names), "panelist")
-    return f"{who} also judged how well an option works, but had no share in this comparison."
+    return f"{who} also judged how well an option works, but that counts only where someone else skipped it."
 
 
 def _recommendation(options: Options) -> str:

@@ -1,5 +1,6 @@
 """Invented decisions, and everything that their page says."""
 
+import math
 from dataclasses import replace
 
 from assessment.engine import assess
@@ -13,6 +14,13 @@ from tests.support import study_of
 # The 95th percentile of a standard normal.
 Z95 = 1.6448536269514722
 AGREEING = {"A": 0.01, "B": 0.01, "C": 0.01}
+SIGMA = math.log(2) / Z95
+# Of the product of two lognormals with medians 0.01 and 0.1. It is 0.001194.
+MEAN = 0.001 * math.exp(SIGMA**2)
+VALUED = {"harm_value": 1e8, "currency": "£"}
+TRIP = ("TRIP", 20_000, 0.25)
+DIVIDED = {"A": 0.001, "B": 0.0012, "C": 0.01, "D": 0.1}
+TWO = [("BUND", 15_000, 0.6), ("TRIP", 150_000, 0.1)]
 
 
 def fire(medians=AGREEING, options=(), target="", factor=2, formula="LEAK*IGNITE", questions=(), **settings):

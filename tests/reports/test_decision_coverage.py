@@ -23,8 +23,8 @@ def test_someone_who_judged_only_the_option_is_named_with_their_answer():
     mean_over_median = math.exp((math.log(2) / Z95) ** 2 / 2)
     assert (round(3 * mean_over_median, 1), round(0.1 * mean_over_median, 2)) == (3.3, 0.11)
     assert page.decision.not_counted == ["C"]
-    assert page.headline.endswith("C also judged how well an option works, but had no share in this comparison.")
-    assert any("the mean of LEFT is 3.3, against 0.11 as used here" in warning for warning in page.warnings)
+    assert "C also judged how well an option works, but that counts only where someone else skipped" in page.headline
+    assert any("its mean is 3.3, against 0.11 as used here" in warning for warning in page.warnings)
 
 
 def test_a_panel_that_judged_everything_gets_no_such_remark():
@@ -37,6 +37,7 @@ def test_a_panel_that_judged_everything_gets_no_such_remark():
 def test_a_choice_is_not_credited_to_a_judgement_that_was_never_given():
     page = Page(asked("A,LEFT,0.05,0.1,0.2\nC,LEFT,1.5,3,6\nD,LEFT,1.5,3,6"))
     assert page.decision.best_for == {"A": "FIX", "B": "as_is"}
+    assert "no share" not in page.everything
     assert page.says["The panel’s choice"] == (
         "By their own judgements, and others’ where they gave none, A would choose “Fix it”, and B would change "
         "nothing. The split comes most from “LEFT”, which B did not judge."

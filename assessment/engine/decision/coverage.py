@@ -31,7 +31,7 @@ def notes_on_outsiders(
             theirs = fmean(each.mean(name) for name in others)
             used = sum(share * each.mean(name) for name, share in shares.items())
             yield (
-                f"The comparison gives no share to {listing(others, 'or', limit=8)}, who judged {code} but none of the "
-                f"result’s own inputs. By their judgement the mean of {code} is {rounded(theirs, 2)}, against "
-                f"{rounded(used, 2)} as used here. They will count once they have judged one of those inputs."
+                f"{listing(others, limit=8)} judged {code} but none of the result’s own inputs, so that counts only "
+                f"where someone else skipped {code}. By their judgement its mean is {rounded(theirs, 2)}, against "
+                f"{rounded(used, 2)} as used here. It will count in full once they have judged one of those inputs."
             )
